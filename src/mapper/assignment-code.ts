@@ -1,0 +1,196 @@
+import type { Assignment } from './assignment.js';
+import type { FieldShape, Link } from './class-shape.js';
+import { type Class, isClass } from './class.js';
+import { type Code, literal, member } from './code.js';
+import { locate, MappingError } from './errors.js';
+import type { AnyConverter, Converter, ConverterScope, TypeConverter } from './options.js';
+import type { Destination, Planner } from './planner.js';
+import { collect, converterFailure, elementsOf, fresh, isCollection, pluck } from './runtime.js';
+import { convertScalar, SCALARS } from './scalars.js';
+
+export interface CodeContext {
+  readonly code: Code;
+  readonly planner: Planner;
+  readonly isAsync: boolean;
+  readonly isRecursive: boolean;
+  readonly skipsNulls: boolean;
+  readonly converters: readonly TypeConverter[];
+  converterFor(type: Class<Converter>): Converter;
+  /** An expression for the function that maps the object in `variable` to `destination`. */
+  mapperOf(variable: string, destination: Destination): string;
+}
+
+/** An expression that awaits user code, or refuses a promise in a synchronous call. */
+export function settle({ isAsync }: CodeContext, call: string): string {
+  return isAsync ? `await ${call}` : `run.settled(${call})`;
+}
+
+export function scopeCode(declaredOn: 'source' | 'target', extra = ''): string {
+  return `{ ${extra}parent: ${declaredOn === 'source' ? 'parentTarget' : 'parentSource'}, context: run.context }`;
+}
+
+/** The statements for one assignment. They share the variable `value`. */
+export function assignmentCode(assignment: Assignment, context: CodeContext): string {
+  const { options, to } = assignment;
+  const { code } = context;
+  const link = to.at(-1)!.link;
+  const field = `field = ${literal(assignment.name)};`;
+  if ('constant' in options)
+    return `${field} value = ${code.refer(fresh)}(${code.refer(options.constant)}); ${writeCode(to, code)}`;
+
+  const fallback = `value = ${code.refer(fresh)}(${code.refer(options.default)}); ${writeCode(to, code)}`;
+  const statements = `${field}
+    ${readCode(assignment, context)}
+    ${options.convert ? convertersCode(assignment, context) : ''}
+    if (value !== undefined && value !== null) {
+      ${link ? linkCode(assignment, link, context) : valueCode(assignment, context) + writeCode(to, code)}
+    } ${'default' in options ? `else if (${defaultCondition(to)}) { ${fallback} }` : ''}
+    else if (value === null && ${context.skipsNulls ? `run.nulls === 'set'` : `run.nulls !== 'skip'`}) {
+      ${to.length === 1 ? '' : `if (${currentCode(to.slice(0, -1))} != null)`} ${targetCode(to)} = null;
+    }`;
+  return link && isDirect(assignment) ? `if (!run.options?.isRequest) { ${statements} }` : statements;
+}
+
+/** Whether a value reaches its target as it is, so that a route can resolve it without the mapper. */
+export function isDirect({ from, options, translate }: Assignment): boolean {
+  return from?.length === 1 && !options.convert && !translate;
+}
+
+function targetCode(steps: readonly FieldShape[]): string {
+  return steps.reduce(
+    (object, step, index) => member(object, index === steps.length - 1 ? step.name : (step.heldIn ?? step.name)),
+    'target',
+  );
+}
+
+function currentCode(steps: readonly FieldShape[]): string {
+  return steps.reduce((object, step) => member(`${object}?.`, step.heldIn ?? step.name), 'target');
+}
+
+function defaultCondition(to: readonly FieldShape[]): string {
+  const isUnset = `into === undefined || (!run.options?.isRequest && ${currentCode(to)} === undefined)`;
+  return `!run.options?.mergedStates && (value === null || ${isUnset})`;
+}
+
+function writeCode(to: readonly FieldShape[], code: Code): string {
+  const parents = to.slice(0, -1).map((step, index) => {
+    const path = to.slice(0, index + 1);
+    return `if (${currentCode(path)} == null) ${targetCode(path)} = ${step.type ? `new ${code.refer(step.type)}()` : '{}'};`;
+  });
+  return `${parents.join(' ')} ${targetCode(to)} = value;`;
+}
+
+function readCode({ from, options, declaredOn }: Assignment, context: CodeContext): string {
+  const { code } = context;
+  if (options.compute) {
+    const source = declaredOn === 'source' ? 'run.options?.mergedStates?.get(source) ?? source' : 'source';
+    return `value = ${settle(context, `${code.refer(options.compute)}(${source}, ${scopeCode(declaredOn)})`)};`;
+  }
+  if (!from) return 'value = undefined;';
+  const [first, ...rest] = from.map((step) => step.heldIn ?? step.name);
+  const steps = rest.map(
+    (name) => `if (value !== undefined && value !== null) {
+      value = ${code.refer(isCollection)}(value) ? ${code.refer(pluck)}(value, ${literal(name)}) : ${member('value', name)};
+    }`,
+  );
+  return `value = ${member('source', first!)}; ${steps.join('\n')}`;
+}
+
+function converterCode(
+  converter: AnyConverter,
+  variable: string,
+  assignment: Assignment,
+  context: CodeContext,
+): string {
+  const { code } = context;
+  const convert = isConverterClass(converter)
+    ? (value: unknown, scope: ConverterScope): unknown => context.converterFor(converter).convert(value, scope)
+    : converter;
+  const call = `${code.refer(convert)}(${variable}, ${scopeCode(assignment.declaredOn, 'source, ')})`;
+  return `try { ${variable} = ${context.isAsync ? 'await ' : ''}${call}; }
+    catch (error) { throw ${code.refer(converterFailure)}(error); }
+    ${context.isAsync ? '' : `run.settled(${variable});`}`;
+}
+
+export function isConverterClass(converter: AnyConverter): converter is Class<Converter> {
+  return isClass(converter) && ('convert' in converter.prototype || /^class\b/.test(String(converter)));
+}
+
+function convertersCode(assignment: Assignment, context: CodeContext): string {
+  return [assignment.options.convert!]
+    .flat()
+    .map(
+      (converter) =>
+        `if (value !== undefined && value !== null) { ${converterCode(converter, 'value', assignment, context)} }`,
+    )
+    .join('\n');
+}
+
+/** Keys become rows once the whole call is mapped, so that each relation takes one query. */
+function linkCode(assignment: Assignment, link: Link, context: CodeContext): string {
+  const { code, isAsync } = context;
+  const { to, collection, name } = assignment;
+  const keys = collection ? `${code.refer(elementsOf)}(value)` : '[value]';
+  const assign = `(rows) => { const value = ${collection ? 'rows' : 'rows[0]'}; ${writeCode(to, code)} }`;
+  const load = isAsync
+    ? `run.link(${code.refer(link)}, { name: ${literal(name)}, keys: ${keys}, assign: ${assign} });`
+    : `throw run.mustWait(${literal(`${name} has to be loaded from the database`)});`;
+  return `if (${keys}.some((key) => typeof key !== 'object')) { ${load} }
+    else { ${valueCode(assignment, context)} ${writeCode(to, code)} }`;
+}
+
+function valueCode(assignment: Assignment, context: CodeContext): string {
+  const { code } = context;
+  const { collection, type } = assignment;
+  const single = elementCode('value', assignment, context, `into && ${currentCode(assignment.to)}`);
+  const each = elementCode('element', assignment, context, 'undefined');
+  if (!collection && (single === '' || (SCALARS.has(type) && !assignment.options.type))) return single;
+  const elements = `{
+    const elements = Array.isArray(value) ? value : ${code.refer(elementsOf)}(value, ${code.refer(collection)});
+    const mapped = new Array(elements.length);
+    let index = 0;
+    try {
+      for (; index < elements.length; index++) {
+        let element = elements[index];
+        if (element !== undefined && element !== null) { ${each} }
+        mapped[index] = element;
+      }
+    } catch (error) { throw ${code.refer(locate)}(error, index); }
+    value = ${collection === 'array' ? 'mapped' : `${code.refer(collect)}(mapped, value, ${code.refer(collection)})`};
+  }`;
+  return collection ? elements : `if (${code.refer(isCollection)}(value)) ${elements} else { ${single} }`;
+}
+
+/** Turns the single, non-null value in `variable` into the target's type. */
+function elementCode(variable: string, assignment: Assignment, context: CodeContext, existing: string): string {
+  const { code } = context;
+  const { type, translate, from } = assignment;
+  if (translate) return `${variable} = ${code.refer(translate)}(${variable});`;
+  const key = assignment.takesKey ? `${variable} = ${code.refer(from!.at(-1)!.link)}.keyOf(${variable});` : '';
+  const custom = context.converters
+    .filter(({ to }) => to === type && !assignment.options.convert)
+    .map(
+      ({ from, convert }) =>
+        `if (Object(${variable}) instanceof ${code.refer(from)}) { ${converterCode(convert, variable, assignment, context)} } else `,
+    );
+  const scalar = SCALARS.get(type);
+  const converted = scalar
+    ? `if (typeof ${variable} !== ${literal(scalar.tag ?? '')}) ${variable} = ${code.refer(convertScalar)}(${variable}, ${code.refer(type)});`
+    : nestedCode(variable, assignment, context, existing);
+  return key + (custom.length === 0 ? converted : `${custom.join('')} { ${converted} }`);
+}
+
+function nestedCode(variable: string, assignment: Assignment, context: CodeContext, existing: string): string {
+  const { code, planner } = context;
+  const destination = planner.destinationOf(assignment);
+  if (!destination) return '';
+  const [sourceLink, targetLink] = [assignment.from?.at(-1)?.link, assignment.to.at(-1)!.link];
+  // A row stays the same row, and a converter's product is final.
+  const keepsInstances =
+    targetLink ?? assignment.options.convert ?? (sourceLink && planner.shapes.isKnown(assignment.type!));
+  const map = `${context.mapperOf(variable, destination)}(${variable}, run, source, target, ${targetLink ? 'undefined' : `(${existing}) ?? undefined`})`;
+  const reference = sourceLink && context.isRecursive ? `${code.refer(sourceLink)}.asReference(${variable}) ?? ` : '';
+  return `if (typeof ${variable} !== 'object') throw new ${code.refer(MappingError)}('must be an object');
+    ${keepsInstances ? `if (!(${variable} instanceof ${code.refer(assignment.type)}))` : ''}
+    ${variable} = ${reference}${context.isAsync ? `(await ${map})` : map};`;
+}

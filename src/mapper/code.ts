@@ -1,0 +1,22 @@
+/** A name as an escaped literal: the only way that text enters generated code. */
+export const literal = (text: string): string => JSON.stringify(text);
+
+export const member = (object: string, name: string): string => `${object}[${literal(name)}]`;
+
+/** Builds a function from source text. Everything but names reaches it by reference. */
+export class Code {
+  private readonly references = new Map<unknown, string>();
+
+  /** The identifier under which the generated code sees `value`. */
+  refer(value: unknown): string {
+    let name = this.references.get(value);
+    if (name === undefined) this.references.set(value, (name = `$${this.references.size}`));
+    return name;
+  }
+
+  compile<F>(source: string): F {
+    const constants = [...this.references.values()].map((name, index) => `const ${name} = references[${index}];`);
+    const build = new Function('references', `'use strict';\n${constants.join('\n')}\nreturn ${source};`);
+    return build([...this.references.keys()]) as F;
+  }
+}

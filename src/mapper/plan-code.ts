@@ -1,0 +1,88 @@
+import { assignmentCode, type CodeContext, scopeCode, settle } from './assignment-code.js';
+import type { Class } from './class.js';
+import { literal, member } from './code.js';
+import { declaredHooks } from './decorators.js';
+import { locate } from './errors.js';
+import type { Plan } from './plan.js';
+import type { BatchHook, Run } from './run.js';
+import { fillGaps } from './runtime.js';
+
+/** Gives the target, or in an asynchronous call perhaps a promise of it. */
+export type MapFunction = (
+  source: object,
+  run: Run,
+  parentSource?: object,
+  parentTarget?: object,
+  into?: object,
+) => object;
+
+/** The source text of the function that carries out a plan. */
+export function planCode(plan: Plan, context: CodeContext): string {
+  const { code, isAsync, isRecursive } = context;
+  const factory = plan.definition?.settings.factory;
+  const after = hookCalls(plan, 'after', context).join('\n');
+  const made = `${code.refer(factory)}(target, ${scopeCode('target', 'source, ')})`;
+  return `${isAsync ? 'async ' : ''}function map(source, run, parentSource, parentTarget, into) {
+    ${isRecursive ? `const mapped = run.mappedBy(${code.refer(plan)}); if (into === undefined && mapped.has(source)) return mapped.get(source);` : ''}
+    let target = into ?? ${factory ? '{}' : `new ${code.refer(plan.target)}()`};
+    ${isRecursive ? 'mapped.set(source, target);' : ''}
+    ${hookCalls(plan, 'before', context).join('\n')}
+    let field, value;
+    try {
+      ${plan.assignments.map((assignment) => assignmentCode(assignment, context)).join('\n')}
+    } catch (error) { throw ${code.refer(locate)}(error, field); }
+    ${factory ? `if (into === undefined) target = ${code.refer(fillGaps)}(${settle(context, made)}, target);` : ''}
+    ${factory && isRecursive ? 'mapped.set(source, target);' : ''}
+    ${isAsync && after ? `if (run.links) run.afterLinks(async () => { ${after} }); else` : ''} { ${after} }
+    ${batchHooks(plan)
+      .map((hook) => `run.collect(${code.refer(hook)}, target, source);`)
+      .join('\n')}
+    return target;
+  }`;
+}
+
+/** Whether user code sees the whole source or target, so that nobody can tell which fields it uses. */
+export function hasHooks(plan: Plan): boolean {
+  const kinds = ['before', 'after', 'afterAll'] as const;
+  return (
+    kinds.some((kind) => declaredHooks(plan.source, kind).length + declaredHooks(plan.target, kind).length > 0) ||
+    (plan.definition?.layers ?? []).some((layer) => layer.factory ?? kinds.some((kind) => layer[kind]))
+  );
+}
+
+function hookCalls(plan: Plan, kind: 'before' | 'after', context: CodeContext): string[] {
+  const defined = (plan.definition?.layers ?? []).flatMap((layer) => layer[kind] ?? []);
+  // A target that a factory is yet to make has no methods.
+  const isMade = kind === 'after' || !plan.definition?.settings.factory;
+  const calls = [
+    ...declaredHooks(plan.source, kind).map((name) => `${member('source', name)}?.(target, ${scopeCode('source')})`),
+    ...(isMade ? declaredHooks(plan.target, kind) : []).map(
+      (name) => `target[${literal(name)}](source, ${scopeCode('target')})`,
+    ),
+    ...defined.map((hook) => `${context.code.refer(hook)}(source, target, ${scopeCode('target')})`),
+  ];
+  return calls.map((call) => `${settle(context, call)};`);
+}
+
+const boundHooks = new WeakMap<Class, BatchHook[]>();
+
+/** A batch is known by its hook, so a class gives the same functions to all of its plans. */
+function staticHooks(type: Class): BatchHook[] {
+  if (!boundHooks.has(type)) {
+    const statics = type as unknown as Record<string, BatchHook>;
+    boundHooks.set(
+      type,
+      declaredHooks(type, 'afterAll').map(
+        (name): BatchHook =>
+          (...args) =>
+            statics[name]!(...args),
+      ),
+    );
+  }
+  return boundHooks.get(type)!;
+}
+
+function batchHooks({ source, target, definition }: Plan): BatchHook[] {
+  const defined = (definition?.layers ?? []).flatMap((layer) => (layer.afterAll as BatchHook | undefined) ?? []);
+  return [...new Set([...staticHooks(source), ...staticHooks(target), ...defined])];
+}

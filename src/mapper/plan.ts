@@ -1,0 +1,190 @@
+import { type Assignment, createAssignment, type Pairing } from './assignment.js';
+import type { ClassShape, FieldShape } from './class-shape.js';
+import { type Class, isClass } from './class.js';
+import { declaredFields } from './decorators.js';
+import type { MappingDefinition } from './definition.js';
+import { didYouMean } from './nearest-name.js';
+import type { FieldOptions, UnmappedPolicy } from './options.js';
+import type { PathResult, Shapes } from './shapes.js';
+
+export interface Pair {
+  readonly source: Class;
+  readonly target: Class;
+  readonly definition?: MappingDefinition<never, unknown>;
+}
+
+export interface Strictness {
+  /** What a source field with no place on the target causes. */
+  readonly source: UnmappedPolicy;
+  /** What a target field with no source causes. */
+  readonly target: UnmappedPolicy;
+  readonly isForm: (type: Class) => boolean;
+}
+
+/** Everything that is known about mapping one class to another, before any value is seen. */
+export interface Plan extends Pair {
+  readonly assignments: readonly Assignment[];
+  readonly problems: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+const DEFINE_FIELDS = 'compile with "useDefineForClassFields": true (for SWC, under jsc.transform in .swcrc)';
+
+export function planPair(pair: Pair, shapes: Shapes, strictness: Strictness): Plan {
+  return new Matcher(pair, shapes, strictness).match();
+}
+
+/** Pairs the fields of two classes: stated target fields first, then stated source fields, then equal names. */
+class Matcher {
+  private readonly assignments: Assignment[] = [];
+  private readonly findings: Record<UnmappedPolicy, string[]> = { error: [], warn: [], ignore: [] };
+  private readonly source: ClassShape;
+  private readonly target: ClassShape;
+  private readonly hasSeveralSources: boolean;
+  private readonly settledSources = new Set<string>();
+  private readonly settledTargets = new Set<string>();
+
+  constructor(
+    private readonly pair: Pair,
+    private readonly shapes: Shapes,
+    private readonly strictness: Strictness,
+  ) {
+    const sources = pair.definition?.source ?? pair.source;
+    this.hasSeveralSources = !isClass(sources);
+    this.source = isClass(sources) ? shapes.of(sources) : shapeOfSources(sources);
+    this.target = shapes.of(pair.target);
+  }
+
+  match(): Plan {
+    if (this.checkClasses()) {
+      const stated = new Map([...declaredFields(this.pair.target), ...(this.pair.definition?.fields ?? [])]);
+      for (const [name, options] of stated) this.readInto(name, options);
+      for (const [name, options] of declaredFields(this.pair.source)) this.writeFrom(name, options);
+      for (const name of this.unstatedTargets()) this.readInto(name, undefined);
+      for (const field of this.source.fields.values()) {
+        if (field.writable && field.readable && !this.settledSources.has(field.name))
+          this.writeFrom(field.name, undefined);
+      }
+    }
+    return { ...this.pair, assignments: this.assignments, problems: this.findings.error, warnings: this.findings.warn };
+  }
+
+  private checkClasses(): boolean {
+    const { error, warn } = this.findings;
+    for (const { type, open, fields } of new Set([this.source, this.target])) {
+      if (!open && fields.size === 0)
+        error.push(`${type.name} has no known field. Put @Mapping() on its fields, or ${DEFINE_FIELDS}.`);
+    }
+    if (this.target.open && !this.pair.definition?.settings.factory) {
+      error.push(`${this.target.type.name} cannot be constructed without arguments. Use defineMapping with a factory.`);
+    }
+    if (this.target.hidesPlainFields && this.strictness.target !== 'ignore') {
+      warn.push(`${this.target.type.name} loses its fields that have no decorator. To keep them, ${DEFINE_FIELDS}.`);
+    }
+    return error.length === 0;
+  }
+
+  private unstatedTargets(): string[] {
+    // A class that needs arguments does not show its fields, so its factory is offered all of the source's.
+    const fields = [...(this.target.open ? this.source : this.target).fields.values()];
+    const hasFactory = this.pair.definition?.settings.factory !== undefined;
+    const isOffered = (name: string): boolean => hasFactory && this.source.fields.has(name);
+    return fields
+      .filter(({ name, writable }) => (writable || isOffered(name)) && !this.settledTargets.has(name))
+      .map(({ name }) => name);
+  }
+
+  private readInto(name: string, stated: FieldOptions | undefined): void {
+    const options = stated ?? {};
+    this.settledTargets.add(name.split('.')[0]!);
+    if (options.ignore) return;
+    const label = `${this.target.type.name}.${name}`;
+    const to = this.shapes.follow(this.target, name, this.pair.definition?.settings.factory ? 'readable' : 'writable');
+    if (!to.steps) return this.report('error', `${label} cannot be written.${didYouMean(to.missing, to.known)}`);
+    const backwards = !this.pair.definition && this.strictness.isForm(this.pair.target);
+    const pairing = { name, declaredOn: 'target', to: to.steps, options, backwards } as const;
+    for (const path of options.needs ?? []) {
+      const needed = this.shapes.follow(this.source, path, 'readable');
+      if (!needed.steps)
+        this.report(
+          'error',
+          `${label} needs "${path}", which ${needed.owner} does not have.${didYouMean(needed.missing, needed.known)}`,
+        );
+    }
+    if (options.compute || 'constant' in options) return this.add(label, pairing);
+
+    const paths = options.path === undefined ? this.pathsByName(name) : [options.path];
+    if (paths.length > 1)
+      return this.report('error', `${label} could come from ${paths.join(' or ')}. State which in fields.`);
+    const from = this.shapes.follow(this.source, paths[0]!, 'readable');
+    const isDiverted = !stated && this.settledSources.has(name) && declaredFields(this.pair.source).has(name);
+    if (from.steps && !isDiverted) {
+      this.settledSources.add(from.steps[0]!.name);
+      return this.add(label, { ...pairing, from: from.steps });
+    }
+    if (options.path === undefined && 'default' in options) return this.add(label, pairing);
+    const remedy = this.pair.definition
+      ? 'State it in fields, or ignore it there.'
+      : 'Rename it, or add @Mapping() with a path or ignore.';
+    const policy = options.path === undefined ? this.strictness.target : 'error';
+    this.report(policy, `${label} has no source on ${this.describeMiss(from, this.source)} ${remedy}`);
+  }
+
+  private writeFrom(name: string, stated: FieldOptions | undefined): void {
+    const options = stated ?? {};
+    const path = options.path ?? name;
+    if (options.ignore) return void this.settledSources.add(name);
+    // A result's computed fields describe how it is filled, not what it fills.
+    const isForm = this.strictness.isForm(this.pair.source);
+    if (!isForm && (options.compute || 'constant' in options)) return void this.settledSources.add(name);
+    if (this.settledTargets.has(path)) return;
+    const label = `${this.source.type.name}.${name}`;
+    const to = this.shapes.follow(this.target, path, 'writable');
+    if (!to.steps) {
+      const policy = options.path !== undefined && isForm ? 'error' : this.strictness.source;
+      if (stated && policy === 'ignore') return;
+      this.settledSources.add(name);
+      return this.report(
+        policy,
+        `${label} has no place on ${this.describeMiss(to, this.target)} Rename it, or add @Mapping() with a path or ignore.`,
+      );
+    }
+    this.settledSources.add(name);
+    this.settledTargets.add(path).add(to.steps[0]!.name);
+    const from = options.compute || 'constant' in options ? undefined : [this.source.fields.get(name)!];
+    this.add(label, { name, declaredOn: 'source', from, to: to.steps, options, backwards: !isForm });
+  }
+
+  private pathsByName(name: string): string[] {
+    if (!this.hasSeveralSources || this.source.fields.has(name)) return [name];
+    const owners = [...this.source.fields.values()].filter((source) => this.shapes.of(source.type!).fields.has(name));
+    return owners.length === 0 ? [name] : owners.map((owner) => `${owner.name}.${name}`);
+  }
+
+  private describeMiss(result: PathResult, shape: ClassShape): string {
+    if (result.steps) return `${shape.type.name}.`;
+    const owner =
+      this.hasSeveralSources && result.owner === 'Object' ? [...shape.fields.keys()].join(' or ') : result.owner;
+    return `${owner}, which has no "${result.missing}".${didYouMean(result.missing, result.known)}`;
+  }
+
+  private add(label: string, pairing: Pairing): void {
+    try {
+      this.assignments.push(createAssignment(pairing));
+    } catch (error) {
+      this.report('error', `${label} ${(error as Error).message}.`);
+    }
+  }
+
+  private report(policy: UnmappedPolicy, finding: string): void {
+    this.findings[policy].push(finding);
+  }
+}
+
+function shapeOfSources(sources: Readonly<Record<string, Class>>): ClassShape {
+  const fields = Object.entries(sources).map(([name, type]): [string, FieldShape] => [
+    name,
+    { name, type, readable: true, writable: false },
+  ]);
+  return { type: Object, fields: new Map(fields), open: false, hidesPlainFields: false };
+}

@@ -1,0 +1,183 @@
+import type { Assignment } from './assignment.js';
+import { declaredType } from './class-shape.js';
+import { type Class, isClass, lineage } from './class.js';
+import { markedPairs } from './decorators.js';
+import { MappingDefinition } from './definition.js';
+import type { MapperOptions } from './options.js';
+import { type Pair, type Plan, planPair, type Strictness } from './plan.js';
+import { isScalarType } from './scalars.js';
+import type { Shapes } from './shapes.js';
+
+export type Destination = Class | MappingDefinition<never, unknown>;
+
+/** Makes one side of a pair strict, whatever its name. */
+export type Role = 'form' | 'result';
+
+export interface Findings {
+  readonly problems: Set<string>;
+  readonly warnings: Set<string>;
+  readonly plans: Set<Plan>;
+}
+
+/** Chooses, keeps and checks the plan for each pair of classes. */
+export class Planner {
+  private readonly plans = new Map<Destination, Map<Class, Plan>>();
+  private readonly roles: Record<Role, Set<Class>> = { form: new Set(), result: new Set() };
+
+  constructor(
+    readonly shapes: Shapes,
+    private readonly options: MapperOptions,
+  ) {}
+
+  plan(source: Class, destination: Destination): Plan {
+    if (!this.plans.has(destination)) this.plans.set(destination, new Map());
+    const bySource = this.plans.get(destination)!;
+    if (!bySource.has(source)) {
+      const pair = this.choose(source, destination);
+      const plan = planPair(pair, this.shapes, this.strictnessOf(pair));
+      const mismatches = plan.assignments.flatMap((assignment) => this.mismatchOf(plan, assignment) ?? []);
+      bySource.set(source, { ...plan, problems: [...plan.problems, ...mismatches, ...unlistedSubtype(source, pair)] });
+    }
+    return bySource.get(source)!;
+  }
+
+  /** Plans a pair and those nested in it, and adds what is wrong with them to `findings`. */
+  check(source: Class, destination: Destination, findings: Findings, role?: Role): Plan {
+    const strict = role === 'form' ? source : destination;
+    if (role && isClass(strict) && !this.shapes.isKnown(strict) && !this.roles[role].has(strict)) {
+      this.roles[role].add(strict);
+      this.plans.get(destination)?.delete(source);
+    }
+    const plan = this.plan(source, destination);
+    if (findings.plans.has(plan)) return plan;
+    findings.plans.add(plan);
+    for (const problem of plan.problems) findings.problems.add(problem);
+    for (const warning of plan.warnings) findings.warnings.add(warning);
+    for (const subtype of plan.definition?.settings.subtypes ?? []) this.check(sourceOf(subtype), subtype, findings);
+    for (const assignment of plan.assignments) {
+      const nested = this.nestedPair(assignment);
+      if (nested) this.check(...nested, findings, role);
+    }
+    return plan;
+  }
+
+  /** Where the values of an assignment are mapped to, if they are mapped field by field. */
+  destinationOf({ definition, type }: Assignment): Destination | undefined {
+    const isMapped =
+      this.shapes.isStructured(type) || this.options.mappings?.some((mapping) => mapping.target === type);
+    return definition ?? (isMapped ? type : undefined);
+  }
+
+  /** The pair that an assignment maps, as far as declarations tell. */
+  nestedPair(assignment: Assignment): [Class, Destination] | undefined {
+    const destination = this.destinationOf(assignment);
+    const source = assignment.options.convert ? undefined : assignment.from?.at(-1)?.type;
+    if (!destination || this.hasConverter(source, assignment.type)) return undefined;
+    if (this.shapes.isStructured(source)) return [source, destination];
+    if (isScalarType(source)) return undefined;
+    if (assignment.definition) return [sourceOf(assignment.definition), destination];
+    return this.options.mappings?.some((mapping) => mapping.target === destination) ? undefined : [Object, destination];
+  }
+
+  /** Whether a target can contain another of its kind. Only then can a mapping meet a cycle. */
+  isRecursive(plan: Plan): boolean {
+    const reached = new Set<Class | undefined>(plan.assignments.map((assignment) => assignment.type));
+    const definitions = new Set([
+      ...(this.options.mappings ?? []),
+      ...plan.assignments.flatMap((a) => a.definition ?? []),
+    ]);
+    for (const definition of definitions) {
+      for (const { type } of definition.fields.values()) definitions.add(declaredType(type).definition ?? definition);
+    }
+    for (const type of reached) {
+      if (!type || isScalarType(type)) continue;
+      if (lineage(plan.target).includes(type)) return true;
+      if (this.shapes.isStructured(type))
+        for (const field of this.shapes.of(type).fields.values()) reached.add(field.type);
+      for (const definition of definitions) {
+        if (!lineage(definition.target).includes(type)) continue;
+        for (const options of definition.fields.values()) reached.add(declaredType(options.type).type);
+      }
+    }
+    return false;
+  }
+
+  private choose(source: Class, destination: Destination): Pair {
+    const definition =
+      destination instanceof MappingDefinition
+        ? destination
+        : nearest(
+            source,
+            this.options.mappings?.filter((mapping) => mapping.target === destination),
+          );
+    if (!definition) return { source, target: destination as Class };
+    const subtype = nearest(source, definition.settings.subtypes);
+    return subtype
+      ? this.choose(source, subtype)
+      : { source: sourceOf(definition), target: definition.target, definition };
+  }
+
+  private strictnessOf({ source, target, definition }: Pair): Strictness {
+    const stated = definition?.setting('unmapped') ?? this.options.unmapped;
+    const isForm = (type: Class): boolean => this.hasRole(type, 'form');
+    const checksSource = isForm(source);
+    const checksTarget = this.hasRole(target, 'result') || (!checksSource && (definition ?? stated) !== undefined);
+    const policy = stated ?? 'error';
+    return { source: checksSource ? policy : 'ignore', target: checksTarget ? policy : 'ignore', isForm };
+  }
+
+  private hasRole(type: Class, role: Role): boolean {
+    if (this.roles[role].has(type) || markedPairs.some((pair) => pair.marked === type && pair.role === role))
+      return true;
+    const { strict = true } = this.options;
+    if (strict === false || this.shapes.isKnown(type)) return false;
+    const { formSuffix = 'Form', resultSuffix = 'Result' } = strict === true ? {} : strict;
+    return type.name.endsWith(role === 'form' ? formSuffix : resultSuffix);
+  }
+
+  private hasConverter(source: Class | undefined, target: Class | undefined): boolean {
+    const converters = this.options.converters ?? [];
+    return converters.some(({ from, to }) => to === target && (!source || lineage(source).includes(from as Class)));
+  }
+
+  private mismatchOf(plan: Plan, assignment: Assignment): string | undefined {
+    const { from, to, type, options } = assignment;
+    const source = from?.at(-1)?.type;
+    if (!from || !type || options.convert || assignment.translate || this.hasConverter(source, type)) return undefined;
+    const label = `${(assignment.declaredOn === 'source' ? plan.source : plan.target).name}.${assignment.name}`;
+    const isList = from.some((step, index) => step.collection && from[index + 1]?.name !== 'length');
+    if (isList && !assignment.collection && isScalarType(type)) {
+      return `${label} maps a list to a single ${type.name}. Make it a list, or add a converter.`;
+    }
+    if (!source || assignment.takesKey || to.at(-1)!.link) return undefined;
+    const isImpossible =
+      isScalarType(source) !== isScalarType(type) || [source, type].every((t) => t === Boolean || t === Date);
+    return isImpossible && source !== type
+      ? `${label} cannot be converted from ${source.name} to ${type.name}. Add a converter.`
+      : undefined;
+  }
+}
+
+export function sourceOf(definition: MappingDefinition<never, unknown>): Class {
+  return isClass(definition.source) ? definition.source : Object;
+}
+
+export function noFindings(): Findings {
+  return { problems: new Set(), warnings: new Set(), plans: new Set() };
+}
+
+function nearest(
+  source: Class,
+  definitions: readonly MappingDefinition<never, unknown>[] = [],
+): MappingDefinition<never, unknown> | undefined {
+  return lineage(source).flatMap((type) => definitions.filter((definition) => definition.source === type))[0];
+}
+
+function unlistedSubtype(source: Class, pair: Pair): string[] {
+  const isUnlisted = pair.definition?.settings.subtypes && source !== pair.source && source !== Object;
+  return isUnlisted
+    ? [
+        `${source.name} is not among the subtypes of the mapping from ${pair.source.name} to ${pair.target.name}. Add it.`,
+      ]
+    : [];
+}

@@ -1,0 +1,61 @@
+import { type ClassShape, describeClass, type FieldShape, UNSAFE_NAMES } from './class-shape.js';
+import type { Class } from './class.js';
+import { isScalarType } from './scalars.js';
+
+/** Fields that another source knows better than reflection does, such as the columns of an entity. */
+export type KnownFields = (type: Class) => readonly FieldShape[] | undefined;
+
+export type PathResult =
+  | { readonly steps: readonly FieldShape[] }
+  | { readonly steps?: undefined; readonly owner: string; readonly missing: string; readonly known: readonly string[] };
+
+/** What one mapper knows about classes. */
+export class Shapes {
+  private readonly shapes = new Map<Class, ClassShape>();
+
+  constructor(private readonly knownFields?: KnownFields) {}
+
+  of(type: Class): ClassShape {
+    let shape = this.shapes.get(type);
+    if (!shape) {
+      const reflected = describeClass(type);
+      const known = this.knownFields?.(type) ?? [];
+      const fields = new Map([...reflected.fields, ...known.map((field) => [field.name, field] as const)]);
+      this.shapes.set(type, (shape = { ...reflected, fields }));
+    }
+    return shape;
+  }
+
+  isKnown(type: Class): boolean {
+    return this.knownFields?.(type) !== undefined;
+  }
+
+  /** Whether values of this type are mapped field by field. Others, like a Buffer or a Decimal, pass as they are. */
+  isStructured(type: Class | undefined): type is Class {
+    if (!type || isScalarType(type)) return false;
+    if (this.isKnown(type)) return true;
+    const prototype = type.prototype as object;
+    return !(Symbol.toStringTag in prototype || 'toJSON' in prototype || type === RegExp || this.of(type).open);
+  }
+
+  /** Follows a dotted path as far as types are known; the rest is taken on trust. */
+  follow(root: ClassShape, path: string, access: 'readable' | 'writable'): PathResult {
+    const names = path.split('.');
+    const steps: FieldShape[] = [];
+    let shape: ClassShape | undefined = root;
+    for (const [index, name] of names.entries()) {
+      const needed = index === names.length - 1 ? access : 'readable';
+      const isCount = name === 'length' && steps.at(-1)?.collection === 'array';
+      const field: FieldShape | undefined =
+        shape?.fields.get(name) ??
+        (!shape || shape.open || isCount ? { name, readable: true, writable: true } : undefined);
+      if (!field?.[needed] || name === '' || UNSAFE_NAMES.has(name)) {
+        const known = [...(shape?.fields.values() ?? [])].filter((other) => other[needed]).map((other) => other.name);
+        return { owner: (shape ?? root).type.name, missing: name, known };
+      }
+      steps.push(isCount ? { ...field, type: Number } : field);
+      shape = this.isStructured(field.type) ? this.of(field.type) : undefined;
+    }
+    return { steps };
+  }
+}
