@@ -5,19 +5,21 @@ import { type Code, literal, member } from './code.js';
 import { locate, MappingError } from './errors.js';
 import type { AnyConverter, Converter, ConverterScope, TypeConverter } from './options.js';
 import type { Destination, Planner } from './planner.js';
-import { collect, converterFailure, elementsOf, fresh, isCollection, pluck } from './runtime.js';
+import { collect, converterFailure, dataOf, elementsOf, fresh, isCollection, pluck } from './runtime.js';
 import { convertScalar, SCALARS } from './scalars.js';
 
 export interface CodeContext {
   readonly code: Code;
   readonly planner: Planner;
   readonly isAsync: boolean;
+  /** The function may be given an existing target, as `into`. */
+  readonly updates: boolean;
   readonly isRecursive: boolean;
   readonly skipsNulls: boolean;
   readonly converters: readonly TypeConverter[];
   converterFor(type: Class<Converter>): Converter;
-  /** An expression for the function that maps the object in `variable` to `destination`. */
-  mapperOf(variable: string, destination: Destination): string;
+  /** An expression for the function that maps an object to `destination`. */
+  mapperOf(destination: Destination): string;
 }
 
 /** An expression that awaits user code, or refuses a promise in a synchronous call. */
@@ -42,13 +44,21 @@ export function assignmentCode(assignment: Assignment, context: CodeContext): st
   const statements = `${field}
     ${readCode(assignment, context)}
     ${options.convert ? convertersCode(assignment, context) : ''}
-    if (value !== undefined && value !== null) {
+    ${shortcutCode(assignment, context)} if (value !== undefined && value !== null) {
       ${link ? linkCode(assignment, link, context) : valueCode(assignment, context) + writeCode(to, code)}
     } ${'default' in options ? `else if (${defaultCondition(to)}) { ${fallback} }` : ''}
     else if (value === null && ${context.skipsNulls ? `run.nulls === 'set'` : `run.nulls !== 'skip'`}) {
-      ${to.length === 1 ? '' : `if (${currentCode(to.slice(0, -1))} != null)`} ${targetCode(to)} = null;
+      ${nullCode(to)}
     }`;
   return link && isDirect(assignment) ? `if (!run.options?.isRequest) { ${statements} }` : statements;
+}
+
+/** Most values are scalars of the right type already, and one test settles those. */
+function shortcutCode({ type, collection, translate, to }: Assignment, { code, converters }: CodeContext): string {
+  const tag = SCALARS.get(type)?.tag;
+  if (!tag || collection || translate || to.at(-1)!.link || converters.some((converter) => converter.to === type))
+    return '';
+  return `if (typeof value === ${literal(tag)}) { ${writeCode(to, code)} } else`;
 }
 
 /** Whether a value reaches its target as it is, so that a route can resolve it without the mapper. */
@@ -80,6 +90,13 @@ function writeCode(to: readonly FieldShape[], code: Code): string {
   return `${parents.join(' ')} ${targetCode(to)} = value;`;
 }
 
+/** Null creates no parent, so it waits until the other fields have had the chance to. */
+function nullCode(to: readonly FieldShape[]): string {
+  const write = `${targetCode(to)} = null;`;
+  if (to.length === 1) return write;
+  return `(lateNulls ??= []).push(() => { if (${currentCode(to.slice(0, -1))} != null) ${write} });`;
+}
+
 function readCode({ from, options, declaredOn }: Assignment, context: CodeContext): string {
   const { code } = context;
   if (options.compute) {
@@ -88,12 +105,19 @@ function readCode({ from, options, declaredOn }: Assignment, context: CodeContex
   }
   if (!from) return 'value = undefined;';
   const [first, ...rest] = from.map((step) => step.heldIn ?? step.name);
+  const read = (object: string, name: string): string =>
+    name in Object.prototype ? `${code.refer(dataOf)}(${object}, ${literal(name)})` : member(object, name);
   const steps = rest.map(
     (name) => `if (value !== undefined && value !== null) {
-      value = ${code.refer(isCollection)}(value) ? ${code.refer(pluck)}(value, ${literal(name)}) : ${member('value', name)};
+      value = ${isCollectionCode(code)} ? ${code.refer(pluck)}(value, ${literal(name)}) : ${read('value', name)};
     }`,
   );
-  return `value = ${member('source', first!)}; ${steps.join('\n')}`;
+  return `value = ${read('source', first!)}; ${steps.join('\n')}`;
+}
+
+/** V8 knows from an object's shape that it is not iterable, which spares it the walks along the prototype chain. */
+function isCollectionCode(code: Code): string {
+  return `(value[${code.refer(Symbol.iterator)}] !== undefined && ${code.refer(isCollection)}(value))`;
 }
 
 function converterCode(
@@ -142,9 +166,14 @@ function linkCode(assignment: Assignment, link: Link, context: CodeContext): str
 function valueCode(assignment: Assignment, context: CodeContext): string {
   const { code } = context;
   const { collection, type } = assignment;
-  const single = elementCode('value', assignment, context, `into && ${currentCode(assignment.to)}`);
-  const each = elementCode('element', assignment, context, 'undefined');
-  if (!collection && (single === '' || (SCALARS.has(type) && !assignment.options.type))) return single;
+  const single = elementCode(
+    'value',
+    assignment,
+    context,
+    context.updates ? `into && ${currentCode(assignment.to)}` : undefined,
+  );
+  const each = elementCode('element', assignment, context);
+  if (!collection && (single === '' || (type && !assignment.options.type))) return single;
   const elements = `{
     const elements = Array.isArray(value) ? value : ${code.refer(elementsOf)}(value, ${code.refer(collection)});
     const mapped = new Array(elements.length);
@@ -158,11 +187,11 @@ function valueCode(assignment: Assignment, context: CodeContext): string {
     } catch (error) { throw ${code.refer(locate)}(error, index); }
     value = ${collection === 'array' ? 'mapped' : `${code.refer(collect)}(mapped, value, ${code.refer(collection)})`};
   }`;
-  return collection ? elements : `if (${code.refer(isCollection)}(value)) ${elements} else { ${single} }`;
+  return collection ? elements : `if (${isCollectionCode(code)}) ${elements} else { ${single} }`;
 }
 
 /** Turns the single, non-null value in `variable` into the target's type. */
-function elementCode(variable: string, assignment: Assignment, context: CodeContext, existing: string): string {
+function elementCode(variable: string, assignment: Assignment, context: CodeContext, existing?: string): string {
   const { code } = context;
   const { type, translate, from } = assignment;
   if (translate) return `${variable} = ${code.refer(translate)}(${variable});`;
@@ -175,22 +204,28 @@ function elementCode(variable: string, assignment: Assignment, context: CodeCont
     );
   const scalar = SCALARS.get(type);
   const converted = scalar
-    ? `if (typeof ${variable} !== ${literal(scalar.tag ?? '')}) ${variable} = ${code.refer(convertScalar)}(${variable}, ${code.refer(type)});`
+    ? `if (${scalar.tag ? `typeof ${variable} !== ${literal(scalar.tag)}` : `!(${variable} instanceof ${code.refer(type)})`}) ${variable} = ${code.refer(convertScalar)}(${variable}, ${code.refer(type)});`
     : nestedCode(variable, assignment, context, existing);
   return key + (custom.length === 0 ? converted : `${custom.join('')} { ${converted} }`);
 }
 
-function nestedCode(variable: string, assignment: Assignment, context: CodeContext, existing: string): string {
+/** A value that is not mapped field by field passes whole, so it has to be of the declared class. */
+function opaqueCode(variable: string, { type, options }: Assignment, code: Code): string {
+  if (!type || options.convert) return '';
+  const reason = literal(`must be an instance of ${type.name}`);
+  return `if (!(Object(${variable}) instanceof ${code.refer(type)})) throw new ${code.refer(MappingError)}(${reason});`;
+}
+
+function nestedCode(variable: string, assignment: Assignment, context: CodeContext, existing?: string): string {
   const { code, planner } = context;
   const destination = planner.destinationOf(assignment);
-  if (!destination) return '';
+  if (!destination) return opaqueCode(variable, assignment, code);
   const [sourceLink, targetLink] = [assignment.from?.at(-1)?.link, assignment.to.at(-1)!.link];
   // A row stays the same row, and a converter's product is final.
   const keepsInstances =
     targetLink ?? assignment.options.convert ?? (sourceLink && planner.shapes.isKnown(assignment.type!));
-  const map = `${context.mapperOf(variable, destination)}(${variable}, run, source, target, ${targetLink ? 'undefined' : `(${existing}) ?? undefined`})`;
+  const map = `${context.mapperOf(destination)}(${variable}, run, source, target, ${existing && !targetLink ? `(${existing}) ?? undefined` : 'undefined'})`;
   const reference = sourceLink && context.isRecursive ? `${code.refer(sourceLink)}.asReference(${variable}) ?? ` : '';
-  return `if (typeof ${variable} !== 'object') throw new ${code.refer(MappingError)}('must be an object');
-    ${keepsInstances ? `if (!(${variable} instanceof ${code.refer(assignment.type)}))` : ''}
+  return `${keepsInstances ? `if (!(${variable} instanceof ${code.refer(assignment.type)}))` : ''}
     ${variable} = ${reference}${context.isAsync ? `(await ${map})` : map};`;
 }

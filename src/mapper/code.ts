@@ -15,8 +15,7 @@ export class Code {
   }
 
   compile<F>(source: string): F {
-    const constants = [...this.references.values()].map((name, index) => `const ${name} = references[${index}];`);
-    const build = new Function('references', `'use strict';\n${constants.join('\n')}\nreturn ${source};`);
-    return build([...this.references.keys()]) as F;
+    const build = new Function(...this.references.values(), `'use strict';\nreturn ${source};`);
+    return build(...this.references.keys()) as F;
   }
 }

@@ -1,6 +1,8 @@
 import type { CodeContext } from './assignment-code.js';
-import { type Class, classOf, construct } from './class.js';
+import { type Class, construct, isClass } from './class.js';
 import { Code } from './code.js';
+import { MappingDefinition } from './definition.js';
+import { Dispatcher } from './dispatcher.js';
 import { MappingConfigurationError } from './errors.js';
 import type { Converter, MapperOptions } from './options.js';
 import { hasHooks, type MapFunction, planCode } from './plan-code.js';
@@ -15,31 +17,16 @@ export interface Host {
   readonly warn?: (message: string) => void;
 }
 
-/** Finds the function for a source's class. A call site nearly always sees one class, so the last is kept at hand. */
-export class Dispatcher {
-  prototype: unknown = undefined;
-  map!: MapFunction;
-  private readonly functions = new Map<unknown, MapFunction>();
-
-  constructor(private readonly compile: (source: Class) => MapFunction) {}
-
-  functionFor(source: object): MapFunction {
-    const prototype: unknown = Object.getPrototypeOf(source);
-    if (prototype !== this.prototype) {
-      const type = classOf(source);
-      if (!this.functions.has(type)) this.functions.set(type, this.compile(type));
-      this.map = this.functions.get(type)!;
-      this.prototype = prototype;
-    }
-    return this.map;
-  }
-}
+/** Each gets its own function: V8 fills an object much faster when it can see that the object is new. */
+type Action = 'create' | 'update';
 
 /** Turns each plan into a plain function, once. */
 export class Compiler {
   readonly planner: Planner;
-  private readonly syncDispatchers = new Map<Destination, Dispatcher>();
-  private readonly asyncDispatchers = new Map<Destination, Dispatcher>();
+  private readonly dispatchers: Record<Action, Record<'sync' | 'async', Map<Destination, Dispatcher>>> = {
+    create: { sync: new Map(), async: new Map() },
+    update: { sync: new Map(), async: new Map() },
+  };
   private readonly converters = new Map<Class, Converter>();
   private readonly warned = new Set<string>();
 
@@ -50,11 +37,13 @@ export class Compiler {
     this.planner = new Planner(new Shapes(host.knownFields), options);
   }
 
-  dispatcher(destination: Destination, isAsync: boolean): Dispatcher {
-    const dispatchers = isAsync ? this.asyncDispatchers : this.syncDispatchers;
+  dispatcher(destination: Destination, isAsync: boolean, action: Action = 'create'): Dispatcher {
+    const dispatchers = this.dispatchers[action][isAsync ? 'async' : 'sync'];
     let dispatcher = dispatchers.get(destination);
     if (!dispatcher) {
-      dispatcher = new Dispatcher((source) => this.compile(source, destination, isAsync));
+      if (!isClass(destination) && !(destination instanceof MappingDefinition))
+        throw new TypeError('The target must be a class or a mapping. Is there a circular import?');
+      dispatcher = new Dispatcher((source) => this.compile(source, destination, isAsync, action));
       dispatchers.set(destination, dispatcher);
     }
     return dispatcher;
@@ -69,7 +58,7 @@ export class Compiler {
     if (problems.size > 0) throw new MappingConfigurationError([...problems]);
   }
 
-  private compile(source: Class, destination: Destination, isAsync: boolean): MapFunction {
+  private compile(source: Class, destination: Destination, isAsync: boolean, action: Action): MapFunction {
     const findings = noFindings();
     const plan = this.planner.check(source, destination, findings);
     this.report(findings);
@@ -79,17 +68,15 @@ export class Compiler {
       code,
       planner: this.planner,
       isAsync: waits,
+      updates: action === 'update',
       isRecursive: this.planner.isRecursive(plan),
       skipsNulls: plan.definition?.setting('nulls') === 'skip',
       converters: this.options.converters ?? [],
       converterFor: (type) => this.converterFor(type),
-      mapperOf: (variable, nested) => {
-        const dispatcher = code.refer(this.dispatcher(nested, waits));
-        // Spelled out here so that each call site gets type feedback of its own.
-        return `(Object.getPrototypeOf(${variable}) === ${dispatcher}.prototype ? ${dispatcher}.map : ${dispatcher}.functionFor(${variable}))`;
-      },
+      mapperOf: (nested) => `${code.refer(this.dispatcher(nested, waits, action))}.map`,
     };
-    return code.compile(planCode(plan, context));
+    const guard = this.dispatcher(destination, isAsync, action).guardCode(source, code);
+    return code.compile(planCode(plan, guard, context));
   }
 
   private mayWait(plan: Plan): boolean {

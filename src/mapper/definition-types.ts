@@ -1,101 +1,13 @@
 import type { Class } from './class.js';
 import type { MappingDefinition } from './definition.js';
-import type {
-  AnyConverter,
-  Callback,
-  ConverterScope,
-  FieldOptions,
-  FieldType,
-  MappingScope,
-  NullPolicy,
-  UnmappedPolicy,
-  ValueTable,
-} from './options.js';
+import type { FieldRule } from './field-rule-types.js';
+import type { ConverterScope, FieldOptions, MappingScope, NullPolicy, UnmappedPolicy } from './options.js';
+import type { Crosses, DataKey, Fits, Head, ValueAt, WritableKey } from './path-types.js';
 
 /** One class, or several by name. */
 export type Sources = Class | Readonly<Record<string, Class>>;
 
 export type SourceOf<S> = S extends Class<infer T> ? T : { [K in keyof S]: S[K] extends Class<infer T> ? T : never };
-
-type Scalar = string | number | bigint | boolean | Date;
-type Method = (...args: never[]) => unknown;
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-
-type DataKey<T> = { [K in keyof T & string]-?: NonNullable<T[K]> extends Method ? never : K }[keyof T & string];
-
-/** A getter and a readonly field look alike to the compiler, so neither has to be stated. */
-type WritableKey<T> = {
-  [K in DataKey<T>]: Same<Pick<T, K>, Readonly<Pick<T, K>>> extends true ? never : K;
-}[DataKey<T>];
-
-type Item<T> = T extends readonly (infer E)[] | ReadonlySet<infer E> ? E : T;
-
-/** Dotted paths of up to four steps. */
-type Path<T, Depth extends unknown[] = []> = Depth['length'] extends 4
-  ? never
-  : T extends Scalar | Uint8Array | ReadonlyMap<unknown, unknown>
-    ? never
-    : { [K in DataKey<T>]: K | `${K}.${Path<NonNullable<Item<NonNullable<T[K]>>>, [...Depth, 0]>}` }[DataKey<T>];
-
-type ValueAt<T, P> = T extends readonly (infer E)[] | ReadonlySet<infer E>
-  ? Item<ValueAt<NonNullable<E>, P>>[]
-  : P extends `${infer K extends keyof T & string}.${infer Rest}`
-    ? ValueAt<NonNullable<T[K]>, Rest>
-    : NonNullable<T[P & keyof T]>;
-
-type ConverterOf<Source, From, To> =
-  | ((value: From, scope: ConverterScope<Source>) => To | Promise<To>)
-  | Class<{ convert: (value: From, scope: never) => To | Promise<To> }>;
-
-type Conversion<Source, From, To> =
-  | ConverterOf<Source, From, To>
-  | readonly [ConverterOf<Source, From, To>]
-  | readonly [
-      ConverterOf<Source, From, unknown>,
-      ...AnyConverter[],
-      Callback<[unknown, ConverterScope], To> | ConverterOf<Source, never, To>,
-    ];
-
-interface Reading<Source, From, To> {
-  readonly convert?: Conversion<Source, From, To>;
-  readonly type?: FieldType;
-  readonly default?: To;
-  readonly values?: ValueTable;
-  readonly dateFormat?: string;
-  readonly timeZone?: string;
-}
-
-/** Without a conversion, the value has to fit as it is. */
-type Converted<From, To> = [From] extends [To]
-  ? unknown
-  : { convert: unknown } | { type: unknown } | { values: unknown } | { dateFormat: unknown };
-
-type PathsTo<Source, To> = { [P in Path<Source> & string]: ValueAt<Source, P> extends To ? P : never }[Path<Source> &
-  string];
-
-type FromPath<Source, To> = {
-  [P in Path<Source> & string]: { readonly path: P } & Reading<Source, ValueAt<Source, P>, To> &
-    Converted<ValueAt<Source, P>, To>;
-}[Path<Source> & string];
-
-type FieldRule<Source, From, To> =
-  | PathsTo<Source, To>
-  | FromPath<Source, To>
-  | ({ readonly path?: undefined } & (
-      | ([From] extends [never] ? { readonly default: To } : Reading<Source, From, To> & Converted<From, To>)
-      | {
-          readonly compute: (source: Source, scope: MappingScope) => To | Promise<To>;
-          readonly needs?: readonly Path<Source>[];
-          readonly default?: To;
-        }
-      | {
-          readonly compute: (source: Source, scope: MappingScope) => unknown;
-          readonly type: FieldType;
-          readonly needs?: readonly Path<Source>[];
-        }
-      | { readonly constant: To }
-      | { readonly ignore: true }
-    ));
 
 type Owners<Source, K> = { [N in keyof Source]: K extends keyof Source[N] ? N : never }[keyof Source];
 type IsSingle<T, All = T> = T extends unknown ? ([All] extends [T] ? true : false) : never;
@@ -114,16 +26,14 @@ type ByName<S, K> =
 
 /** Target properties that no source property of the same name and type fills. */
 export type Unmapped<S, Target> = {
-  [K in WritableKey<Target>]: [ByName<S, K>] extends [never] ? K : ByName<S, K> extends Target[K] ? never : K;
+  [K in WritableKey<Target>]: Fits<ByName<S, K>, Target[K]> extends true ? never : K;
 }[WritableKey<Target>];
 
-type Rules<S, Target, Keys extends keyof Target> = {
-  readonly [K in Keys]: FieldRule<SourceOf<S>, ByName<S, K>, Target[K]>;
+export type FieldRules<S, Target> = {
+  readonly [K in DataKey<Target>]?: FieldRule<SourceOf<S>, ByName<S, K>, Target[K]>;
 };
 
-export type FieldRules<S, Target> = Partial<Rules<S, Target, DataKey<Target>>>;
-
-export interface DefinitionOptions<Source, Target, Policy = UnmappedPolicy, Base = unknown> {
+export interface DefinitionOptions<Source, Target, Policy = UnmappedPolicy, Base = unknown, Inherited = unknown> {
   /** Runs before any field is mapped. With a `factory` there is no target yet. */
   readonly before?: (source: Source, target: Target, scope: MappingScope) => unknown;
   /** Runs once every field is mapped. */
@@ -131,7 +41,7 @@ export interface DefinitionOptions<Source, Target, Policy = UnmappedPolicy, Base
   /** Runs once per call, so that a look-up can be batched. */
   readonly afterAll?: (targets: Target[], sources: Source[], scope: Pick<MappingScope, 'context'>) => unknown;
   /** A mapping whose fields, hooks and policies this one starts from. */
-  readonly extends?: MappingDefinition<Source, Base>;
+  readonly extends?: MappingDefinition<Source, Base, Inherited>;
   /** Makes the target from the mapped values, for constructors and immutable targets. */
   readonly factory?: (values: Pick<Target, DataKey<Target>>, scope: ConverterScope<Source>) => Target | Promise<Target>;
   /** Mappings chosen by the source's class. An unlisted subclass is an error. */
@@ -142,11 +52,53 @@ export interface DefinitionOptions<Source, Target, Policy = UnmappedPolicy, Base
   readonly unmapped?: Policy;
 }
 
-type Missing<S, Target, Policy, Base> = Policy extends 'error' ? Exclude<Unmapped<S, Target>, keyof Base> : never;
+export type Missing<S, Target, Policy, Base> = Policy extends 'error'
+  ? Exclude<Unmapped<S, Target>, keyof Base>
+  : never;
 
-export type Fields<S, Target, Policy, Base> = [Missing<S, Target, Policy, Base>] extends [never]
+/** Puts the advice and the names into the compiler's message. */
+export type Complete<Advice extends string, Names> = [Names] extends [never] ? unknown : { [A in Advice]: Names };
+
+type MustBeStated<Names extends string> = { readonly [Name in Names]: unknown };
+
+export type Fields<S, Target, Required> = [Required] extends [never]
   ? { readonly fields?: FieldRules<S, Target> }
-  : { readonly fields: FieldRules<S, Target> & { readonly [K in Missing<S, Target, Policy, Base>]: unknown } };
+  : { readonly fields: FieldRules<S, Target> & MustBeStated<Required & string> };
+
+/** Infers `Stated` from the fields as written, and then checks against `Checked` alone, which keeps messages short. */
+export type Noting<Stated, Checked> = [Stated] extends [never] ? { readonly fields?: Stated } : Checked;
+
+export type Extended<Inherited, Stated> = unknown extends Inherited
+  ? unknown
+  : [keyof Inherited] extends [never]
+    ? Stated
+    : Omit<Inherited, keyof Stated> & Stated;
+
+type Nested = MappingDefinition<never, unknown> | readonly MappingDefinition<never, unknown>[];
+type PathOf<Rule, K> = Rule extends string ? Rule : Rule extends { path: infer P } ? P : K;
+type Reads<Rule, K> = Rule extends { compute: unknown } | { constant: unknown } ? never : PathOf<Rule, K>;
+
+type IsOneWay<Source, Rule, K> = Rule extends { convert: unknown }
+  ? true
+  : Rule extends { type: infer Type }
+    ? Type extends Nested | (() => Nested)
+      ? Crosses<Source, PathOf<Rule, K>>
+      : true
+    : Crosses<Source, PathOf<Rule, K>>;
+
+type Read<Stated> = { [K in keyof Stated]: Head<Reads<Stated[K], K>> }[keyof Stated];
+type OneWay<Source, Stated> = {
+  [K in keyof Stated]: IsOneWay<Source, Stated[K], K> extends true ? Head<Reads<Stated[K], K>> : never;
+}[keyof Stated];
+
+/** Source properties that the inverse cannot fill by itself. */
+export type Irreversible<Source, Target, Stated, Policy = 'error'> = unknown extends Stated
+  ? never
+  : Extract<
+      WritableKey<Source>,
+      | OneWay<Source, Stated>
+      | (Policy extends 'error' ? Exclude<Unmapped<Class<Target>, Source> | keyof Stated, Read<Stated>> : never)
+    >;
 
 /** A definition's options once the compiler has checked them. */
 export interface Settings extends DefinitionOptions<never, never> {

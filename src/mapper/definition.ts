@@ -1,22 +1,27 @@
-import { declaredType } from './class-shape.js';
 import { type Class, isClass } from './class.js';
 import type {
+  Complete,
   DefinitionOptions,
-  FieldRules,
+  Extended,
   Fields,
+  Irreversible,
+  Missing,
+  Noting,
   Settings,
   SourceOf,
   Sources,
   Unmapped,
 } from './definition-types.js';
 import { MappingConfigurationError } from './errors.js';
+import { turnFields } from './inverse.js';
 import type { FieldOptions, UnmappedPolicy } from './options.js';
-import { isReversible, pairsOf, reverse } from './value-table.js';
 
 /** A mapping made by `defineMapping`. Pass it to a mapper in place of a target class. */
-export class MappingDefinition<in Source, out Target> {
+export class MappingDefinition<in Source, out Target, out Stated = unknown> {
   /** Ties the definition to its types for the compiler. It has no value. */
   declare readonly signature?: (source: Source) => Target;
+  /** Tells the compiler what `inverse` can turn round. It has no value. */
+  declare readonly stated?: { readonly fields: Stated };
   /** @internal The stated fields, inherited ones too, by target path. */
   readonly fields: ReadonlyMap<string, FieldOptions>;
   /** @internal The settings of this definition and of those it extends, the furthest first. */
@@ -36,13 +41,23 @@ export class MappingDefinition<in Source, out Target> {
 
   /**
    * The mapping the other way, with paths, `values` and date formats turned round.
-   * A field with a converter or a `type` cannot be turned round: state it in `overrides.fields`.
+   * A field with a converter, or a `type` other than a mapping, cannot be turned round: state it in `overrides.fields`.
    */
-  inverse<S extends Source = Source, T = Target>(
-    overrides?: NoInfer<DefinitionOptions<T, S> & { readonly fields?: FieldRules<Class<T>, S> }>,
-  ): MappingDefinition<NoInfer<T>, NoInfer<S>> {
-    const inverse = overrides ? this.turnRound(overrides as Settings) : (this.turnedRound ??= this.turnRound({}));
-    return inverse as MappingDefinition<T, S>;
+  inverse<S, T, F>(
+    this: MappingDefinition<S, T, F> & NoInfer<Complete<'State these in inverse({ fields })', Irreversible<S, T, F>>>,
+  ): MappingDefinition<T, S>;
+  inverse<S, T, F, Policy extends UnmappedPolicy = 'error'>(
+    this: MappingDefinition<S, T, F>,
+    overrides: DefinitionOptions<NoInfer<T>, NoInfer<S>, Policy> &
+      NoInfer<Fields<Class<T>, S, Irreversible<S, T, F, Policy>>>,
+  ): MappingDefinition<T, S>;
+  inverse(overrides?: object): MappingDefinition<never, unknown> {
+    return overrides ? this.turnRound(overrides) : this.turned();
+  }
+
+  /** @internal The inverse without overrides. It is made once, so that a mapping may contain itself. */
+  turned(): MappingDefinition<never, unknown> {
+    return (this.turnedRound ??= this.turnRound({}));
   }
 
   /** @internal */
@@ -56,65 +71,40 @@ export class MappingDefinition<in Source, out Target> {
         `The mapping to ${this.target.name} has several sources, so it has no inverse.`,
       ]);
     }
-    const overridden = Object.keys(overrides.fields ?? {});
-    const fields: Record<string, FieldOptions> = {};
-    const problems: string[] = [];
-    for (const [name, options] of this.fields) {
-      const path = options.path ?? name;
-      if (overridden.some((other) => `${path}.`.startsWith(`${other}.`))) continue;
-      if (options.ignore || options.compute || 'constant' in options) continue;
-      const obstacle = obstacleTo(options);
-      if (obstacle) {
-        problems.push(
-          `${this.source.name}.${path} cannot be mapped back from ${this.target.name}.${name}, which has ${obstacle}. State it in inverse({ fields }).`,
-        );
-      } else fields[path] = turnField(name, options);
-    }
-    if (problems.length > 0) throw new MappingConfigurationError(problems);
+    const unmapped = overrides.unmapped ?? this.setting('unmapped');
+    const fields = turnFields(
+      { source: this.source, target: this.target, fields: this.fields },
+      { overridden: Object.keys(overrides.fields ?? {}), isStrict: (unmapped ?? 'error') === 'error' },
+    );
     return new MappingDefinition(this.target, this.source, {
       nulls: this.setting('nulls'),
-      unmapped: this.setting('unmapped'),
+      unmapped,
       subtypes: (overrides.subtypes ??
-        this.settings.subtypes?.map((subtype) => subtype.inverse())) as Settings['subtypes'],
+        this.settings.subtypes?.map((subtype) => subtype.turned())) as Settings['subtypes'],
       ...overrides,
       fields: { ...fields, ...overrides.fields },
     });
   }
 }
 
-function obstacleTo({ convert, type, values }: FieldOptions): string | undefined {
-  if (convert) return 'a converter';
-  if (values && !isReversible(pairsOf(values))) return 'a table with a repeated value';
-  return type && !declaredType(type).definition ? 'a type that is not a mapping' : undefined;
-}
-
-function turnField(name: string, { type, values, dateFormat, timeZone }: FieldOptions): FieldOptions {
-  const nested = declaredType(type);
-  const turned = (): MappingDefinition<never, unknown> => nested.definition!.inverse();
-  return {
-    path: name,
-    dateFormat,
-    timeZone,
-    values: values && new Map(reverse(pairsOf(values))),
-    type: type && (() => (nested.collection ? [turned()] : turned())),
-  };
-}
-
-type Complete<S, Target> = [Unmapped<S, Target>] extends [never]
-  ? unknown
-  : { 'These target properties have no source; state them in fields': Unmapped<S, Target> };
-
 /** Defines a mapping that the compiler checks, for classes that carry no decorators. */
 export function defineMapping<S extends Sources, Target>(
   source: S,
-  target: Class<Target> & NoInfer<Complete<S, Target>>,
-): MappingDefinition<SourceOf<S>, Target>;
-export function defineMapping<S extends Sources, Target, Policy extends UnmappedPolicy = 'error', Base = unknown>(
+  target: Class<Target> & NoInfer<Complete<'State these target properties in fields', Unmapped<S, Target>>>,
+): MappingDefinition<SourceOf<S>, Target, object>;
+export function defineMapping<
+  S extends Sources,
+  Target,
+  Policy extends UnmappedPolicy = 'error',
+  Base = unknown,
+  Inherited = object,
+  const Stated = object,
+>(
   source: S,
   target: Class<Target>,
-  options: DefinitionOptions<NoInfer<SourceOf<S>>, NoInfer<Target>, Policy, Base> &
-    NoInfer<Fields<S, Target, Policy, Base>>,
-): MappingDefinition<SourceOf<S>, Target>;
+  options: DefinitionOptions<NoInfer<SourceOf<S>>, NoInfer<Target>, Policy, Base, Inherited> &
+    Noting<Stated, NoInfer<Fields<S, Target, Missing<S, Target, Policy, Base>>>>,
+): MappingDefinition<SourceOf<S>, Target, Policy extends 'error' ? Extended<Inherited, Stated> : unknown>;
 export function defineMapping(source: Sources, target: Class, options: object = {}): MappingDefinition<never, unknown> {
   return new MappingDefinition(source, target, options);
 }

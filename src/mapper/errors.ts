@@ -28,5 +28,5 @@ export function locate(error: unknown, step: string | number): unknown {
   if (!(error instanceof MappingError)) return error;
   const head = typeof step === 'number' ? `[${step}]` : step;
   const tail = error.path === '' || error.path.startsWith('[') ? error.path : `.${error.path}`;
-  return new MappingError(error.reason, head + tail, { cause: error.cause });
+  return new MappingError(error.reason, head + tail, 'cause' in error ? { cause: error.cause } : undefined);
 }

@@ -1,12 +1,13 @@
 import { type Class, classOf } from './class.js';
-import { Compiler, type Dispatcher, type Host } from './compiler.js';
+import { Compiler, type Host } from './compiler.js';
 import type { MappingDefinition } from './definition.js';
-import { locate, MappingError } from './errors.js';
+import type { Dispatcher } from './dispatcher.js';
+import { locate } from './errors.js';
 import type { MapOptions, MapperOptions } from './options.js';
 import { type Destination, noFindings, sourceOf } from './planner.js';
 import { isThenable, Run } from './run.js';
 
-type To<Source, Target> = Class<Target> | MappingDefinition<NonNullable<Source>, Target>;
+type To<Source, Target> = Class<Target> | MappingDefinition<NoInfer<NonNullable<Source>>, Target>;
 
 /** The target, or the source's own null or undefined. */
 type Mapped<Source, Target> = 0 extends 1 & Source ? Target : Source extends null | undefined ? Source : Target;
@@ -15,6 +16,8 @@ type Mapped<Source, Target> = 0 extends 1 & Source ? Target : Source extends nul
 export class Mapper {
   /** @internal */
   readonly compiler: Compiler;
+  /** Making a run takes as long as mapping a small object, so plain calls share one while it holds nothing. */
+  private readonly spareRun = new Run('map', undefined);
   private lastDestination: unknown = undefined;
   private lastDispatcher!: Dispatcher;
 
@@ -35,10 +38,14 @@ export class Mapper {
     target: To<Source, Target>,
     options?: MapOptions,
   ): Mapped<Source, Target> {
-    const run = new Run('map', options);
-    const mapped = mapOne(this.dispatcher(target), source, run);
-    if (run.batches) run.finish();
-    return mapped as Mapped<Source, Target>;
+    const run = options === undefined && this.spareRun.isBlank ? this.spareRun : new Run('map', options);
+    try {
+      const mapped = mapOne(this.dispatcher(target), source, run);
+      if (!run.isBlank) run.finish();
+      return mapped as Mapped<Source, Target>;
+    } finally {
+      if (!run.isBlank) run.clear();
+    }
   }
 
   /** A new instance for each of the sources. */
@@ -55,14 +62,14 @@ export class Mapper {
     } catch (error) {
       throw locate(error, mapped.length);
     }
-    if (run.batches) run.finish();
+    run.finish();
     return mapped as Mapped<Source, Target>[];
   }
 
   /** Updates `target` in place. What is undefined in the source is left alone. */
   mapInto<Target extends object>(source: object | null | undefined, target: Target, options?: MapOptions): Target {
     const run = new Run('mapInto', options);
-    mapOne(this.dispatcher(classOf(target)), source, run, target);
+    mapOne(this.compiler.dispatcher(classOf(target), false, 'update'), source, run, target);
     run.finish();
     return target;
   }
@@ -107,13 +114,13 @@ export class Mapper {
     options?: MapOptions,
   ): Promise<Target> {
     const run = new Run('mapInto', options);
-    await mapOne(this.compiler.dispatcher(classOf(target), true), source, run, target);
+    await mapOne(this.compiler.dispatcher(classOf(target), true, 'update'), source, run, target);
     await run.finishAsync();
     return target;
   }
 
   private dispatcher(destination: unknown): Dispatcher {
-    if (destination !== this.lastDestination) {
+    if (destination !== this.lastDestination || destination === undefined) {
       this.lastDispatcher = this.compiler.dispatcher(destination as Destination, false);
       this.lastDestination = destination;
     }
@@ -123,6 +130,5 @@ export class Mapper {
 
 function mapOne(dispatcher: Dispatcher, source: unknown, run: Run, into?: object): unknown {
   if (source === null || source === undefined) return source;
-  if (typeof source !== 'object') throw new MappingError('must be an object');
-  return dispatcher.functionFor(source)(source, run, undefined, undefined, into);
+  return dispatcher.map(source, run, undefined, undefined, into);
 }

@@ -1,11 +1,11 @@
 import { assignmentCode, type CodeContext, scopeCode, settle } from './assignment-code.js';
-import type { Class } from './class.js';
+import { type Class, isPlainObject } from './class.js';
 import { literal, member } from './code.js';
 import { declaredHooks } from './decorators.js';
 import { locate } from './errors.js';
 import type { Plan } from './plan.js';
 import type { BatchHook, Run } from './run.js';
-import { fillGaps } from './runtime.js';
+import { fillGaps, finished } from './runtime.js';
 
 /** Gives the target, or in an asynchronous call perhaps a promise of it. */
 export type MapFunction = (
@@ -17,28 +17,37 @@ export type MapFunction = (
 ) => object;
 
 /** The source text of the function that carries out a plan. */
-export function planCode(plan: Plan, context: CodeContext): string {
-  const { code, isAsync, isRecursive } = context;
+export function planCode(plan: Plan, guard: string, context: CodeContext): string {
+  const { code, isAsync, isRecursive, updates } = context;
   const factory = plan.definition?.settings.factory;
   const after = hookCalls(plan, 'after', context).join('\n');
   const made = `${code.refer(factory)}(target, ${scopeCode('target', 'source, ')})`;
   return `${isAsync ? 'async ' : ''}function map(source, run, parentSource, parentTarget, into) {
-    ${isRecursive ? `const mapped = run.mappedBy(${code.refer(plan)}); if (into === undefined && mapped.has(source)) return mapped.get(source);` : ''}
-    let target = into ?? ${factory ? '{}' : `new ${code.refer(plan.target)}()`};
-    ${isRecursive ? 'mapped.set(source, target);' : ''}
+    ${guard}
+    ${isRecursive ? `const made = run.mappedBy(${code.refer(plan)}); if (made.has(source)) return ${code.refer(finished)}(made.get(source));` : ''}
+    ${updates && plan.definition ? `if (into !== undefined && parentTarget !== undefined && ${replacesCode(plan, context)}) into = undefined;` : ''}
+    let target = ${updates ? 'into ?? ' : ''}${factory ? '{}' : `new ${code.refer(plan.target)}()`};
+    ${isRecursive ? `made.set(source, ${factory ? 'into' : 'target'});` : ''}
     ${hookCalls(plan, 'before', context).join('\n')}
-    let field, value;
+    let field, value, lateNulls;
     try {
       ${plan.assignments.map((assignment) => assignmentCode(assignment, context)).join('\n')}
     } catch (error) { throw ${code.refer(locate)}(error, field); }
+    ${plan.assignments.some(({ to }) => to.length > 1) ? 'lateNulls?.forEach((write) => write());' : ''}
     ${factory ? `if (into === undefined) target = ${code.refer(fillGaps)}(${settle(context, made)}, target);` : ''}
-    ${factory && isRecursive ? 'mapped.set(source, target);' : ''}
+    ${factory && isRecursive ? 'made.set(source, target);' : ''}
     ${isAsync && after ? `if (run.links) run.afterLinks(async () => { ${after} }); else` : ''} { ${after} }
     ${batchHooks(plan)
       .map((hook) => `run.collect(${code.refer(hook)}, target, source);`)
       .join('\n')}
     return target;
   }`;
+}
+
+/** Whether an existing nested value gives way to a new one: it is immutable, or of another subtype. */
+function replacesCode({ definition, target }: Plan, { code }: CodeContext): string {
+  if (definition?.settings.factory) return 'true';
+  return `!(into instanceof ${code.refer(target)}) && !${code.refer(isPlainObject)}(into)`;
 }
 
 /** Whether user code sees the whole source or target, so that nobody can tell which fields it uses. */

@@ -5,7 +5,7 @@ import { declaredFields } from './decorators.js';
 import type { MappingDefinition } from './definition.js';
 import { didYouMean } from './nearest-name.js';
 import type { FieldOptions, UnmappedPolicy } from './options.js';
-import type { PathResult, Shapes } from './shapes.js';
+import { namesIn, type PathResult, type Shapes } from './shapes.js';
 
 export interface Pair {
   readonly source: Class;
@@ -42,7 +42,10 @@ class Matcher {
   private readonly target: ClassShape;
   private readonly hasSeveralSources: boolean;
   private readonly settledSources = new Set<string>();
+  private readonly neededSources = new Set<string>();
   private readonly settledTargets = new Set<string>();
+  /** The source field that has claimed each target path. */
+  private readonly writers = new Map<string, string>();
 
   constructor(
     private readonly pair: Pair,
@@ -57,13 +60,12 @@ class Matcher {
 
   match(): Plan {
     if (this.checkClasses()) {
-      const stated = new Map([...declaredFields(this.pair.target), ...(this.pair.definition?.fields ?? [])]);
-      for (const [name, options] of stated) this.readInto(name, options);
+      for (const [name, options] of this.statedTargets()) this.readInto(name, options);
       for (const [name, options] of declaredFields(this.pair.source)) this.writeFrom(name, options);
       for (const name of this.unstatedTargets()) this.readInto(name, undefined);
       for (const field of this.source.fields.values()) {
-        if (field.writable && field.readable && !this.settledSources.has(field.name))
-          this.writeFrom(field.name, undefined);
+        const isUsed = this.settledSources.has(field.name) || this.neededSources.has(field.name);
+        if (field.writable && field.readable && !isUsed) this.writeFrom(field.name, undefined);
       }
     }
     return { ...this.pair, assignments: this.assignments, problems: this.findings.error, warnings: this.findings.warn };
@@ -76,7 +78,11 @@ class Matcher {
         error.push(`${type.name} has no known field. Put @Mapping() on its fields, or ${DEFINE_FIELDS}.`);
     }
     if (this.target.open && !this.pair.definition?.settings.factory) {
-      error.push(`${this.target.type.name} cannot be constructed without arguments. Use defineMapping with a factory.`);
+      error.push(
+        this.target.type === Object
+          ? 'A plain object declares no field, so it cannot be a target. Use a class.'
+          : `${this.target.type.name} cannot be constructed without arguments. Use defineMapping with a factory.`,
+      );
     }
     if (this.target.hidesPlainFields && this.strictness.target !== 'ignore') {
       warn.push(`${this.target.type.name} loses its fields that have no decorator. To keep them, ${DEFINE_FIELDS}.`);
@@ -84,19 +90,37 @@ class Matcher {
     return error.length === 0;
   }
 
+  /** A decorator that only gives a target field's type leaves it to others to say where the value comes from. */
+  private statedTargets(): Map<string, FieldOptions> {
+    const defined = this.pair.definition?.fields ?? new Map<string, FieldOptions>();
+    const fromSource = [...declaredFields(this.pair.source)]
+      .filter(([, options]) => !onlyDescribes(options))
+      .flatMap(([name, { path }]) => [name, path ?? name]);
+    const claimed = new Set([...defined.keys(), ...fromSource].map((path) => namesIn(path, this.target)[0]));
+    const declared = [...declaredFields(this.pair.target)].filter(
+      ([name, options]) => !onlyDescribes(options) || !claimed.has(name),
+    );
+    return new Map([...declared, ...defined]);
+  }
+
   private unstatedTargets(): string[] {
     // A class that needs arguments does not show its fields, so its factory is offered all of the source's.
-    const fields = [...(this.target.open ? this.source : this.target).fields.values()];
     const hasFactory = this.pair.definition?.settings.factory !== undefined;
-    const isOffered = (name: string): boolean => hasFactory && this.source.fields.has(name);
-    return fields
-      .filter(({ name, writable }) => (writable || isOffered(name)) && !this.settledTargets.has(name))
-      .map(({ name }) => name);
+    const offered = hasFactory
+      ? [this.source, ...this.namedSources()].flatMap(({ fields }) => [...fields.values()])
+      : [];
+    const readable = new Set(offered.filter((field) => field.readable).map(({ name }) => name));
+    const names = this.target.open
+      ? [...readable].filter((name) => this.pathsByName(name).length === 1)
+      : [...this.target.fields.values()]
+          .filter(({ name, writable }) => writable || readable.has(name))
+          .map(({ name }) => name);
+    return names.filter((name) => !this.settledTargets.has(name));
   }
 
   private readInto(name: string, stated: FieldOptions | undefined): void {
     const options = stated ?? {};
-    this.settledTargets.add(name.split('.')[0]!);
+    this.settledTargets.add(name).add(namesIn(name, this.target)[0]!);
     if (options.ignore) return;
     const label = `${this.target.type.name}.${name}`;
     const to = this.shapes.follow(this.target, name, this.pair.definition?.settings.factory ? 'readable' : 'writable');
@@ -105,7 +129,8 @@ class Matcher {
     const pairing = { name, declaredOn: 'target', to: to.steps, options, backwards } as const;
     for (const path of options.needs ?? []) {
       const needed = this.shapes.follow(this.source, path, 'readable');
-      if (!needed.steps)
+      if (needed.steps) this.neededSources.add(needed.steps[0]!.name);
+      else
         this.report(
           'error',
           `${label} needs "${path}", which ${needed.owner} does not have.${didYouMean(needed.missing, needed.known)}`,
@@ -114,8 +139,10 @@ class Matcher {
     if (options.compute || 'constant' in options) return this.add(label, pairing);
 
     const paths = options.path === undefined ? this.pathsByName(name) : [options.path];
-    if (paths.length > 1)
-      return this.report('error', `${label} could come from ${paths.join(' or ')}. State which in fields.`);
+    if (paths.length > 1) {
+      const choices = paths.map((path) => [path].flat().join('.')).join(' or ');
+      return this.report('error', `${label} could come from ${choices}. State which in fields.`);
+    }
     const from = this.shapes.follow(this.source, paths[0]!, 'readable');
     const isDiverted = !stated && this.settledSources.has(name) && declaredFields(this.pair.source).has(name);
     if (from.steps && !isDiverted) {
@@ -137,9 +164,23 @@ class Matcher {
     // A result's computed fields describe how it is filled, not what it fills.
     const isForm = this.strictness.isForm(this.pair.source);
     if (!isForm && (options.compute || 'constant' in options)) return void this.settledSources.add(name);
-    if (this.settledTargets.has(path)) return;
     const label = `${this.source.type.name}.${name}`;
-    const to = this.shapes.follow(this.target, path, 'writable');
+    const rival = this.writers.get(path);
+    if (rival !== undefined) {
+      this.settledSources.add(name);
+      const clash = `${label} and ${this.source.type.name}.${rival} both write ${this.target.type.name}.${path}.`;
+      return this.report(this.strictness.source, `${clash} Give one of them another path, or ignore it.`);
+    }
+    if (this.settledTargets.has(path)) {
+      const declared = declaredFields(this.pair.target).get(path);
+      const isContested = declared && !declared.ignore && !this.pair.definition?.fields.has(path);
+      if (!isForm || onlyDescribes(options) || !isContested) return;
+      return this.report(
+        'error',
+        `${label} and ${this.target.type.name}.${path} both have a @Mapping(). Keep one of them.`,
+      );
+    }
+    const to = this.shapes.follow(this.target, options.path ?? [name], 'writable');
     if (!to.steps) {
       const policy = options.path !== undefined && isForm ? 'error' : this.strictness.source;
       if (stated && policy === 'ignore') return;
@@ -150,15 +191,22 @@ class Matcher {
       );
     }
     this.settledSources.add(name);
-    this.settledTargets.add(path).add(to.steps[0]!.name);
+    for (const written of [path, to.steps[0]!.name]) {
+      this.settledTargets.add(written);
+      this.writers.set(written, name);
+    }
     const from = options.compute || 'constant' in options ? undefined : [this.source.fields.get(name)!];
     this.add(label, { name, declaredOn: 'source', from, to: to.steps, options, backwards: !isForm });
   }
 
-  private pathsByName(name: string): string[] {
-    if (!this.hasSeveralSources || this.source.fields.has(name)) return [name];
+  private namedSources(): ClassShape[] {
+    return this.hasSeveralSources ? [...this.source.fields.values()].map(({ type }) => this.shapes.of(type!)) : [];
+  }
+
+  private pathsByName(name: string): string[][] {
+    if (!this.hasSeveralSources || this.source.fields.has(name)) return [[name]];
     const owners = [...this.source.fields.values()].filter((source) => this.shapes.of(source.type!).fields.has(name));
-    return owners.length === 0 ? [name] : owners.map((owner) => `${owner.name}.${name}`);
+    return owners.length === 0 ? [[name]] : owners.map((owner) => [owner.name, name]);
   }
 
   private describeMiss(result: PathResult, shape: ClassShape): string {
@@ -179,6 +227,10 @@ class Matcher {
   private report(policy: UnmappedPolicy, finding: string): void {
     this.findings[policy].push(finding);
   }
+}
+
+function onlyDescribes(options: FieldOptions): boolean {
+  return Object.keys(options).every((option) => option === 'type');
 }
 
 function shapeOfSources(sources: Readonly<Record<string, Class>>): ClassShape {

@@ -24,10 +24,14 @@ export class Planner {
   private readonly plans = new Map<Destination, Map<Class, Plan>>();
   private readonly roles: Record<Role, Set<Class>> = { form: new Set(), result: new Set() };
 
+  private readonly mappings: readonly MappingDefinition<never, unknown>[];
+
   constructor(
     readonly shapes: Shapes,
     private readonly options: MapperOptions,
-  ) {}
+  ) {
+    this.mappings = withSubtypes(options.mappings ?? []);
+  }
 
   plan(source: Class, destination: Destination): Plan {
     if (!this.plans.has(destination)) this.plans.set(destination, new Map());
@@ -63,8 +67,7 @@ export class Planner {
 
   /** Where the values of an assignment are mapped to, if they are mapped field by field. */
   destinationOf({ definition, type }: Assignment): Destination | undefined {
-    const isMapped =
-      this.shapes.isStructured(type) || this.options.mappings?.some((mapping) => mapping.target === type);
+    const isMapped = this.shapes.isStructured(type) || this.mappings.some((mapping) => mapping.target === type);
     return definition ?? (isMapped ? type : undefined);
   }
 
@@ -76,26 +79,25 @@ export class Planner {
     if (this.shapes.isStructured(source)) return [source, destination];
     if (isScalarType(source)) return undefined;
     if (assignment.definition) return [sourceOf(assignment.definition), destination];
-    return this.options.mappings?.some((mapping) => mapping.target === destination) ? undefined : [Object, destination];
+    return this.mappings.some((mapping) => mapping.target === destination) ? undefined : [Object, destination];
   }
 
   /** Whether a target can contain another of its kind. Only then can a mapping meet a cycle. */
   isRecursive(plan: Plan): boolean {
     const reached = new Set<Class | undefined>(plan.assignments.map((assignment) => assignment.type));
-    const definitions = new Set([
-      ...(this.options.mappings ?? []),
-      ...plan.assignments.flatMap((a) => a.definition ?? []),
-    ]);
-    for (const definition of definitions) {
-      for (const { type } of definition.fields.values()) definitions.add(declaredType(type).definition ?? definition);
-    }
+    const definitions = new Set<MappingDefinition<never, unknown>>();
+    for (const definition of [...this.mappings, ...plan.assignments.map((assignment) => assignment.definition)])
+      addDefinition(definition, definitions);
     for (const type of reached) {
       if (!type || isScalarType(type)) continue;
       if (lineage(plan.target).includes(type)) return true;
-      if (this.shapes.isStructured(type))
-        for (const field of this.shapes.of(type).fields.values()) reached.add(field.type);
+      for (const field of this.shapes.isStructured(type) ? this.shapes.of(type).fields.values() : []) {
+        reached.add(field.type);
+        addDefinition(field.definition, definitions);
+      }
       for (const definition of definitions) {
         if (!lineage(definition.target).includes(type)) continue;
+        reached.add(definition.target);
         for (const options of definition.fields.values()) reached.add(declaredType(options.type).type);
       }
     }
@@ -108,7 +110,7 @@ export class Planner {
         ? destination
         : nearest(
             source,
-            this.options.mappings?.filter((mapping) => mapping.target === destination),
+            this.mappings.filter((mapping) => mapping.target === destination),
           );
     if (!definition) return { source, target: destination as Class };
     const subtype = nearest(source, definition.settings.subtypes);
@@ -120,18 +122,26 @@ export class Planner {
   private strictnessOf({ source, target, definition }: Pair): Strictness {
     const stated = definition?.setting('unmapped') ?? this.options.unmapped;
     const isForm = (type: Class): boolean => this.hasRole(type, 'form');
-    const checksSource = isForm(source);
-    const checksTarget = this.hasRole(target, 'result') || (!checksSource && (definition ?? stated) !== undefined);
+    const checksSource = this.isStrict(source, 'form');
+    const checksTarget = this.isStrict(target, 'result') || (!checksSource && (definition ?? stated) !== undefined);
     const policy = stated ?? 'error';
     return { source: checksSource ? policy : 'ignore', target: checksTarget ? policy : 'ignore', isForm };
   }
 
+  private isStrict(type: Class, role: Role): boolean {
+    return this.options.strict === false ? this.isMarked(type, role) : this.hasRole(type, role);
+  }
+
+  private isMarked(type: Class, role: Role): boolean {
+    return this.roles[role].has(type) || markedPairs.some((pair) => pair.marked === type && pair.role === role);
+  }
+
+  /** A form stays a form when checks are off, since that decides which way its options are read. */
   private hasRole(type: Class, role: Role): boolean {
-    if (this.roles[role].has(type) || markedPairs.some((pair) => pair.marked === type && pair.role === role))
-      return true;
-    const { strict = true } = this.options;
-    if (strict === false || this.shapes.isKnown(type)) return false;
-    const { formSuffix = 'Form', resultSuffix = 'Result' } = strict === true ? {} : strict;
+    if (this.isMarked(type, role)) return true;
+    if (this.shapes.isKnown(type)) return false;
+    const { strict } = this.options;
+    const { formSuffix = 'Form', resultSuffix = 'Result' } = typeof strict === 'object' ? strict : {};
     return type.name.endsWith(role === 'form' ? formSuffix : resultSuffix);
   }
 
@@ -164,6 +174,21 @@ export function sourceOf(definition: MappingDefinition<never, unknown>): Class {
 
 export function noFindings(): Findings {
   return { problems: new Set(), warnings: new Set(), plans: new Set() };
+}
+
+function withSubtypes(definitions: readonly MappingDefinition<never, unknown>[]): MappingDefinition<never, unknown>[] {
+  return [...definitions, ...definitions.flatMap(({ settings }) => withSubtypes(settings.subtypes ?? []))];
+}
+
+/** Adds a definition and all that it uses. */
+function addDefinition(
+  definition: MappingDefinition<never, unknown> | undefined,
+  known: Set<MappingDefinition<never, unknown>>,
+): void {
+  if (!definition || known.has(definition)) return;
+  known.add(definition);
+  for (const subtype of definition.settings.subtypes ?? []) addDefinition(subtype, known);
+  for (const { type } of definition.fields.values()) addDefinition(declaredType(type).definition, known);
 }
 
 function nearest(

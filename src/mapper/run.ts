@@ -26,6 +26,8 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 export class Run {
   readonly context: unknown;
   readonly nulls: NullPolicy | undefined;
+  /** Whether no source, target or hook has been noted. */
+  isBlank = true;
   links: Map<Link, PendingLink[]> | undefined = undefined;
   batches: Map<BatchHook, [targets: object[], sources: object[]]> | undefined = undefined;
   private waitingHooks: (() => unknown)[] | undefined = undefined;
@@ -41,6 +43,7 @@ export class Run {
 
   /** The targets made so far by one plan, by source. */
   mappedBy(plan: object): Map<object, object> {
+    this.isBlank = false;
     return entryOf((this.mapped ??= new Map()), plan, () => new Map());
   }
 
@@ -57,6 +60,7 @@ export class Run {
   }
 
   collect(hook: BatchHook, target: object, source: object): void {
+    this.isBlank = false;
     const [targets, sources] = entryOf((this.batches ??= new Map()), hook, (): [object[], object[]] => [[], []]);
     targets.push(target);
     sources.push(source);
@@ -71,8 +75,15 @@ export class Run {
     (this.waitingHooks ??= []).push(hook);
   }
 
+  /** Forgets what a synchronous call has noted. */
+  clear(): void {
+    this.batches = this.mapped = undefined;
+    this.isBlank = true;
+  }
+
   finish(): void {
-    for (const [hook, [targets, sources]] of this.batches ?? [])
+    if (!this.batches) return;
+    for (const [hook, [targets, sources]] of this.batches)
       this.settled(hook(targets, sources, { context: this.context }));
   }
 

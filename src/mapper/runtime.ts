@@ -28,7 +28,7 @@ export function pluck(collection: unknown, name: string): unknown {
   const elements = elementsOf(collection);
   if (name === 'length') return elements.length;
   return elements.flatMap((element) => {
-    const value = (element as Properties | null | undefined)?.[name] ?? null;
+    const value = element === null || element === undefined ? null : (dataOf(element as Properties, name) ?? null);
     return isCollection(value) ? elementsOf(value) : [value];
   });
 }
@@ -54,4 +54,16 @@ export function fillGaps(target: Properties, values: Properties): Properties {
     if (name in target && target[name] === undefined) Reflect.set(target, name, value);
   }
   return target;
+}
+
+/** The target already made for a source that is met again. A factory has none until all its values are mapped. */
+export function finished(target: object | undefined): object {
+  if (!target) throw new MappingError('closes a cycle, which a factory cannot build');
+  return target;
+}
+
+/** A property that every object inherits, such as `valueOf`, is no data unless the object has its own. */
+export function dataOf(object: Properties, name: string): unknown {
+  const value = object[name];
+  return typeof value === 'function' ? undefined : value;
 }

@@ -1,5 +1,6 @@
 import { type ClassShape, describeClass, type FieldShape, UNSAFE_NAMES } from './class-shape.js';
 import type { Class } from './class.js';
+import { declaredFields } from './decorators.js';
 import { isScalarType } from './scalars.js';
 
 /** Fields that another source knows better than reflection does, such as the columns of an entity. */
@@ -33,23 +34,24 @@ export class Shapes {
   /** Whether values of this type are mapped field by field. Others, like a Buffer or a Decimal, pass as they are. */
   isStructured(type: Class | undefined): type is Class {
     if (!type || isScalarType(type)) return false;
-    if (this.isKnown(type)) return true;
+    if (this.isKnown(type) || declaredFields(type).size > 0) return true;
     const prototype = type.prototype as object;
     return !(Symbol.toStringTag in prototype || 'toJSON' in prototype || type === RegExp || this.of(type).open);
   }
 
   /** Follows a dotted path as far as types are known; the rest is taken on trust. */
-  follow(root: ClassShape, path: string, access: 'readable' | 'writable'): PathResult {
-    const names = path.split('.');
+  follow(root: ClassShape, path: string | readonly string[], access: 'readable' | 'writable'): PathResult {
+    const names = typeof path === 'string' ? namesIn(path, root) : path;
     const steps: FieldShape[] = [];
     let shape: ClassShape | undefined = root;
     for (const [index, name] of names.entries()) {
       const needed = index === names.length - 1 ? access : 'readable';
-      const isCount = name === 'length' && steps.at(-1)?.collection === 'array';
+      const isCount = name === 'length' && steps.at(-1)?.collection !== undefined;
       const field: FieldShape | undefined =
-        shape?.fields.get(name) ??
+        (isCount ? undefined : shape?.fields.get(name)) ??
         (!shape || shape.open || isCount ? { name, readable: true, writable: true } : undefined);
-      if (!field?.[needed] || name === '' || UNSAFE_NAMES.has(name)) {
+      const writesIntoScalar = access === 'writable' && isScalarType(steps.at(-1)?.type);
+      if (!field?.[needed] || writesIntoScalar || (name === '' && names.length > 1) || UNSAFE_NAMES.has(name)) {
         const known = [...(shape?.fields.values() ?? [])].filter((other) => other[needed]).map((other) => other.name);
         return { owner: (shape ?? root).type.name, missing: name, known };
       }
@@ -58,4 +60,9 @@ export class Shapes {
     }
     return { steps };
   }
+}
+
+/** The steps of a path. A field whose own name has a dot is one step. */
+export function namesIn(path: string, root: ClassShape): string[] {
+  return root.fields.has(path) ? [path] : path.split('.');
 }
