@@ -1,0 +1,30 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import ts from 'typescript';
+import { expect, it, onTestFinished } from 'vitest';
+import { root } from './compiler.js';
+
+const script = `
+  import { Mapper, Mapping } from './index.js';
+  class EventResult { year; }
+  Mapping({ path: 'at', dateFormat: 'yyyy' })(EventResult.prototype, 'year');
+  console.log(JSON.stringify(new Mapper().map({ at: new Date(0), secret: 1 }, EventResult)));`;
+
+it('runs where neither Nest, TypeORM nor reflect-metadata is installed', () => {
+  const app = mkdtempSync(join(tmpdir(), 'restzilla-mapper-'));
+  onTestFinished(() => rmSync(app, { recursive: true }));
+  mkdirSync(join(app, 'node_modules'));
+  for (const name of ['date-fns', '@date-fns', 'fastest-levenshtein'])
+    symlinkSync(join(root, 'node_modules', name), join(app, 'node_modules', name), 'junction');
+  for (const file of readdirSync(join(root, 'src/mapper'))) {
+    const source = readFileSync(join(root, 'src/mapper', file), 'utf8');
+    const code = ts.transpile(source, { target: ts.ScriptTarget.ES2023, module: ts.ModuleKind.ES2022 });
+    writeFileSync(join(app, file.replace(/ts$/, 'js')), code);
+  }
+  writeFileSync(join(app, 'package.json'), '{ "type": "module" }');
+  writeFileSync(join(app, 'main.js'), script);
+
+  expect(execFileSync(process.execPath, ['main.js'], { cwd: app, encoding: 'utf8' })).toBe('{"year":"1970"}\n');
+});

@@ -1,0 +1,174 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import ts from 'typescript';
+import { expect, it } from 'vitest';
+import { createProgram, errorsIn, root } from './compiler.js';
+
+const prelude = `
+  import { defineMapping, Mapper, Mapping, type MappingDefinition } from 'restzilla/mapper';
+  type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+  declare function typeOf<A>(value: A): { is<B>(...proof: Same<A, B> extends true ? [] : [never]): void };
+  class Student { id!: number; name!: string; miles!: number }
+  class Course { id!: number; title!: string; students!: Student[] }
+  class StudentRow { name!: string; course!: string; km!: number }
+  class Car { make!: string; seatCount!: number }
+  class CarDto { make!: string; seats!: number }
+  class Trim { convert(text: string): string { return text.trim(); } }
+  const toKm = (miles: number) => miles * 1.6;
+  const mapper = new Mapper();
+  const carToDto = defineMapping(Car, CarDto, { fields: { seats: 'seatCount' } });
+  const withDriver = defineMapping(Car, CarDto, { fields: { seats: { path: 'seatCount', convert: (n) => n + 1 } } });
+`;
+const cars = (fields: string): string => `defineMapping(Car, CarDto, { fields: { ${fields} } });`;
+
+const entity = (_: unknown, index: number): string => {
+  const columns = Array.from({ length: 10 }, (_, column) => `column${column}!: ${column % 2 ? 'number' : 'string'};`);
+  const relations = [1, 2, 3, 4].map((step) => `link${step}!: Entity${(index + step) % 8}${step > 2 ? '[]' : ''};`);
+  return `class Entity${index} { ${[...columns, ...relations].join(' ')} }`;
+};
+
+const accepted: Record<string, string> = {
+  'the results of the calls': `
+    typeOf(mapper.map(new Car(), CarDto)).is<CarDto>();
+    typeOf(mapper.map(new Car() as Car | null, carToDto)).is<CarDto | null>();
+    typeOf(mapper.mapAll(new Set([new Car()]), carToDto)).is<CarDto[]>();
+    typeOf(mapper.mapInto(new CarDto(), new Car())).is<Car>();
+    typeOf(mapper.mapAsync(new Car(), CarDto)).is<Promise<CarDto>>();
+    typeOf(mapper.map(new CarDto(), carToDto.inverse())).is<Car>();`,
+  'decorated classes': `
+    class CourseResult {
+      @Mapping('title') name!: string;
+      @Mapping({ type: () => [StudentRow] }) students!: StudentRow[];
+      @Mapping({ compute: (course: Course) => course.students.length, needs: ['students'] }) size!: number;
+      @Mapping({ path: 'title', convert: [Trim, (text: string) => text.length] }) width!: number;
+    }`,
+  'several sources': `
+    const studentRow = defineMapping({ student: Student, course: Course }, StudentRow, {
+      fields: { name: 'student.name', course: 'course.title', km: { path: 'student.miles', convert: toKm } },
+    });
+    typeOf(mapper.map({ student: new Student(), course: new Course() }, studentRow)).is<StudentRow>();`,
+  'converters without annotations': cars(`
+    seats: { path: 'make', convert: (make, { source }) => { typeOf(make).is<string>(); return source.seatCount; } },
+    make: { path: 'make', convert: (make) => make.trim() }`),
+  'converter classes and chains': cars(`make: { convert: Trim }, seats: { path: 'make', convert: [Trim, Number] }`),
+  'paths through collections': `
+    class Roster { names!: string[]; size!: number }
+    defineMapping(Course, Roster, { fields: { names: 'students.name', size: 'students.length' } });`,
+  'a relaxed policy': `defineMapping(Car, CarDto, { unmapped: 'warn' }).inverse();`,
+  'an overridden inverse': `withDriver.inverse({ fields: { seatCount: { path: 'seats', convert: (n) => n - 1 } } });`,
+  'an annotated definition': `const annotated: MappingDefinition<Car, CarDto> = carToDto; annotated.inverse();`,
+  'a densely linked model': `
+    ${Array.from({ length: 8 }, entity).join('\n')}
+    defineMapping(Entity0, CarDto, {
+      fields: { make: 'link1.link2.link1.column0', seats: { path: 'link2.column1', convert: (n) => n + 1 } },
+    });`,
+};
+
+const refused: Record<string, [code: string, message: string]> = {
+  'a misspelt path': [cars(`seats: 'seatCont'`), `Did you mean '"seatCount"'?`],
+  'a misspelt path option': [cars(`seats: { path: 'seatCont', convert: toKm }`), `Did you mean '"seatCount"'?`],
+  'a misspelt nested path': [
+    `defineMapping({ student: Student, course: Course }, StudentRow, { fields: { course: 'course.titel', km: 'student.miles' } });`,
+    `Did you mean '"course.title"'?`,
+  ],
+  'a misspelt field': [cars(`seats: 'seatCount', mak: 'make'`), `Did you mean to write 'make'?`],
+  'a path to another type': [
+    cars(`seats: { path: 'make' }`),
+    'The types differ, so add convert, type, values or dateFormat',
+  ],
+  'a bare path to another type': [
+    cars(`seats: 'make'`),
+    `Type '"make"' is not assignable to type 'FieldRule<Car, never, number>`,
+  ],
+  'a converter that takes another type': [
+    cars(`seats: { path: 'seatCount', convert: (text: string) => text.length }`),
+    `Type 'number' is not assignable to type 'string'`,
+  ],
+  'a converter that gives another type': [
+    cars(`seats: { path: 'seatCount', convert: (n) => n.toFixed() }`),
+    `Type 'string' is not assignable to type 'number | Promise<number>'`,
+  ],
+  'a converter class of another type': [
+    cars(`seats: { path: 'seatCount', convert: Trim }`),
+    `Type 'typeof Trim' is not assignable to type 'Conversion<Car, number, number>`,
+  ],
+  'a computed value of another type': [
+    cars(`seats: { compute: (car) => car.make }`),
+    `Type 'string' is not assignable to type 'number | Promise<number>'`,
+  ],
+  'a wrong type option': [cars(`seats: { path: 'make', type: Date }`), `Type 'DateConstructor' is not assignable`],
+  'an unmapped target': ['defineMapping(Car, CarDto);', `{ "State these target properties in fields": "seats"; }`],
+  'an unmapped target among fields': [
+    cars(''),
+    `Property 'seats' is missing in type '{}' but required in type 'MustBeStated<"seats">'`,
+  ],
+  'a name that two sources have': [
+    'class Row { id!: number } defineMapping({ student: Student, course: Course }, Row);',
+    `{ "State these target properties in fields": "id"; }`,
+  ],
+  'a nested object that would take undeclared properties along': [
+    'class Roster { students!: { name: string }[] } defineMapping(Course, Roster);',
+    `{ "State these target properties in fields": "students"; }`,
+  ],
+  'a source of another class': [
+    'mapper.map(new Course(), carToDto);',
+    `Type 'Course' is missing the following properties from type 'Car': make, seatCount`,
+  ],
+  'the inverse of a converter': ['withDriver.inverse();', `{ "State these in inverse({ fields })": "seatCount"; }`],
+  'the inverse of a path through a collection': [
+    `class Roster { id!: number; title!: string; names!: string[] }
+    defineMapping(Course, Roster, { fields: { names: 'students.name' } }).inverse();`,
+    `{ "State these in inverse({ fields })": "students"; }`,
+  ],
+  'an inverse that leaves a property empty': [
+    'class Brand { make!: string } defineMapping(Car, Brand).inverse({ fields: {} });',
+    `required in type 'MustBeStated<"seatCount">'`,
+  ],
+  'a misspelt path in an inverse': [
+    `withDriver.inverse({ fields: { seatCount: 'seets' } });`,
+    `Did you mean '"seats"'?`,
+  ],
+};
+
+const manual = readFileSync(join(root, 'docs/mapping.md'), 'utf8');
+const examples = Object.fromEntries(
+  [...manual.matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => [`example ${index + 1}`, code!]),
+);
+
+const program = createProgram({
+  ...Object.fromEntries(Object.entries(accepted).map(([name, code]) => [name, prelude + code])),
+  ...Object.fromEntries(Object.entries(refused).map(([name, [code]]) => [name, prelude + code])),
+  ...examples,
+});
+
+it.each(Object.keys(accepted))('accepts %s', (name) => {
+  expect(errorsIn(program, name)).toEqual([]);
+});
+
+it.each(Object.entries(refused))('refuses %s', (name, [, message]) => {
+  expect(errorsIn(program, name)).toEqual([expect.stringContaining(message)]);
+});
+
+it.each(Object.keys(examples))('compiles %s of the manual', (name) => {
+  expect(errorsIn(program, name)).toEqual([]);
+});
+
+it('publishes declarations that have no any and stand without the internal ones', () => {
+  const emitting = createProgram(
+    { entry: `import 'restzilla/mapper';` },
+    { noEmit: false, declaration: true, emitDeclarationOnly: true, stripInternal: true },
+  );
+  const declarations = new Map<string, string>();
+  emitting.emit(undefined, (path, text) => declarations.set(path, text));
+  const options = { ...program.getCompilerOptions(), skipLibCheck: false, skipDefaultLibCheck: true };
+  const host = ts.createCompilerHost(options);
+  host.readFile = (path) => declarations.get(path) ?? ts.sys.readFile(path);
+  host.fileExists = (path) => declarations.has(path) || (!path.includes('/src/mapper/') && ts.sys.fileExists(path));
+  const published = ts.createProgram([join(root, 'src/mapper/index.d.ts')], options, host);
+  const files = published.getSourceFiles().filter(({ fileName }) => declarations.has(fileName));
+  const hasAny = (node: ts.Node): boolean => node.kind === ts.SyntaxKind.AnyKeyword || !!ts.forEachChild(node, hasAny);
+
+  expect(files.length).toBeGreaterThan(5);
+  expect(files.filter(hasAny).map(({ fileName }) => fileName)).toEqual([]);
+  expect(files.flatMap((file) => published.getSemanticDiagnostics(file)).map((error) => error.messageText)).toEqual([]);
+});
