@@ -1,0 +1,132 @@
+import type { Driver, ValueTransformer } from 'typeorm';
+import { readMetadata } from '../mapper/class-shape.js';
+import { type Class, classOf, isClass } from '../mapper/class.js';
+import type { Dialect } from '../repository/dialect/dialect.js';
+import { declaredValueType } from '../value/declared-type.js';
+import { arrayType, jsonType, otherType, simpleArrayType, unknownType } from '../value/json-types.js';
+import { bigintType, decimalType, floatType, integerType } from '../value/number-types.js';
+import { binaryType, booleanType, enumType, textType, uuidType } from '../value/simple-types.js';
+import { dateType, timestampType, timeType } from '../value/time-types.js';
+import { InvalidValue, parseOperand, refuse, toJson, type ValueKind, type ValueType } from '../value/value-type.js';
+import type { ColumnMetadata } from './typeorm-internals.js';
+
+const INTEGER_BITS: Readonly<Record<string, number>> = {
+  tinyint: 8,
+  smallint: 16,
+  int2: 16,
+  year: 16,
+  mediumint: 24,
+  int: 32,
+  integer: 32,
+  int4: 32,
+};
+
+/** The type of the values that the database holds. */
+export function storedType(column: ColumnMetadata, driver: Driver, dialect: Dialect): ValueType {
+  const element = elementType(column, driver, dialect);
+  return column.isArray ? arrayType(element, true) : element;
+}
+
+function elementType(column: ColumnMetadata, driver: Driver, dialect: Dialect): ValueType {
+  const { type, unsigned, precision } = column;
+  if (type === Boolean || type === 'boolean' || type === 'bool') return booleanType;
+  if (type === 'uuid' || column.generationStrategy === 'uuid') return uuidType;
+  if (type === 'simple-array') return simpleArrayType;
+  if (type === 'simple-json' || type === 'json' || type === 'jsonb') return jsonType;
+  if (column.enum) return type === 'set' ? arrayType(enumType(column.enum)) : enumType(column.enum);
+  if (!type) return unknownType;
+
+  const name = type === 'bigint' ? type : driver.normalizeType(column);
+  const length = Number(driver.getColumnLength(column as never)) || undefined;
+  if (INTEGER_BITS[name]) return integerType(INTEGER_BITS[name], unsigned);
+  if (/^(bigint|int8|unsigned big int)$/.test(name)) return bigintType(unsigned, dialect.holdsNumbersAsDoubles);
+  if (/^(decimal|numeric|dec|fixed)$/.test(name)) {
+    const digits = precision ?? dialect.defaultDecimalPrecision;
+    const scale = column.scale ?? (digits === undefined ? undefined : 0);
+    return decimalType({ precision: digits, scale, unsigned, asNumber: dialect.holdsNumbersAsDoubles });
+  }
+  if (/^(real|float|double)/.test(name)) return floatType(name === dialect.singleFloatType, unsigned);
+  if (/char|text|clob/.test(name)) return textType(length, dialect.byteLimits[name]);
+  if (/blob|binary|bytea/.test(name)) return binaryType(length ?? dialect.byteLimits[name]);
+  if (name === 'date') return dateType;
+  if (/^(timestamp|datetime)/.test(name)) return timestampType(precision ?? dialect.defaultSecondDigits);
+  if (name === 'time' || name === 'time without time zone') return timeType(precision ?? dialect.defaultSecondDigits);
+  return otherType;
+}
+
+export function transformersOf(column: ColumnMetadata): ValueTransformer[] {
+  return [column.transformer ?? []].flat();
+}
+
+/** The type of the values that the entity holds, which a transformer may make quite another. */
+export function propertyType(column: ColumnMetadata, stored: ValueType): ValueType {
+  const transformers = transformersOf(column);
+  if (transformers.length === 0) return stored;
+  const to = (value: unknown): unknown => transformers.reduce((current, transformer) => transformer.to(current), value);
+  const from = (value: unknown): unknown =>
+    transformers.reduceRight((current, transformer) => transformer.from(current), value);
+  const guarded = (transform: () => unknown): unknown => {
+    try {
+      return transform();
+    } catch (error) {
+      return refuse(error instanceof InvalidValue ? error.message : 'is not a value that this field can hold');
+    }
+  };
+
+  const held = heldClass(column, () =>
+    from(stored.parse(SAMPLES[stored.kind] ?? (stored.schema.enum as unknown[] | undefined)?.[0])),
+  );
+  const own = held === Object || held === Array ? jsonType : held && declaredValueType({ type: held });
+  if (!own) {
+    // A value object, such as a Decimal, travels in its stored form.
+    return {
+      ...stored,
+      parse: (json) => guarded(() => from(stored.parse(json))),
+      parseOperand: (text) => guarded(() => from(parseOperand(stored, text))),
+      format: (value) => toJson(stored, to(value)),
+    };
+  }
+  const checked = (value: unknown, check: (json: unknown) => unknown): unknown => {
+    guarded(() => {
+      const json = toJson(stored, to(value));
+      if (json !== null && json !== undefined) check(json);
+    });
+    return value;
+  };
+  return {
+    ...own,
+    parse: (json) => checked(own.parse(json), stored.parse),
+    parseOperand: (text) => checked(parseOperand(own, text), (json) => parseOperand(stored, String(json))),
+  };
+}
+
+const SAMPLES: Partial<Record<ValueKind, unknown>> = {
+  integer: 1,
+  float: 1,
+  bigint: '1',
+  decimal: '0',
+  boolean: true,
+  date: '2000-01-01',
+  time: '00:00:00',
+  timestamp: '2000-01-01T00:00:00Z',
+  text: '1',
+  binary: '',
+  array: [],
+  json: {},
+};
+
+/** The reflected type where it says anything; `number | null` does not, so then the transformer is tried. */
+function heldClass(column: ColumnMetadata, sample: () => unknown): Class | undefined {
+  const reflected = isClass(column.target)
+    ? readMetadata<Class>('design:type', column.target.prototype as object, column.propertyName)
+    : undefined;
+  if (reflected && reflected !== Object) return reflected;
+  try {
+    const value = sample();
+    // A parser of JSON text turns the sample "1" into a number, which says nothing about real values.
+    if (value === 1 && typeof column.type !== 'function' && /text|clob/.test(column.type)) return Object;
+    return value === null || value === undefined ? Object : classOf(Object(value) as object);
+  } catch {
+    return Object;
+  }
+}

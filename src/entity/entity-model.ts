@@ -1,0 +1,137 @@
+import type { EntityMetadata } from 'typeorm';
+import { type Class, construct, isClass, isPlainObject } from '../mapper/class.js';
+import type { Database } from '../repository/database.js';
+import { Column, type Key } from './column.js';
+import { Relation } from './relation.js';
+import { type ColumnMetadata, subscribersOf } from './typeorm-internals.js';
+
+/** A string, a number, or an object of key properties. */
+export type EntityId = string | number | Readonly<Record<string, unknown>>;
+
+const WRITE_EVENTS = ['beforeInsert', 'afterInsert', 'beforeUpdate', 'afterUpdate'] as const;
+const models = new WeakMap<EntityMetadata, EntityModel>();
+
+/** TypeORM's metadata of one entity, in the terms that routes and SQL need. */
+export class EntityModel {
+  readonly type: Class;
+  readonly name: string;
+  /** Its escaped name in SQL. */
+  readonly table: string;
+  readonly columns: readonly Column[];
+  /** The columns that TypeORM loads unless told otherwise. */
+  readonly defaultColumns: readonly Column[];
+  readonly keys: readonly Column[];
+  readonly version?: Column;
+  readonly deleteDate?: Column;
+  readonly discriminator?: Column;
+  private builtRelations?: readonly Relation[];
+
+  private constructor(
+    readonly metadata: EntityMetadata,
+    readonly database: Database,
+  ) {
+    this.type = isClass(metadata.target) ? metadata.target : Object;
+    this.name = metadata.name;
+    this.table = database.escapePath(metadata.tablePath);
+    const declared = new Map(
+      [...metadata.childEntityMetadatas, metadata].flatMap(({ columns }) =>
+        columns.map((c) => [c.databaseName, c] as const),
+      ),
+    );
+    const ordered = new Set([...metadata.columns.map((column) => column.databaseName), ...declared.keys()]);
+    this.columns = [...ordered].map((name) => new Column(declared.get(name)!, this));
+    this.defaultColumns = this.columns.filter((column) => column.metadata.isSelect || column.metadata.isPrimary);
+    const primary = this.columns.filter((column) => column.metadata.isPrimary);
+    // A view needs no primary column.
+    this.keys = primary.length > 0 ? primary : this.columns.filter(({ name }) => name === 'id');
+    this.version = this.columns.find((column) => column.metadata.isVersion);
+    this.deleteDate = this.columns.find((column) => column.metadata.isDeleteDate);
+    this.discriminator = metadata.discriminatorColumn && this.columnFor(metadata.discriminatorColumn);
+  }
+
+  static of(metadata: EntityMetadata, database: Database): EntityModel {
+    if (!models.has(metadata)) models.set(metadata, new EntityModel(metadata, database));
+    return models.get(metadata)!;
+  }
+
+  /** Built on first use, since relations run in circles. */
+  get relations(): readonly Relation[] {
+    const declared = (): Map<string, EntityMetadata['relations'][number]> =>
+      new Map(
+        [this.metadata, ...this.metadata.childEntityMetadatas].flatMap(({ relations }) =>
+          relations.map((r) => [r.propertyPath, r] as const),
+        ),
+      );
+    return (this.builtRelations ??= [...declared().values()].map((relation) => new Relation(relation, this)));
+  }
+
+  /** Itself and, in single-table inheritance, its subclasses. */
+  get subtypes(): readonly EntityModel[] {
+    return [this, ...this.metadata.childEntityMetadatas.map((child) => this.modelOf(child))];
+  }
+
+  /** Subscribers can be added to a running data source, so this is asked each time. */
+  get hasLoadListeners(): boolean {
+    const { metadata, database } = this;
+    return (
+      [metadata, ...metadata.childEntityMetadatas].some(({ afterLoadListeners }) => afterLoadListeners.length > 0) ||
+      (database.dataSource.subscribers.length > 0 &&
+        subscribersOf(database.dataSource, metadata).some(({ afterLoad }) => afterLoad))
+    );
+  }
+
+  get hasWriteListeners(): boolean {
+    const { metadata, database } = this;
+    return (
+      [metadata, ...metadata.childEntityMetadatas].some((type) =>
+        WRITE_EVENTS.some((event) => type[`${event}Listeners`].length > 0),
+      ) ||
+      (database.dataSource.subscribers.length > 0 &&
+        subscribersOf(database.dataSource, metadata).some((subscriber) =>
+          WRITE_EVENTS.some((event) => subscriber[event]),
+        ))
+    );
+  }
+
+  modelOf(metadata: EntityMetadata): EntityModel {
+    return EntityModel.of(metadata, this.database);
+  }
+
+  columnFor(metadata: ColumnMetadata): Column {
+    return this.columns.find((column) => column.metadata.databaseName === metadata.databaseName)!;
+  }
+
+  /** The column or relation with this dotted path. */
+  property(name: string): Column | Relation | undefined {
+    return (
+      this.relations.find((relation) => relation.name === name) ?? this.columns.find((column) => column.name === name)
+    );
+  }
+
+  /** The names of its properties, or of those in the embedded object at `prefix`. */
+  namesUnder(prefix: string): string[] {
+    const start = prefix && `${prefix}.`;
+    const inside = [...this.columns, ...this.relations].filter(({ name }) => name.startsWith(start));
+    return [...new Set(inside.map(({ name }) => name.slice(start.length).split('.')[0]!))];
+  }
+
+  subtypeOf(row: object): EntityModel {
+    return (
+      (this.discriminator && this.subtypes.find(({ type }) => type.prototype === Object.getPrototypeOf(row))) ?? this
+    );
+  }
+
+  /** A new entity with its initializers applied. */
+  create(): object {
+    return this.metadata.lazyRelations.length > 0 ? (this.metadata.create() as object) : construct(this.type);
+  }
+
+  idOf(key: Key): EntityId {
+    if (this.keys.length === 1) return key[0] as EntityId;
+    return Object.fromEntries(this.keys.map(({ propertyName }, index) => [propertyName, key[index]]));
+  }
+
+  keyOf(id: unknown): Key {
+    return isPlainObject(id) ? this.keys.map(({ propertyName }) => id[propertyName]) : [id];
+  }
+}

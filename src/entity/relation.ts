@@ -1,0 +1,137 @@
+import type { EntityMetadata } from 'typeorm';
+import { type Column, type Key, keyIn } from './column.js';
+import type { EntityModel } from './entity-model.js';
+import { HiddenValues } from './hidden-values.js';
+import { Property } from './property.js';
+import { type ColumnMetadata, lazyProperties, type RelationMetadata } from './typeorm-internals.js';
+
+/** How the rows of two entities find each other. */
+export interface Join {
+  readonly target: EntityModel;
+  readonly isMany: boolean;
+  /** Columns on this side, equal in order to `targetColumns` or to the junction's `sourceSql`. */
+  readonly sourceColumns: readonly Column[];
+  readonly targetColumns: readonly Column[];
+  readonly junction?: {
+    readonly table: string;
+    readonly sourceSql: readonly string[];
+    readonly targetSql: readonly string[];
+  };
+  get(row: object): unknown;
+  set(row: object, value: unknown): void;
+}
+
+export class Relation extends Property implements Join {
+  readonly target: EntityModel;
+  readonly isMany: boolean;
+  /** This side holds the foreign key. */
+  readonly isOwner: boolean;
+  readonly sourceColumns: readonly Column[];
+  readonly targetColumns: readonly Column[];
+  readonly junction?: Join['junction'];
+  /** The property that holds the value. Reading a lazy relation's own property would load it. */
+  readonly heldIn: string;
+  /** The same join, to see whether a referenced row has been soft-deleted without loading it into the entity. */
+  readonly probe: Join;
+
+  constructor(
+    readonly metadata: RelationMetadata,
+    readonly entity: EntityModel,
+  ) {
+    super(metadata, entity.type);
+    const { database } = entity;
+    this.target = entity.modelOf(metadata.inverseEntityMetadata);
+    this.isMany = metadata.isOneToMany || metadata.isManyToMany;
+    this.isOwner = metadata.isWithJoinColumn;
+    this.heldIn = metadata.isLazy ? lazyProperties(this.propertyName).value : this.propertyName;
+
+    const owner = metadata.isOwning ? metadata : metadata.inverseRelation!;
+    const referenced = (columns: ColumnMetadata[]): ColumnMetadata[] =>
+      columns.map((column) => column.referencedColumn!);
+    const sides = owner.isManyToMany
+      ? [owner.joinColumns, owner.inverseJoinColumns]
+      : [owner.joinColumns, referenced(owner.joinColumns)];
+    const [near, far] = (metadata.isOwning ? sides : sides.reverse()) as [ColumnMetadata[], ColumnMetadata[]];
+    this.sourceColumns = (owner.isManyToMany ? referenced(near) : near).map((column) => entity.columnFor(column));
+    this.targetColumns = (owner.isManyToMany ? referenced(far) : far).map((column) => this.target.columnFor(column));
+    this.probe = hiddenJoin(this.name, this.target, this.sourceColumns, this.targetColumns);
+    if (owner.isManyToMany) {
+      const sql = (columns: ColumnMetadata[]): string[] =>
+        columns.map((column) => database.escape(column.databaseName));
+      this.junction = {
+        table: database.escapePath((owner.junctionEntityMetadata as EntityMetadata).tablePath),
+        sourceSql: sql(near),
+        targetSql: sql(far),
+      };
+    }
+  }
+
+  /** The columns by which a client names a related row. */
+  get keys(): readonly Column[] {
+    return this.isOwner ? this.targetColumns : this.target.keys;
+  }
+
+  get inverse(): Relation | undefined {
+    return this.target.relations.find(({ name }) => name === this.metadata.inverseRelation?.propertyPath);
+  }
+
+  get isNullable(): boolean {
+    return !this.isOwner || this.sourceColumns.every((column) => column.metadata.isNullable);
+  }
+
+  /** Its rows belong to one parent, which a body edits them through. Other relations only link. */
+  get holdsChildren(): boolean {
+    const { isOneToMany, isOneToOne, isCascadeInsert, isCascadeUpdate } = this.metadata;
+    return isOneToMany || (isOneToOne && (!this.isOwner || isCascadeInsert || isCascadeUpdate));
+  }
+
+  get(row: object): unknown {
+    return this.holderIn(row)?.[this.heldIn];
+  }
+
+  set(row: object, value: unknown): void {
+    const holder = this.ensureHolderIn(row);
+    holder[this.heldIn] = value;
+    if (this.metadata.isLazy) holder[lazyProperties(this.propertyName).isLoaded] = value !== undefined;
+  }
+
+  /** Points an owning relation at `related`, in its property and its foreign key alike. */
+  link(row: object, related: object | null): void {
+    this.set(row, related);
+    this.setForeignKey(row, related && keyIn(related, this.targetColumns));
+  }
+
+  /** A related entity of which only the key is known. */
+  rowWithKey(key: Key): object {
+    const related = Object.create(this.target.type.prototype as object) as object;
+    this.keys.forEach((column, index) => column.set(related, key[index]));
+    return related;
+  }
+
+  setForeignKey(row: object, key: Key | null): void {
+    this.sourceColumns.forEach((column, index) => column.set(row, key && key[index]));
+  }
+}
+
+export function relatedRows(join: Join, row: object): object[] {
+  const value = join.get(row) as object | object[] | null | undefined;
+  return Array.isArray(value) ? value : value ? [value] : [];
+}
+
+/** A to-one join whose row is kept out of the entity's sight. */
+export function hiddenJoin(
+  name: string,
+  target: EntityModel,
+  sourceColumns: readonly Column[],
+  targetColumns: readonly Column[],
+): Join {
+  const slot = `join ${name}`;
+  return {
+    target,
+    isMany: false,
+    sourceColumns,
+    targetColumns,
+    get: (row) => HiddenValues.of(row)?.[slot],
+    set: (row, value) => HiddenValues.set(row, slot, value),
+  };
+}

@@ -1,0 +1,94 @@
+import { type EntityManager, type ObjectLiteral, Repository, type SaveOptions } from 'typeorm';
+import type { EntityModel } from '../entity/entity-model.js';
+import { allOf, EVERY_ROW, rowsOf } from './condition.js';
+import { fromFindConditions } from './find-conditions.js';
+import { ListQuery, type Page, type RouteQuery } from './list-query.js';
+import type { SortKey } from './order.js';
+import { saveAsPlanned, savePlans } from './planned-save.js';
+import { readPage } from './read-page.js';
+import { Selection } from './selection.js';
+
+/** Ties a repository to its entity. Nest sets it after construction, so that subclasses need not pass it on. */
+export const BINDING = Symbol('binding');
+
+export interface Binding {
+  entity(): EntityModel;
+  defaultOrder(): readonly SortKey[];
+}
+
+/** A TypeORM repository that follows the running transaction, and reads a request's page. */
+export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
+  /** @internal */
+  declare [BINDING]?: Binding;
+
+  constructor() {
+    super(undefined as never, undefined as never);
+    Object.defineProperties(this, {
+      target: { get: () => entityOf(this).type, enumerable: false },
+      manager: { get: (): EntityManager => entityOf(this).database.manager, enumerable: false },
+    });
+  }
+
+  /** The rows for a query: filtered, scoped, sorted and paged. Without one, every row. */
+  async findPage(query: ListQuery<T> = new ListQuery()): Promise<Page<T>> {
+    const entity = entityOf(this);
+    const route = query.route ?? unboundedQuery(entity, this[BINDING]!.defaultOrder());
+    if (route.selection.entity !== entity) {
+      throw new Error(
+        `A ListQuery for ${route.selection.entity.name} cannot be run by the repository of ${entity.name}.`,
+      );
+    }
+    const page = await readPage(route, allOf(...query.conditions.map((where) => fromFindConditions(entity, where))));
+    if (route.trace) {
+      route.trace.wasApplied = true;
+      for (const row of page.content) route.trace.rows.add(row);
+    }
+    return page as Page<T>;
+  }
+
+  static {
+    // Defined here rather than as members, so that they keep TypeORM's own signatures.
+    Object.defineProperties(this.prototype, {
+      metadata: {
+        get(this: CrudRepository<object>) {
+          return entityOf(this).metadata;
+        },
+      },
+      save: { value: save, writable: true, configurable: true },
+    });
+  }
+}
+
+export function entityOf(repository: { [BINDING]?: Binding }): EntityModel {
+  const binding = repository[BINDING];
+  if (!binding)
+    throw new Error(
+      `${repository.constructor.name} needs @RestRepository(Entity), and cannot be used in its own constructor.`,
+    );
+  return binding.entity();
+}
+
+export function unboundedQuery(entity: EntityModel, order: readonly SortKey[] = []): RouteQuery {
+  return {
+    selection: Selection.standard(entity),
+    reach: rowsOf(entity),
+    filter: EVERY_ROW,
+    order,
+    paging: { kind: 'all' },
+    options: {},
+  };
+}
+
+async function save(this: CrudRepository<object>, row: object, options?: SaveOptions): Promise<object> {
+  const plan = savePlans.get(row);
+  const entity = entityOf(this);
+  const typeOrmSave = (saved: object, extra?: SaveOptions): Promise<object> =>
+    this.manager.save(entity.type, saved, { ...options, ...extra });
+  if (!plan) return typeOrmSave(row);
+  savePlans.delete(row);
+  await saveAsPlanned(entity.subtypeOf(row), row, plan, {
+    save: typeOrmSave,
+    insert: (inserted) => this.manager.insert(entity.subtypeOf(row).type, inserted),
+  });
+  return row;
+}

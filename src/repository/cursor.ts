@@ -1,0 +1,105 @@
+import { createHash } from 'node:crypto';
+import { fieldProblem } from '../errors/problem.js';
+import { attempt, parseOperand } from '../value/value-type.js';
+import { type SortKey, sortName } from './order.js';
+import type { Statement } from './statement.js';
+
+const FORMAT_VERSION = 1;
+
+/** The sort values of the last row of a page, as the database gave them. */
+export type Position = readonly unknown[];
+
+function signatureOf(order: readonly SortKey[]): string {
+  const text = order.map((key) => `${sortName(key)} ${key.descending ? 'desc' : 'asc'}`).join(',');
+  return createHash('sha256').update(text).digest('base64url').slice(0, 8);
+}
+
+/** A cursor is base64url of the JSON `[version, signature of the order, ...values]`. */
+export function encodeCursor(order: readonly SortKey[], position: Position): string {
+  const values = position.map((value) => (value instanceof Uint8Array ? Buffer.from(value).toString('base64') : value));
+  return Buffer.from(JSON.stringify([FORMAT_VERSION, signatureOf(order), ...values])).toString('base64url');
+}
+
+export function decodeCursor(order: readonly SortKey[], cursor: string): Position {
+  const refuse = (reason = 'is not one that this API gave'): never => {
+    throw fieldProblem('invalid_cursor', 'cursor', `${reason}. Start again with an empty cursor.`);
+  };
+  let parts: unknown;
+  try {
+    parts = JSON.parse(Buffer.from(cursor, 'base64url').toString());
+  } catch {
+    refuse();
+  }
+  const [version, signature, ...values] = Array.isArray(parts) ? (parts as unknown[]) : refuse();
+  if (version !== FORMAT_VERSION) refuse();
+  if (signature !== signatureOf(order)) refuse('belongs to another sort order');
+  if (values.length !== order.length) refuse();
+  return order.map((key, index) =>
+    attempt(
+      () => checked(values[index], key, refuse),
+      () => refuse(),
+    ),
+  );
+}
+
+function checked(value: unknown, key: SortKey, refuse: () => never): unknown {
+  if (value === null) return isNullable(key) ? null : refuse();
+  if (typeof value !== 'string' && typeof value !== 'number') refuse();
+  const { stored } = key.column;
+  // Timestamps keep their microseconds, which a Date would lose.
+  const isTime = stored.kind === 'timestamp' || stored.kind === 'time';
+  const parsed = parseOperand(
+    stored,
+    isTime
+      ? String(value)
+          .replace(/\.\d+/, '')
+          .replace(/([+-]\d\d:\d\d):\d\d$/, '$1')
+      : String(value),
+  );
+  return stored.kind === 'binary' ? parsed : value;
+}
+
+function isNullable({ joins, column }: SortKey): boolean {
+  const { isNullable, isVirtualProperty, entityMetadata } = column.metadata;
+  return (
+    joins.length > 0 ||
+    isNullable ||
+    !!isVirtualProperty ||
+    (entityMetadata.tableType === 'view' && !column.entity.keys.includes(column))
+  );
+}
+
+/** Writes a condition, given the SQL of each sort key. */
+export type Range = (expressions: readonly string[], statement: Statement) => string;
+
+/**
+ * The rows after a position, as ranges to read in turn. Nulls in the first sort key get a range of their own,
+ * since `a > 1 OR a IS NULL` cannot seek in an index.
+ */
+export function rangesAfter(order: readonly SortKey[], position: Position, nullsSortFirst: boolean): Range[] {
+  const nullsComeLast = (index: number): boolean =>
+    isNullable(order[index]!) && nullsSortFirst === order[index]!.descending;
+
+  const current: Range = (expressions, { dialect, bind }) => {
+    const operand = (index: number): string => dialect.operand(position[index], order[index]!.column, bind);
+    const beyond = (index: number): string => (order[index]!.descending ? '<' : '>');
+    const after = (index: number): string => {
+      const sql = expressions[index];
+      if (sql === undefined) return '1 = 0';
+      const leads = index === 0;
+      if (position[index] === null)
+        return `(${leads || nullsComeLast(index) ? '' : `${sql} IS NOT NULL OR `}${sql} IS NULL AND ${after(index + 1)})`;
+      const nulls = !leads && nullsComeLast(index) ? ` OR ${sql} IS NULL` : '';
+      return `(${sql} ${beyond(index)}= ${operand(index)} AND (${sql} ${beyond(index)} ${operand(index)} OR ${after(index + 1)})${nulls})`;
+    };
+    const isUniform = order.every(
+      (key, index) =>
+        key.descending === order[0]!.descending && position[index] !== null && (index === 0 || !nullsComeLast(index)),
+    );
+    if (!isUniform || !dialect.comparesRows) return after(0);
+    return `(${expressions.join(', ')}) ${beyond(0)} (${order.map((_, index) => operand(index)).join(', ')})`;
+  };
+
+  if (position[0] === null) return nullsComeLast(0) ? [current] : [current, ([sql]) => `${sql} IS NOT NULL`];
+  return nullsComeLast(0) ? [current, ([sql]) => `${sql} IS NULL`] : [current];
+}

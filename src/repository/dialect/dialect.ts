@@ -1,0 +1,78 @@
+import type { DataSource } from 'typeorm';
+import type { Column } from '../../entity/column.js';
+
+export type TextPosition = 'contains' | 'startsWith' | 'endsWith';
+
+/** Binds a value, and gives its placeholder. */
+export type Bind = (value: unknown) => string;
+
+/** A database error, in terms that all databases share. Names are those in the database. */
+export interface Failure {
+  readonly kind: 'unique' | 'foreignKey' | 'notNull' | 'check' | 'badValue' | 'conflict' | 'unavailable';
+  readonly table?: string;
+  readonly columns?: readonly string[];
+  readonly constraint?: string;
+}
+
+export interface DriverError {
+  readonly message: string;
+  readonly [detail: string]: unknown;
+}
+
+/** Everything that differs between databases. */
+export interface Dialect {
+  /** All requests share one connection, so transactions take turns. */
+  readonly hasOneConnection: boolean;
+  /** Where the database's default would let a transaction see an outdated row after locking it. */
+  readonly isolationLevel?: 'READ COMMITTED';
+  readonly hasReturning: boolean;
+  readonly nullsSortFirst: boolean;
+  /** Whether `(a, b) > (1, 2)` can use an index. */
+  readonly comparesRows: boolean;
+  readonly holdsNumbersAsDoubles: boolean;
+  readonly defaultDecimalPrecision?: number;
+  readonly defaultSecondDigits: number;
+  readonly singleFloatType?: string;
+  readonly byteLimits: Readonly<Record<string, number>>;
+  /** What follows a SELECT to lock its rows. */
+  readonly lock: string;
+  /** What follows the table in an INSERT of nothing but defaults. */
+  readonly defaultRow: string;
+  readonly now: string;
+  /**
+   * Lists each `table` whose triggers can change a row after RETURNING has read it, with no `column`,
+   * and each `table` and `column` that has a foreign key.
+   */
+  readonly schemaQuery?: string;
+
+  placeholder(position: number): string;
+  /** The expression that reads a column without loss. */
+  select(sql: string, column: Column): string;
+  /** Turns what `select` read into what the driver would have given. */
+  restore(raw: unknown, column: Column): unknown;
+  /** The expression to order by. An enum sorts as text everywhere. */
+  sortable(sql: string, column: Column): string;
+  /** The expression that reads a sort value in a form that survives JSON and compares equal again. */
+  cursorValue(sql: string, column: Column): string;
+  /** The expression for a value that a column is compared with. */
+  operand(value: unknown, column: Column, bind: Bind): string;
+  /** A stored timestamp as the bound of a range. */
+  timeBound(value: unknown): unknown;
+  anyOf(sql: string, values: readonly unknown[], column: Column, bind: Bind): string;
+  /** Finds literal text, in any letter case. */
+  matches(sql: string, text: string, position: TextPosition, bind: Bind): string;
+  /** True for unequal values, where null equals null. */
+  differs(sql: string, other: string): string;
+  /** Minutes between the zone of the database's clock and the zone that the driver reads zoneless timestamps in. */
+  clockShift(dataSource: DataSource): Promise<number>;
+  classify(error: DriverError): Failure | undefined;
+}
+
+/** A pattern for `LIKE … ESCAPE '!'`. */
+export function likePattern(text: string, position: TextPosition): string {
+  return surround(text.replace(/[!%_]/g, '!$&'), position, '%');
+}
+
+export function surround(pattern: string, position: TextPosition, wildcard: string): string {
+  return (position === 'startsWith' ? '' : wildcard) + pattern + (position === 'endsWith' ? '' : wildcard);
+}

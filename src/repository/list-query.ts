@@ -1,0 +1,72 @@
+import type { FindOptionsWhere } from 'typeorm';
+import type { Condition } from './condition.js';
+import type { Position } from './cursor.js';
+import { type SortKey, sortName } from './order.js';
+import type { ReadOptions } from './reader.js';
+import type { Selection } from './selection.js';
+
+/** A list, or a part of one. An unpaged list is one page with every row. */
+export interface Page<T> {
+  content: T[];
+  totalElements?: number;
+  nextCursor?: string | null;
+}
+
+export type Paging =
+  | { readonly kind: 'all'; readonly limit?: number }
+  | { readonly kind: 'page'; readonly page: number; readonly size: number }
+  | { readonly kind: 'cursor'; readonly size: number; readonly after?: Position };
+
+/** What a route wants to read. */
+export interface RouteQuery {
+  readonly selection: Selection;
+  /** The rows that exist for the caller: in scope, and not soft-deleted. */
+  readonly reach: Condition;
+  readonly filter: Condition;
+  /** Without the key that breaks ties. */
+  readonly order: readonly SortKey[];
+  readonly paging: Paging;
+  readonly options: ReadOptions;
+  /** Set where user code stands between route and repository, to tell afterwards what it did with the query. */
+  readonly trace?: { wasApplied: boolean; readonly rows: Set<object> };
+}
+
+/** A request's filters, scope, order and page. Pass it to `CrudRepository.findPage`. */
+export class ListQuery<T> {
+  /** @internal */
+  readonly route: RouteQuery | undefined;
+  /** @internal */
+  readonly conditions: readonly unknown[];
+
+  /** A query for every row. */
+  constructor();
+  /** @internal */
+  constructor(route: RouteQuery | undefined, conditions?: readonly unknown[]);
+  constructor(route?: RouteQuery, conditions: readonly unknown[] = []) {
+    this.route = route;
+    this.conditions = conditions;
+  }
+
+  /** The page number, from 0, if the request asks for one. */
+  get page(): number | undefined {
+    return this.route?.paging.kind === 'page' ? this.route.paging.page : undefined;
+  }
+
+  /** The page size, unless the list is unpaged. */
+  get size(): number | undefined {
+    return this.route && this.route.paging.kind !== 'all' ? this.route.paging.size : undefined;
+  }
+
+  /** The order, by the entity's property paths. */
+  get sort(): { property: string; direction: 'asc' | 'desc' }[] {
+    return (this.route?.order ?? []).map((key) => ({
+      property: sortName(key),
+      direction: key.descending ? 'desc' : 'asc',
+    }));
+  }
+
+  /** A query for the rows that also meet these conditions. An array means any of. This query stays as it is. */
+  where(conditions: FindOptionsWhere<T> | FindOptionsWhere<T>[]): ListQuery<T> {
+    return new ListQuery(this.route, [...this.conditions, conditions]);
+  }
+}

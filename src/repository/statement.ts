@@ -1,0 +1,117 @@
+import type { QueryRunner } from 'typeorm';
+import type { Column } from '../entity/column.js';
+import type { Join } from '../entity/relation.js';
+import { type Condition, EVERY_ROW } from './condition.js';
+import type { Bind, Dialect } from './dialect/dialect.js';
+
+export type RawRow = Record<string, unknown>;
+
+export function columnSql(column: Column, alias: string): string {
+  const { query } = column.metadata;
+  return query ? `(${query(alias)})` : `${alias}.${column.sql}`;
+}
+
+/** Writes SQL from names in the model, and binds every value. Parts must be written in the order of the text. */
+export class Statement {
+  private readonly values: unknown[] = [];
+  private aliases = 0;
+
+  constructor(readonly dialect: Dialect) {}
+
+  readonly bind: Bind = (value) => this.dialect.placeholder(this.values.push(value));
+
+  async run(runner: QueryRunner, sql: string): Promise<{ records: RawRow[]; raw: unknown }> {
+    return runner.query(sql, this.values, true);
+  }
+
+  newAlias(): string {
+    return `s${this.aliases++}`;
+  }
+
+  where(condition: Condition, alias: string): string {
+    return condition === EVERY_ROW ? '' : ` WHERE ${this.condition(condition, alias)}`;
+  }
+
+  /** A LEFT JOIN to the one related row that meets `condition`. */
+  leftJoin(join: Join, from: string, alias: string, condition: Condition): string {
+    return ` LEFT JOIN ${join.target.table} ${alias} ON ${pairs(join, from, alias)}${this.and(condition, alias)}`;
+  }
+
+  condition(condition: Condition, alias: string): string {
+    const { dialect, bind } = this;
+    switch (condition.kind) {
+      case 'compare': {
+        const { column, operator, value } = condition;
+        const sql = columnSql(column, alias);
+        return `${operator === '=' ? sql : dialect.sortable(sql, column)} ${operator} ${dialect.operand(value, column, bind)}`;
+      }
+      case 'in':
+        return dialect.anyOf(columnSql(condition.column, alias), condition.values, condition.column, bind);
+      case 'inRows':
+        return this.anyRow(condition.columns, condition.rows, alias);
+      case 'null':
+        return `${columnSql(condition.column, alias)} IS NULL`;
+      case 'match':
+        return dialect.matches(columnSql(condition.column, alias), condition.text, condition.position, bind);
+      case 'not':
+        return `NOT (${this.condition(condition.condition, alias)})`;
+      case 'allOf':
+        return `(${condition.conditions.map((part) => this.condition(part, alias)).join(' AND ') || '1 = 1'})`;
+      case 'anyOf':
+        return `(${condition.conditions.map((part) => this.condition(part, alias)).join(' OR ') || '1 = 0'})`;
+      case 'exists':
+        return this.exists(condition.join, condition.condition, alias);
+      case 'sql':
+        return `(${condition.write(columnSql(condition.column, alias), this)})`;
+    }
+  }
+
+  private and(condition: Condition, alias: string): string {
+    return condition === EVERY_ROW ? '' : ` AND ${this.condition(condition, alias)}`;
+  }
+
+  private exists(join: Join, condition: Condition, outer: string): string {
+    const alias = this.newAlias();
+    const { junction, sourceColumns } = join;
+    const link = junction
+      ? equalities(
+          junction.sourceSql.map((sql) => `${alias}j.${sql}`),
+          sourceColumns,
+          outer,
+        )
+      : pairs(join, outer, alias);
+    return `EXISTS (SELECT 1 FROM ${join.target.table} ${alias}${junctionJoin(join, alias)} WHERE ${link}${this.and(condition, alias)})`;
+  }
+
+  /** Halves the list, since a flat chain of ORs would pass the databases' limits on nesting. */
+  private anyRow(columns: readonly Column[], rows: readonly (readonly unknown[])[], alias: string): string {
+    if (rows.length > 1) {
+      const half = rows.length >> 1;
+      return `(${this.anyRow(columns, rows.slice(0, half), alias)} OR ${this.anyRow(columns, rows.slice(half), alias)})`;
+    }
+    return `(${columns.map((column, index) => this.condition({ kind: 'compare', column, operator: '=', value: rows[0]![index] }, alias)).join(' AND ')})`;
+  }
+}
+
+/** For a many-to-many, joins the junction table to the target. Its alias is the target's with a `j`. */
+export function junctionJoin({ junction, targetColumns }: Join, alias: string): string {
+  return junction
+    ? ` JOIN ${junction.table} ${alias}j ON ${equalities(
+        junction.targetSql.map((sql) => `${alias}j.${sql}`),
+        targetColumns,
+        alias,
+      )}`
+    : '';
+}
+
+function pairs({ sourceColumns, targetColumns }: Join, source: string, target: string): string {
+  return equalities(
+    targetColumns.map((column) => columnSql(column, target)),
+    sourceColumns,
+    source,
+  );
+}
+
+function equalities(left: readonly string[], columns: readonly Column[], alias: string): string {
+  return columns.map((column, index) => `${left[index]} = ${columnSql(column, alias)}`).join(' AND ');
+}
