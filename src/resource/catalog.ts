@@ -1,0 +1,117 @@
+import type { EntityModel } from '../entity/entity-model.js';
+import type { Relation } from '../entity/relation.js';
+import { type Class, lineage } from '../mapper/class.js';
+import { Mapper } from '../mapper/mapper.js';
+import type { MapperOptions } from '../mapper/options.js';
+import type { Host } from '../mapper/compiler.js';
+import type { Findings } from '../mapper/planner.js';
+import type { Databases } from '../repository/databases.js';
+import type { SortKey } from '../repository/order.js';
+import { isOnController } from './declarations.js';
+import { defaultOrder } from './default-order.js';
+import { entityFields } from './entity-fields.js';
+import { rootOf } from './entity-path.js';
+import { entityView } from './entity-view.js';
+import { FieldRules } from './field-rules.js';
+import { Inputs } from './inputs.js';
+import { looseType } from './loose-type.js';
+import type { Resource } from './resource.js';
+import { ResultViews } from './result-view.js';
+import type { Settings } from './settings.js';
+import type { View } from './view.js';
+import type { Workbench } from './workbench.js';
+
+/** How the rows behind a relation are shown when it is expanded. */
+export interface Expansion {
+  readonly view: View;
+  /** The target's own resource, whose `findOne` rule applies. */
+  readonly resource?: Resource;
+  /** The relation paths that an `include` option allows from there on. */
+  readonly grants: readonly string[];
+}
+
+/** The resources of one app, and what they share. */
+export class Catalog {
+  readonly resources: Resource[] = [];
+  readonly mapper: Mapper;
+  readonly bench: Workbench;
+  readonly inputs: Inputs;
+  private readonly results: ResultViews;
+  private readonly ownResources = new Map<Class, Resource>();
+  private readonly entityViews = new Map<EntityModel, View>();
+  private readonly orders = new Map<EntityModel, readonly SortKey[]>();
+
+  constructor(
+    readonly settings: Settings,
+    readonly databases: Databases,
+    findings: Findings,
+    mapperOptions: MapperOptions | undefined,
+    mapperHost: Host,
+  ) {
+    this.mapper = new Mapper(mapperOptions, { ...mapperHost, knownFields: entityFields(databases) });
+    const rules = new FieldRules((problem) => findings.problems.add(problem));
+    this.bench = {
+      databases,
+      findings,
+      rules,
+      planner: this.mapper.compiler.planner,
+      looseType: looseType(rules, databases),
+    };
+    this.inputs = new Inputs(this.bench);
+    this.results = new ResultViews(this.bench);
+  }
+
+  add(resource: Resource): void {
+    this.resources.push(resource);
+    if (!isOnController(resource.declaration)) this.ownResources.set(resource.entity.type, resource);
+  }
+
+  /** The resource that is declared on the entity itself or, in single-table inheritance, on a class above it. */
+  resourceOf(entity: EntityModel): Resource | undefined {
+    const own = this.ownResources.get(entity.type);
+    if (own || !entity.discriminator) return own;
+    return lineage(entity.type)
+      .map((type) => this.ownResources.get(type))
+      .find((resource) => resource?.entity.table === entity.table);
+  }
+
+  viewOf(entity: EntityModel, result?: Class, guard?: EntityModel): View {
+    if (result && result !== entity.type) return this.results.of(entity, result, guard);
+    if (guard) return entityView(this.bench, rootOf(entity), guard);
+    if (!this.entityViews.has(entity)) this.entityViews.set(entity, entityView(this.bench, rootOf(entity)));
+    return this.entityViews.get(entity)!;
+  }
+
+  readonly orderOf = (entity: EntityModel): readonly SortKey[] => {
+    if (!this.orders.has(entity))
+      this.orders.set(
+        entity,
+        defaultOrder(entity, entity.type, (problem) => this.bench.findings.problems.add(problem)) ?? [],
+      );
+    return this.orders.get(entity)!;
+  };
+
+  /**
+   * Whether a relation may be expanded. `grants` are the paths that `include` options allow at this point.
+   * A relation that is shown unasked needs no grant to reach an entity that is no resource.
+   */
+  expansionOf(
+    relation: Relation,
+    grants: readonly string[],
+    mode: 'asked' | 'unasked' | 'grantedOnly',
+  ): Expansion | undefined {
+    const { name, target } = relation;
+    const resource = this.resourceOf(target);
+    const isGranted = grants.some((path) => `${path}.`.startsWith(`${name}.`));
+    const isPlainEntity = !resource && !this.resources.some(({ entity }) => entity === target);
+    const isOpen = (mode !== 'grantedOnly' && resource?.isOpenToIncludes) || (mode === 'unasked' && isPlainEntity);
+    if (!isGranted && !isOpen) return undefined;
+    const presentation = resource?.entity === target ? resource.operations.findOne.presentation : undefined;
+    const further = grants.filter((path) => path.startsWith(`${name}.`)).map((path) => path.slice(name.length + 1));
+    return {
+      resource,
+      view: presentation && !presentation.source ? presentation.view : this.viewOf(target),
+      grants: [...further, ...(resource?.includes ?? [])],
+    };
+  }
+}

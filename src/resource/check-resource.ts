@@ -1,0 +1,110 @@
+import { didYouMean } from '../mapper/nearest-name.js';
+import type { Overrides } from './build-finder.js';
+import { OPERATIONS } from './build-resource.js';
+import type { Declaration } from './declarations.js';
+import { describeMiss, followPath, rootOf } from './entity-path.js';
+import { columnsOf, isRequiredColumn } from './input.js';
+import type { Resource } from './resource.js';
+import { checkNames } from './settings.js';
+import { expansionMode, isSearchable, type View } from './view.js';
+
+const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
+const OPERATION_OPTIONS = [...TYPE_OPTIONS, 'enabled', 'secured', 'decorators'];
+const RESOURCE_OPTIONS = [
+  ...TYPE_OPTIONS,
+  ...OPERATIONS,
+  ...['basePath', 'entityType', 'readOnly', 'pagedOnly', 'patch', 'secured', 'scope', 'queries'],
+  ...['include', 'searchable', 'bulk', 'decorators', 'dataSource'],
+];
+
+/** Finds what is wrong with a declaration's options by themselves. */
+export function checkOptions({ target, options }: Declaration, problems: Set<string>): void {
+  const report = (problem: string): void => void problems.add(`${target.name} ${problem}`);
+  const check = (stated: object | undefined, known: readonly string[]): void => {
+    checkNames(stated, known, report);
+    for (const [name, value] of Object.entries(stated ?? {})) {
+      if (name.endsWith('Type') && value === undefined)
+        report(`has an undefined ${name}, as a circular import gives. Write ${name}: () => TheClass.`);
+    }
+  };
+  check(options, RESOURCE_OPTIONS);
+  for (const name of OPERATIONS) check(options[name], OPERATION_OPTIONS);
+  for (const query of options.queries ?? []) check(query, ['parameters', 'method', 'unique', 'resultType', 'secured']);
+  if (typeof options.secured === 'object') check(options.secured, ['read', 'modify']);
+  if (options.scope !== undefined && typeof options.scope !== 'function')
+    report('has a scope that is not a function. Write scope: ({ user }) => ({ … }).');
+}
+
+/** Finds what is wrong with a resource once every resource of the app is built. */
+export function checkResource(resource: Resource, overrides: Overrides): void {
+  const { catalog, entity, operations, name } = resource;
+  const { problems, warnings } = catalog.bench.findings;
+  const report = (problem: string): void => void problems.add(`${name} ${problem}`);
+  if (entity.keys.length === 0) report('has no key. Give it a primary column, or a column named "id".');
+
+  for (const path of resource.includes) {
+    const end = followPath(rootOf(entity), path.split('.'));
+    if (end.kind !== 'relation') report(`has "${path}" in include, ${describeMiss(end, 'a relation')}`);
+  }
+  for (const path of resource.searchable) {
+    const problem = searchProblem(resource, operations.findAll.presentation.view, path.split('.'));
+    if (problem) report(`has "${path}" in searchable, ${problem}`);
+  }
+  if (operations.restore.isEnabled) {
+    if (!entity.deleteDate) report('enables restore, but has no @DeleteDateColumn. Add one.');
+    if (overrides.service && !overrides.service.prototype.restore)
+      report(`enables restore, but ${overrides.service.name} has no restore method. Add one.`);
+  }
+  for (const { isEnabled, form } of [operations.create, operations.update])
+    if (isEnabled) catalog.inputs.of(entity, form);
+  visitRelated(resource);
+
+  const input = operations.create.isEnabled ? catalog.inputs.of(entity, operations.create.form) : undefined;
+  if (
+    !input ||
+    input.runsUserCode ||
+    entity.hasWriteListeners ||
+    resource.scope ||
+    overrides.service ||
+    overrides.repository
+  )
+    return;
+  const filled = new Set(input.leaves.flatMap(columnsOf));
+  const sample = entity.create();
+  for (const column of entity.columns) {
+    if (!isRequiredColumn(column) || filled.has(column) || column.get(sample) !== undefined) continue;
+    warnings.add(
+      `${entity.name}.${column.name} is required, but no request to ${name} can fill it. Make it writable or nullable, or give it a default.`,
+    );
+  }
+}
+
+/** Builds the views of every entity that a response can reach, so that their mistakes show now. */
+function visitRelated({ catalog, entity: root }: Resource): void {
+  const seen = new Set([root]);
+  for (const entity of seen) {
+    catalog.viewOf(entity);
+    catalog.orderOf(entity);
+    for (const { target } of entity.relations) if (!catalog.resourceOf(target)) seen.add(target);
+  }
+}
+
+function searchProblem(
+  resource: Resource,
+  view: View,
+  [name, ...rest]: string[],
+  grants = resource.includes,
+): string | undefined {
+  const field = view.fields.get(name!);
+  if (!field) return `which its list does not show.${didYouMean(name!, view.fields.keys())}`;
+  if (field.kind === 'value')
+    return rest.length === 0 && field.toColumn && field.isVerbatim && isSearchable(field.column!)
+      ? undefined
+      : 'which is not a text column.';
+  if (rest.length === 0) return 'which is not a text column.';
+  if (field.kind === 'object') return searchProblem(resource, field.view, rest, grants);
+  const expansion = resource.catalog.expansionOf(field.relation, grants, expansionMode(field));
+  return expansion
+    ? searchProblem(resource, expansion.view, rest, expansion.grants)
+    : `but "${name}" cannot be included. Add it to include.`;
+}

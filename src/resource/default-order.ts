@@ -1,0 +1,42 @@
+import type { EntityModel } from '../entity/entity-model.js';
+import type { Class } from '../mapper/class.js';
+import type { SortKey } from '../repository/order.js';
+import { isComparable } from '../value/value-type.js';
+import { type DeclaredSort, declaredSorts } from './declarations.js';
+import { describeMiss, followPath, rootOf } from './entity-path.js';
+
+/** The order that `@SortingDefault` on `holder` gives, else that of the entity's own `orderBy`. */
+export function defaultOrder(
+  entity: EntityModel,
+  holder: Class,
+  report: (problem: string) => void,
+): SortKey[] | undefined {
+  const declared = declaredSorts(holder);
+  const sorts = declared ?? (holder === entity.type ? typeOrmSorts(entity) : undefined);
+  return sorts?.flatMap(({ property, direction }) => {
+    const end = followPath(rootOf(entity), property.split('.'));
+    const column =
+      end.kind === 'column' && !end.isInside
+        ? end.column
+        : end.kind === 'relation' && end.relation.isOwner
+          ? end.relation.sourceColumns[0]
+          : undefined;
+    if (!/^(asc|desc)$/i.test(direction))
+      report(`${holder.name} has @SortingDefault with the direction "${direction}". Use "asc" or "desc".`);
+    if (column && isComparable(column.stored) && !end.joins.some(({ isMany }) => isMany)) {
+      return [{ joins: end.joins, column, descending: direction.toLowerCase() === 'desc' }];
+    }
+    if (declared)
+      report(
+        `${holder.name} has @SortingDefault on "${property}", ${describeMiss(end, 'one sortable column per row')}`,
+      );
+    return [];
+  });
+}
+
+function typeOrmSorts({ metadata }: EntityModel): DeclaredSort[] {
+  return Object.entries(metadata.orderBy ?? {}).map(([property, order]) => ({
+    property,
+    direction: typeof order === 'string' ? order : order.order,
+  }));
+}

@@ -1,0 +1,85 @@
+import { Column, type Key, keyIn, referenceTo } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import type { Relation } from '../entity/relation.js';
+import { joinPath } from '../errors/problem.js';
+import type { FieldShape, Link } from '../mapper/class-shape.js';
+import type { Class } from '../mapper/class.js';
+import type { KnownFields } from '../mapper/shapes.js';
+import { rowsOf } from '../repository/condition.js';
+import { context } from '../repository/context.js';
+import type { Databases } from '../repository/databases.js';
+import { readByKeys } from '../repository/reader.js';
+import { referenceRows, Selection } from '../repository/selection.js';
+import { attempt, toJson, type ValueKind } from '../value/value-type.js';
+import { embeddedAt, type Place, rootOf } from './entity-path.js';
+
+// Decimals, bigints and dates are missing on purpose: drivers hold them in different types.
+const CLASSES: Partial<Record<ValueKind, Class>> = {
+  integer: Number,
+  float: Number,
+  boolean: Boolean,
+  timestamp: Date,
+  text: String,
+  uuid: String,
+  time: String,
+};
+
+/** Tells the mapper the fields of entities and embedded classes, from TypeORM's metadata. */
+export function entityFields(databases: Databases): KnownFields {
+  const places = new Map<Class, Place>();
+  const fields = new Map<Class, readonly FieldShape[] | undefined>();
+  const describe = (type: Class): readonly FieldShape[] | undefined => {
+    const entity = databases.find(type);
+    const place = entity ? rootOf(entity) : places.get(type);
+    return place?.entity.namesUnder(place.prefix).flatMap((name): FieldShape[] => {
+      const inner = { ...place, prefix: joinPath(place.prefix, name) };
+      const property = place.entity.property(inner.prefix);
+      const base = { name, readable: true, writable: true };
+      if (property instanceof Column) return property.isVirtual ? [] : [{ ...base, ...columnShape(property) }];
+      if (property) return [{ ...base, ...relationShape(property) }];
+      const embedded = embeddedAt(inner)!.type as Class;
+      places.set(embedded, inner);
+      return [{ ...base, type: embedded }];
+    });
+  };
+  return (type) => {
+    if (!fields.get(type)) fields.set(type, describe(type));
+    return fields.get(type);
+  };
+}
+
+function columnShape({ type }: Column): Partial<FieldShape> {
+  return {
+    type: CLASSES[type.kind],
+    collection: type.kind === 'array' ? 'array' : undefined,
+    values: type.kind === 'enum' ? (type.schema.enum as unknown[]) : undefined,
+    dateOnly: type.kind === 'date' || undefined,
+  };
+}
+
+const links = new WeakMap<EntityModel, Link>();
+
+function relationShape({ target, isMany, heldIn }: Relation): Partial<FieldShape> {
+  if (!links.has(target)) links.set(target, linkTo(target));
+  return { type: target.type, collection: isMany ? 'array' : undefined, heldIn, link: links.get(target) };
+}
+
+function linkTo(entity: EntityModel): Link {
+  const { keys } = entity;
+  const parse = (id: unknown): Key =>
+    entity.keyOf(id).map((part, index) =>
+      attempt(
+        () => keys[index]!.type.parse(toJson(keys[index]!.type, part)),
+        () => undefined,
+      ),
+    );
+  return {
+    keyNames: keys.map(({ propertyName }) => propertyName),
+    keyOf: (row) => entity.idOf(keyIn(row, keys)),
+    asReference: (row) => (referenceRows.has(row) ? referenceTo(keyIn(row, keys), keys) : undefined),
+    async load(ids) {
+      const where = (await context.getStore()?.route?.linkable(entity)) ?? rowsOf(entity);
+      return readByKeys(Selection.flat(entity), ids.map(parse), where);
+    },
+  };
+}

@@ -1,0 +1,142 @@
+import { Column } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import type { Relation } from '../entity/relation.js';
+import { joinPath } from '../errors/problem.js';
+import { readMetadata } from '../mapper/class-shape.js';
+import type { Class } from '../mapper/class.js';
+import { both, type Permission, type Rule } from '../security/rule.js';
+import { declaredValueType } from '../value/declared-type.js';
+import { enumType } from '../value/simple-types.js';
+import { isComparable, parseOperand, type ValueType } from '../value/value-type.js';
+import { declaredRestFields } from './declarations.js';
+import { embeddedAt, type Place } from './entity-path.js';
+import { isExposed } from './transformer-metadata.js';
+import type { RelationField, ValueField, View, ViewField } from './view.js';
+import type { Workbench } from './workbench.js';
+
+export function classAt(place: Place): Class {
+  return (embeddedAt(place)?.type as Class | undefined) ?? place.entity.type;
+}
+
+/** The names at a place, in the order in which the class declares them. */
+export function namesAt(bench: Workbench, place: Place): string[] {
+  const mapped = place.entity.namesUnder(place.prefix);
+  const declared = [...bench.planner.shapes.of(classAt(place)).fields.keys()];
+  return [...new Set([...declared, ...declaredRestFields(classAt(place)).keys(), ...mapped])];
+}
+
+/** An entity as it is shown without a result type. `guard` is the entity that a `queryType` stands in for. */
+export function entityView(bench: Workbench, place: Place, guard?: EntityModel): View {
+  const { entity, prefix } = place;
+  const type = classAt(place);
+  const fields = namesAt(bench, place).flatMap((name): ViewField[] => {
+    const inner = { entity, prefix: joinPath(prefix, name) };
+    const property = entity.property(inner.prefix);
+    const read = property ? readOf(bench, property, guard) : bench.rules.of(type, name).read;
+    if (!read) return [];
+    if (property)
+      return [property instanceof Column ? columnField(property, read) : relationField(property, read, 'declared')];
+    if (embeddedAt(inner))
+      return [
+        {
+          kind: 'object',
+          name,
+          read,
+          joins: [],
+          isOptional: false,
+          isNullable: false,
+          isMany: false,
+          view: entityView(bench, inner, guard),
+        },
+      ];
+    return isShown(entity, type, name) ? [unmappedField(bench, place, name, read)] : [];
+  });
+  return {
+    type,
+    entity: prefix === '' ? entity : undefined,
+    isResult: false,
+    fields: new Map(fields.map((field) => [field.name, field])),
+    needs: [],
+  };
+}
+
+export function readOf({ rules }: Workbench, property: Column | Relation, guard?: EntityModel): Permission {
+  const own = rules.ofProperty(property);
+  const original = own.isStated ? undefined : guard?.property(property.name);
+  return original ? both(own.read, rules.ofProperty(original).read) : own.read;
+}
+
+function belongsToSubtype({ holder, embeddeds, entity }: Column | Relation): boolean {
+  return embeddeds.length === 0 && holder !== entity.type;
+}
+
+export function discriminatorType({ subtypes }: EntityModel): ValueType {
+  return enumType(subtypes.map(({ metadata }) => metadata.discriminatorValue));
+}
+
+function columnField(column: Column, read: Rule): ValueField {
+  const { entity, metadata } = column;
+  const isDiscriminator = column === entity.discriminator;
+  const type = isDiscriminator ? discriminatorType(entity) : column.type;
+  const isComputed =
+    !!metadata.isVirtualProperty || (entity.metadata.tableType === 'view' && !entity.keys.includes(column));
+  return {
+    kind: 'value',
+    name: column.propertyName,
+    read,
+    joins: [],
+    type,
+    isOptional: belongsToSubtype(column),
+    isNullable: metadata.isNullable || isComputed,
+    column,
+    toColumn: canCompare(column) ? (text) => parseOperand(type, text) : undefined,
+    isVerbatim: true,
+    get: isDiscriminator ? (row) => entity.subtypeOf(row).metadata.discriminatorValue : undefined,
+    loads: [column],
+  };
+}
+
+export function canCompare(column: Column): boolean {
+  return isComparable(column.stored) && isComparable(column.type);
+}
+
+export function relationField(relation: Relation, read: Rule, origin: RelationField['origin']): RelationField {
+  const isShownUnasked =
+    origin === 'named' || (origin === 'declared' && relation.isOwner && !belongsToSubtype(relation));
+  return {
+    kind: 'relation',
+    name: relation.propertyName,
+    read,
+    joins: [],
+    relation,
+    origin,
+    isOptional: !isShownUnasked,
+    isNullable: !relation.isMany,
+  };
+}
+
+/** A property that TypeORM does not store is shown only where a decorator says that it is part of the API. */
+function isShown(entity: EntityModel, type: Class, name: string): boolean {
+  return (
+    declaredRestFields(type).has(name) ||
+    isExposed(type, name) ||
+    readMetadata('swagger/apiModelProperties', type.prototype as object, name) !== undefined ||
+    entity.metadata.relationIds.some(({ propertyName, relation }) => propertyName === name && relation.isWithJoinColumn)
+  );
+}
+
+function unmappedField(bench: Workbench, place: Place, name: string, read: Rule): ValueField {
+  const type = declaredValueType(bench.planner.shapes.of(classAt(place)).fields.get(name) ?? {});
+  const isScalar = type && type.kind !== 'array';
+  return {
+    kind: 'value',
+    name,
+    read,
+    joins: [],
+    type: isScalar ? type : bench.looseType,
+    isOptional: true,
+    isNullable: true,
+    isVerbatim: false,
+    loads: place.entity.defaultColumns,
+  };
+}

@@ -1,0 +1,88 @@
+import { Column } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import type { Relation } from '../entity/relation.js';
+import type { Class } from '../mapper/class.js';
+import { both, compileRule, OPEN, type Permission } from '../security/rule.js';
+import { declaredRestFields } from './declarations.js';
+import { checkNames } from './settings.js';
+import { exclusionOf } from './transformer-metadata.js';
+
+export interface FieldAccess {
+  readonly read: Permission;
+  readonly write: Permission;
+  /** It is closed for writing only by `select: false` or `@Exclude()`, which a form that names it overrules. */
+  readonly opensToForms: boolean;
+  /** It has a `@RestField`. */
+  readonly isStated: boolean;
+}
+
+/** Works out who may read and write each property. */
+export class FieldRules {
+  private readonly known = new Map<Class, Map<string, FieldAccess>>();
+
+  constructor(private readonly report: (problem: string) => void) {}
+
+  /** A property of any class, by its own decorators. */
+  of(holder: Class, name: string, isUnselected = false): FieldAccess {
+    if (!this.known.has(holder)) this.known.set(holder, new Map());
+    const byName = this.known.get(holder)!;
+    const key = `${isUnselected} ${name}`;
+    if (!byName.has(key)) byName.set(key, this.resolve(holder, name, isUnselected));
+    return byName.get(key)!;
+  }
+
+  /** A column or relation, with the embedded objects around it. A foreign key and its relation share a `@RestField`. */
+  ofProperty(property: Column | Relation): FieldAccess {
+    const isColumn = property instanceof Column;
+    const own = this.of(property.holder, property.propertyName, isColumn && !property.metadata.isSelect);
+    const twins = isColumn ? relationsOver(property) : property.isOwner ? property.sourceColumns : [];
+    const shared = own.isStated
+      ? []
+      : twins.map((twin) => this.of(twin.holder, twin.propertyName)).filter(({ isStated }) => isStated);
+    return [own, ...shared, ...this.ofEmbeddeds(property.entity, property.embeddeds)].reduce(combine);
+  }
+
+  ofEmbeddeds(entity: EntityModel, embeddeds: Column['embeddeds']): FieldAccess[] {
+    return embeddeds.map(({ propertyName }, index) =>
+      this.of((embeddeds[index - 1]?.type ?? entity.type) as Class, propertyName),
+    );
+  }
+
+  private resolve(holder: Class, name: string, isUnselected: boolean): FieldAccess {
+    const excluded = exclusionOf(holder, name);
+    const hidden = { read: isUnselected || excluded.read, write: isUnselected || excluded.write };
+    const stated = declaredRestFields(holder).get(name);
+    if (!stated)
+      return { read: !hidden.read && OPEN, write: !hidden.write && OPEN, opensToForms: hidden.write, isStated: false };
+
+    const report = (problem: string): void => this.report(`${holder.name}.${name} ${problem}`);
+    checkNames(stated, ['read', 'write'], report);
+    // Saying who may write a hidden field does not reveal it.
+    const staysHidden = hidden.read && stated.read === undefined && stated.write !== undefined;
+    const read = stated.read !== false && !staysHidden && compileRule(stated.read, report);
+    const write =
+      stated.write === undefined ? read || OPEN : stated.write !== false && compileRule(stated.write, report);
+    return { read, write, opensToForms: false, isStated: true };
+  }
+}
+
+/** What a form that names the field may do with it. */
+export function formWrite({ write, opensToForms }: FieldAccess): Permission {
+  return write || (opensToForms && OPEN);
+}
+
+function combine(one: FieldAccess, other: FieldAccess): FieldAccess {
+  const write = both(one.write, other.write);
+  const throughForm = both(formWrite(one), formWrite(other));
+  return {
+    read: both(one.read, other.read),
+    write,
+    opensToForms: !write && !!throughForm && throughForm.length === 0,
+    isStated: one.isStated || other.isStated,
+  };
+}
+
+/** The owning relations whose foreign key this column is part of. */
+export function relationsOver(column: Column): Relation[] {
+  return column.entity.relations.filter(({ isOwner, sourceColumns }) => isOwner && sourceColumns.includes(column));
+}

@@ -1,0 +1,88 @@
+import type { Column } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import type { Relation } from '../entity/relation.js';
+import type { Assignment } from '../mapper/assignment.js';
+import type { Class } from '../mapper/class.js';
+import type { Rule } from '../security/rule.js';
+import type { ValueType } from '../value/value-type.js';
+import type { Validators } from './validators.js';
+
+/** What a body may hold for one row: the fields of a form, or the writable ones of an entity. */
+export interface Input extends InputObject {
+  readonly entity: EntityModel;
+  readonly isForm: boolean;
+  /** Its mapping runs user code. */
+  readonly runsUserCode: boolean;
+  /** Every field but the groups, those inside groups too. */
+  readonly leaves: readonly Leaf[];
+}
+
+export interface InputObject {
+  readonly type: Class;
+  readonly fields: ReadonlyMap<string, InputField>;
+  readonly validators: Validators;
+}
+
+interface FieldBase {
+  readonly name: string;
+  /** Its names from the top of the body. */
+  readonly path: readonly string[];
+  readonly write: Rule;
+  /** How a form's field is mapped. */
+  readonly assignment?: Assignment;
+}
+
+export interface ValueInput extends FieldBase {
+  readonly kind: 'value';
+  readonly type: ValueType;
+  /** The column of the row that the value ends up in. */
+  readonly column?: Column;
+  /** The relation through which a form writes to another row. */
+  readonly through?: Relation;
+  readonly isNullable: boolean;
+}
+
+/** An embedded object, whose fields change one by one. */
+export interface GroupInput extends FieldBase {
+  readonly kind: 'group';
+  readonly object: InputObject;
+}
+
+/** A nested form, or a list of them, that is stored as one value. */
+export interface DocumentInput extends FieldBase {
+  readonly kind: 'document';
+  readonly object: InputObject;
+  readonly isMany: boolean;
+  readonly column?: Column;
+  readonly isNullable: boolean;
+}
+
+export interface RelationInput extends FieldBase {
+  readonly kind: 'relation';
+  readonly relation: Relation;
+  /** The form that the parent's form names for its children. */
+  readonly childInput?: () => Input;
+}
+
+export type Leaf = ValueInput | DocumentInput | RelationInput;
+export type InputField = Leaf | GroupInput;
+
+export function leavesOf({ fields }: InputObject): Leaf[] {
+  return [...fields.values()].flatMap((field) => (field.kind === 'group' ? leavesOf(field.object) : [field]));
+}
+
+export function labelOf({ path }: InputField): string {
+  return path.join('.');
+}
+
+/** The columns of the row that a field sets. */
+export function columnsOf(leaf: Leaf): readonly Column[] {
+  if (leaf.kind === 'relation') return leaf.relation.isOwner ? leaf.relation.sourceColumns : [];
+  return leaf.column ? [leaf.column] : [];
+}
+
+export function isRequiredColumn(column: Column): boolean {
+  return (
+    !column.metadata.isNullable && !column.hasDefault && !column.isServerOwned && column !== column.entity.discriminator
+  );
+}

@@ -1,0 +1,205 @@
+import { Column } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import { joinPath } from '../errors/problem.js';
+import { isDirect } from '../mapper/assignment-code.js';
+import type { Assignment } from '../mapper/assignment.js';
+import type { FieldShape } from '../mapper/class-shape.js';
+import type { Class } from '../mapper/class.js';
+import { hasHooks } from '../mapper/plan-code.js';
+import type { Plan } from '../mapper/plan.js';
+import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
+import { declaredValueType } from '../value/declared-type.js';
+import { jsonType } from '../value/json-types.js';
+import { enumType, textType } from '../value/simple-types.js';
+import type { ValueType } from '../value/value-type.js';
+import { declaredRestFields } from './declarations.js';
+import { embeddedAt, followPath, type PathEnd, type Place, rootOf } from './entity-path.js';
+import { classAt, namesAt } from './entity-view.js';
+import { formWrite } from './field-rules.js';
+import { type Input, type InputField, type InputObject, leavesOf } from './input.js';
+import { Validators } from './validators.js';
+import type { Workbench } from './workbench.js';
+
+/** Works out what a body may hold, from an entity or from a form and its mapping. */
+export class Inputs {
+  private readonly inputs = new Map<EntityModel, Map<Class, Input>>();
+  private readonly documents = new Map<Class, InputObject>();
+
+  constructor(private readonly bench: Workbench) {}
+
+  of(entity: EntityModel, form: Class = entity.type): Input {
+    if (!this.inputs.has(entity)) this.inputs.set(entity, new Map());
+    const byForm = this.inputs.get(entity)!;
+    if (!byForm.has(form)) {
+      const plan =
+        form === entity.type ? undefined : this.bench.planner.check(form, entity.type, this.bench.findings, 'form');
+      const object = plan
+        ? this.formObject(form, plan, rootOf(entity), [], OPEN)
+        : this.entityObject(rootOf(entity), []);
+      const leaves = leavesOf(object);
+      const runsUserCode =
+        !!plan &&
+        (hasHooks(plan) ||
+          plan.assignments.some((assignment) => !isDirect(assignment) || !!this.bench.planner.nestedPair(assignment)));
+      byForm.set(form, { ...object, entity, isForm: !!plan, runsUserCode, leaves });
+      // Now rather than on first use, so that their mistakes stop the start-up.
+      for (const leaf of leaves) if (leaf.kind === 'relation') leaf.childInput?.();
+    }
+    return byForm.get(form)!;
+  }
+
+  private entityObject(place: Place, prefix: readonly string[]): InputObject {
+    const { rules, planner } = this.bench;
+    const type = classAt(place);
+    const fields = namesAt(this.bench, place).flatMap((name): InputField[] => {
+      const inner = { ...place, prefix: joinPath(place.prefix, name) };
+      const property = place.entity.property(inner.prefix);
+      const { write } = property ? rules.ofProperty(property) : rules.of(type, name);
+      if (!write) return [];
+      const base = { name, path: [...prefix, name], write };
+      if (property instanceof Column) {
+        const isOwned = property.isServerOwned || property.isVirtual || property === place.entity.discriminator;
+        return isOwned
+          ? []
+          : [{ ...base, kind: 'value', type: property.type, column: property, isNullable: isNullable(property) }];
+      }
+      if (property) return [{ ...base, kind: 'relation', relation: property }];
+      if (embeddedAt(inner)) return [{ ...base, kind: 'group', object: this.entityObject(inner, base.path) }];
+      const shape = planner.shapes.of(type).fields.get(name);
+      if (!declaredRestFields(type).has(name) || shape?.writable === false) return [];
+      return [{ ...base, kind: 'value', type: declaredValueType(shape ?? {}) ?? jsonType, isNullable: true }];
+    });
+    return objectOf(type, fields);
+  }
+
+  /** Without a plan and a place, it is a class inside a document. */
+  private formObject(
+    type: Class,
+    plan: Plan | undefined,
+    place: Place | undefined,
+    prefix: readonly string[],
+    outer: Rule,
+  ): InputObject {
+    const fields = [...this.bench.planner.shapes.of(type).fields.values()].flatMap((shape): InputField[] => {
+      const assignment = plan?.assignments.find(
+        ({ from, name, declaredOn }) => (declaredOn === 'source' ? name : from?.[0]!.name) === shape.name,
+      );
+      if (!shape.writable || (assignment && !assignment.from)) return [];
+      // A definition may pick the field apart, in which case no one column holds it.
+      const whole = assignment?.from!.length === 1 ? assignment : undefined;
+      const end =
+        place &&
+        whole &&
+        followPath(
+          place,
+          whole.to.map(({ name }) => name),
+        );
+      const write = both(outer, this.writeOf(type, shape.name, end));
+      if (!write || (end?.kind === 'column' && end.column.isServerOwned)) return [];
+      return [
+        this.formField(type, shape, { name: shape.name, path: [...prefix, shape.name], write, assignment: whole }, end),
+      ];
+    });
+    return objectOf(type, fields);
+  }
+
+  /** A form's field shares the rules of the property that it sets, unless it has a `@RestField` of its own. */
+  private writeOf(type: Class, name: string, end: PathEnd | undefined): Permission {
+    const { rules } = this.bench;
+    const own = rules.of(type, name);
+    const property = end?.kind === 'column' ? end.column : end?.kind === 'relation' ? end.relation : undefined;
+    if (own.isStated || !property) return own.write;
+    return [...end!.joins, property].map((step) => formWrite(rules.ofProperty(step))).reduce(both, own.write);
+  }
+
+  private formField(
+    form: Class,
+    shape: FieldShape,
+    base: Pick<InputField, 'name' | 'path' | 'write' | 'assignment'>,
+    end: PathEnd | undefined,
+  ): InputField {
+    const { planner, findings } = this.bench;
+    const { assignment } = base;
+    const nested = planner.shapes.isStructured(shape.type) ? shape.type : undefined;
+    const [through] = end?.joins ?? [];
+    if (through && !through.metadata.isCascadeUpdate && !through.metadata.isCascadeInsert) {
+      findings.problems.add(
+        `${form.name}.${shape.name} writes into ${through.entity.name}.${through.name}, which has no cascade. Add one, or map it to the relation to link a row.`,
+      );
+    }
+    if (end?.kind === 'relation' && !through && isDirect(assignment!)) {
+      const { relation } = end;
+      const childInput =
+        nested && nested !== relation.target.type && relation.holdsChildren
+          ? () => this.of(relation.target, nested)
+          : undefined;
+      return { ...base, kind: 'relation', relation, childInput };
+    }
+    if (end?.kind === 'embedded' && !through && isDirect(assignment!)) {
+      const isOwnClass = !nested || nested === classAt(end.place);
+      const object = isOwnClass
+        ? this.entityObject(end.place, base.path)
+        : this.formObject(nested, planner.plan(...planner.nestedPair(assignment!)!), end.place, base.path, base.write);
+      return { ...base, kind: 'group', object };
+    }
+
+    const target = end?.kind === 'column' && !end.isInside ? end.column : undefined;
+    const column = through ? undefined : target;
+    const acceptsNull = !target || isNullable(target) || 'default' in assignment!.options;
+    if (nested)
+      return {
+        ...base,
+        kind: 'document',
+        object: this.document(nested),
+        isMany: !!shape.collection,
+        column,
+        isNullable: acceptsNull,
+      };
+    return {
+      ...base,
+      kind: 'value',
+      type: formValueType(shape, assignment, target),
+      column,
+      through,
+      isNullable: acceptsNull,
+    };
+  }
+
+  private document(type: Class): InputObject {
+    if (!this.documents.has(type)) {
+      // Registered before it is filled, since a document may contain its own kind.
+      const fields = new Map<string, InputField>();
+      this.documents.set(type, { type, fields, validators: new Validators(type) });
+      for (const [name, field] of this.formObject(type, undefined, undefined, [], OPEN).fields) fields.set(name, field);
+    }
+    return this.documents.get(type)!;
+  }
+}
+
+function objectOf(type: Class, fields: readonly InputField[]): InputObject {
+  return { type, fields: new Map(fields.map((field) => [field.name, field])), validators: new Validators(type) };
+}
+
+function isNullable({ metadata }: Column): boolean {
+  return metadata.isNullable;
+}
+
+/** The form's own type where it declares one, checked against the column too so that all failures come back together. */
+function formValueType(shape: FieldShape, assignment: Assignment | undefined, column: Column | undefined): ValueType {
+  if (assignment?.table) return enumType(assignment.table.map(([from]) => from));
+  if (assignment?.translate) return textType();
+  const declared = declaredValueType(shape);
+  if (!column || !isDirect(assignment!)) return declared ?? jsonType;
+  const { type } = column;
+  if (!declared || (shape.collection && !shape.type)) return type;
+  const sameJson = declared.schema.type === type.schema.type || (shape.type === Number && type.kind === 'integer');
+  if (sameJson && (shape.type === Date) === (type.kind === 'timestamp') && !['decimal', 'bigint'].includes(type.kind))
+    return type;
+  // The column has the stricter schema where both travel as text, and the mapper converts the rest.
+  if (!sameJson && !['decimal', 'bigint'].includes(type.kind)) return declared;
+  const parse = (json: unknown): unknown => {
+    const checked = type.parse(json);
+    return declared.parse(type.format?.(checked) ?? checked);
+  };
+  return { ...declared, schema: sameJson ? type.schema : declared.schema, parse };
+}

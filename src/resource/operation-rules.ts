@@ -1,0 +1,27 @@
+import type { OperationName, SecurityRule } from '../security/request-info.js';
+import type { RestResourceOptions, Secured } from './options.js';
+
+/**
+ * The rules that an operation has to pass. `layers` are the options of a controller and of the entity that it
+ * serves, nearest first.
+ */
+export function rulesFor(
+  name: OperationName,
+  layers: readonly RestResourceOptions[],
+  fallback: Secured | undefined,
+): SecurityRule[] {
+  const [options, ...inherited] = layers;
+  const isRead = name === 'findAll' || name === 'findOne';
+  if (!options) return pick(fallback, isRead, () => []);
+  const own = options[name]?.secured ?? (name === 'restore' ? options.delete?.secured : undefined);
+  return own === undefined ? pick(options.secured, isRead, () => rulesFor(name, inherited, fallback)) : [own];
+}
+
+function pick(secured: Secured | undefined, isRead: boolean, outer: () => SecurityRule[]): SecurityRule[] {
+  if (secured === undefined) return outer();
+  if (typeof secured !== 'object' || secured === null) return [secured];
+  const { read, modify } = secured;
+  if (isRead) return read === undefined ? outer() : [read];
+  // Whoever may not read a row may not change it either.
+  return modify === undefined ? [...outer(), ...(read === undefined ? [] : [read])] : [modify];
+}

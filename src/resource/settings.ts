@@ -1,0 +1,64 @@
+import { didYouMean } from '../mapper/nearest-name.js';
+import type { RestzillaUser } from '../security/request-info.js';
+import type { Limits, RestzillaOptions } from './options.js';
+
+/** The module's options, with their defaults. */
+export interface Settings extends Pick<RestzillaOptions, 'secured'> {
+  readonly defaultPageSize: number;
+  readonly maxPageSize: number;
+  readonly roles: (user: RestzillaUser) => unknown;
+  readonly ignoreParameters: ReadonlySet<string>;
+  readonly limits: Limits;
+}
+
+const DEFAULT_LIMITS: Limits = {
+  rows: 10_000,
+  includedRows: 100_000,
+  bulk: 1000,
+  includeDepth: 3,
+  filterTerms: 100,
+  bodyDepth: 32,
+};
+const OPTIONS = [
+  'resources',
+  'defaultPageSize',
+  'maxPageSize',
+  'secured',
+  'roles',
+  'ignoreParameters',
+  'limits',
+  'mapper',
+];
+
+/** A misspelt `secured` must not leave a route open, and JavaScript or a spread gets past the compiler. */
+export function checkNames(
+  options: object | undefined,
+  known: readonly string[],
+  report: (problem: string) => void,
+): void {
+  for (const name of Object.keys(options ?? {})) {
+    if (!known.includes(name)) report(`has the unknown option "${name}".${didYouMean(name, known)}`);
+  }
+}
+
+export function resolveSettings(options: RestzillaOptions, report: (problem: string) => void): Settings {
+  checkNames(options, OPTIONS, report);
+  checkNames(options.limits, Object.keys(DEFAULT_LIMITS), report);
+  const maxPageSize = options.maxPageSize ?? Math.max(250, options.defaultPageSize ?? 0);
+  const defaultPageSize = options.defaultPageSize ?? Math.min(10, maxPageSize);
+  const stated = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
+  const limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(stated) };
+  for (const [name, value] of Object.entries({ defaultPageSize, maxPageSize, ...limits })) {
+    if (!Number.isSafeInteger(value) || value < 1)
+      report(`has ${name}: ${JSON.stringify(value)}. Make it a whole number of at least 1.`);
+  }
+  if (defaultPageSize > maxPageSize) report('has a defaultPageSize above its maxPageSize. Lower it.');
+  return Object.freeze({
+    defaultPageSize,
+    maxPageSize,
+    limits,
+    secured: options.secured,
+    roles: options.roles ?? ((user: RestzillaUser) => user.roles ?? user.role),
+    ignoreParameters: new Set(options.ignoreParameters ?? ['_']),
+  });
+}

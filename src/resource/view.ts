@@ -1,0 +1,85 @@
+import type { Column } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import type { Relation } from '../entity/relation.js';
+import type { Class } from '../mapper/class.js';
+import type { Rule } from '../security/rule.js';
+import type { ValueType } from '../value/value-type.js';
+
+/** What a response shows of an entity, a result or an object inside one. Hidden fields are not in it. */
+export interface View {
+  readonly type: Class;
+  /** The entity whose rows it shows, if it shows whole rows. */
+  readonly entity?: EntityModel;
+  /** Rows are mapped to `type` before they are shown. */
+  readonly isResult: boolean;
+  readonly fields: ReadonlyMap<string, ViewField>;
+  /** What the mapping reads, whichever fields are shown. */
+  readonly needs: readonly Need[];
+}
+
+export interface Need {
+  readonly joins: readonly Relation[];
+  readonly columns: readonly Column[];
+}
+
+interface FieldBase {
+  readonly name: string;
+  readonly read: Rule;
+  /** The relations between the view's row and the value. */
+  readonly joins: readonly Relation[];
+  /** Not every row has it: it belongs to a subtype, or user code fills it. */
+  readonly isOptional: boolean;
+  readonly isNullable: boolean;
+}
+
+export interface ValueField extends FieldBase {
+  readonly kind: 'value';
+  readonly type: ValueType;
+  /** The column that the value follows the order of. */
+  readonly column?: Column;
+  /** Turns a value as shown into the column's. Without it, the field cannot be filtered on. */
+  readonly toColumn?: (text: string) => unknown;
+  /** The value is the column's own, rather than a translation of it. */
+  readonly isVerbatim: boolean;
+  /** For a value that is no property. */
+  readonly get?: (source: object) => unknown;
+  /** What to load when it is shown. */
+  readonly loads: readonly Column[];
+}
+
+/** An embedded object, or a nested result. */
+export interface ObjectField extends FieldBase {
+  readonly kind: 'object';
+  readonly view: View;
+  readonly isMany: boolean;
+}
+
+/** Rows that are shown as their own entity says, if at all. */
+export interface RelationField extends FieldBase {
+  readonly kind: 'relation';
+  readonly relation: Relation;
+  /** `named` by a result, `declared` by the entity, or `foreign` to a result and there only for the `include` option. */
+  readonly origin: 'named' | 'declared' | 'foreign';
+}
+
+export type ViewField = ValueField | ObjectField | RelationField;
+
+/** The fields that show the row's key, or none unless every part is shown. */
+export function keyFieldsOf({ entity, fields }: View): ValueField[] {
+  const values = [...fields.values()].filter(
+    (field): field is ValueField => field.kind === 'value' && field.isVerbatim && field.joins.length === 0,
+  );
+  const found = (entity?.keys ?? []).map((key) => values.find(({ column }) => column === key));
+  return found.includes(undefined) ? [] : (found as ValueField[]);
+}
+
+/** What it takes for a relation field to be expanded. */
+export function expansionMode({ origin, relation }: RelationField): 'asked' | 'unasked' | 'grantedOnly' {
+  if (origin === 'foreign') return 'grantedOnly';
+  return origin === 'named' || relation.metadata.isEager ? 'unasked' : 'asked';
+}
+
+/** Whether a part of the column's text can be looked for. A transformer's output may be anything. */
+export function isSearchable({ stored, type }: Column): boolean {
+  return [stored, type].every(({ kind, schema }) => kind === 'text' || (kind === 'enum' && schema.type === 'string'));
+}

@@ -1,0 +1,13 @@
+import type { Findings, Planner } from '../mapper/planner.js';
+import type { Databases } from '../repository/databases.js';
+import type { ValueType } from '../value/value-type.js';
+import type { FieldRules } from './field-rules.js';
+
+/** What the builders of one app's resources share. */
+export interface Workbench {
+  readonly databases: Databases;
+  readonly planner: Planner;
+  readonly rules: FieldRules;
+  readonly findings: Findings;
+  readonly looseType: ValueType;
+}

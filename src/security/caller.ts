@@ -1,0 +1,149 @@
+import { HttpException, Logger } from '@nestjs/common';
+import type { EntityModel } from '../entity/entity-model.js';
+import { type Join, Relation } from '../entity/relation.js';
+import { Problem } from '../errors/problem.js';
+import { isThenable } from '../mapper/run.js';
+import { allOf, type Condition, NO_ROW, rowsOf } from '../repository/condition.js';
+import { failureOf } from '../repository/dialect/dialects.js';
+import { IncompleteConditions } from '../repository/find-conditions.js';
+import type { Operation } from '../resource/resource.js';
+import { type Identity, withoutRolePrefix } from './expression.js';
+import type { HttpRequest, RequestInfo, RestzillaUser } from './request-info.js';
+import type { Check, Permission, Rule } from './rule.js';
+import { type Scope, toScope, WHOLE_TABLE } from './scope.js';
+
+/** Thrown out of a synchronous step that needs an answer which is still on its way. */
+class Undecided {
+  constructor(readonly decision: Promise<unknown>) {}
+}
+
+/**
+ * What the sender of one request may do. Each rule and scope is asked once, and only if the request needs it.
+ * Since they may be asynchronous, code that consults them runs inside `decide`.
+ */
+export class Caller implements Identity {
+  readonly info: RequestInfo;
+  private answers?: Map<Check | Operation, unknown>;
+  private roles?: ReadonlySet<string>;
+
+  constructor(
+    readonly operation: Operation,
+    request: HttpRequest,
+  ) {
+    this.info = { user: request.user || undefined, request, operation: operation.name };
+  }
+
+  get isAuthenticated(): boolean {
+    return this.info.user !== undefined;
+  }
+
+  hasRole(role: string): boolean {
+    const { user } = this.info;
+    const given: unknown[] = this.roles || !user ? [] : [this.operation.resource.catalog.settings.roles(user)].flat();
+    this.roles ??= new Set(given.filter((name) => typeof name === 'string').map(withoutRolePrefix));
+    return this.roles.has(role);
+  }
+
+  /** Runs a step that has no side effects, again after each asynchronous rule or scope that it meets. */
+  decide<T>(step: () => T): T | Promise<T> {
+    try {
+      return step();
+    } catch (error) {
+      if (error instanceof Undecided) return error.decision.then(() => this.decide(step));
+      throw error;
+    }
+  }
+
+  allows(permission: Permission): boolean {
+    return (
+      permission !== false &&
+      permission.every((check) =>
+        this.ask(
+          check,
+          () => check.test(this, this.info),
+          (answer) => answer === true,
+        ),
+      )
+    );
+  }
+
+  require(rule: Rule, what = 'do this'): void {
+    if (!this.allows(rule)) throw this.refusal(what);
+  }
+
+  refusal(what: string): Problem {
+    return this.isAuthenticated
+      ? new Problem('forbidden', `You may not ${what}.`)
+      : new Problem('unauthorized', `Log in to ${what}.`);
+  }
+
+  /** The operation's scope for this caller, or `undefined` if it refuses them. */
+  scopeOf(operation: Operation | undefined): Scope | undefined {
+    const scope = operation?.resource.scope;
+    if (!scope) return WHOLE_TABLE;
+    return this.ask(
+      operation,
+      () => scope({ ...this.info, user: this.info.user as RestzillaUser, operation: operation.name }),
+      (where) => {
+        try {
+          return toScope(operation.resource.entity, where);
+        } catch (error) {
+          if (error instanceof IncompleteConditions) return undefined;
+          throw error;
+        }
+      },
+    );
+  }
+
+  /** Requires the operation's rule, and gives its scope. */
+  admit(operation: Operation | undefined, what = 'do this'): Scope {
+    if (operation) this.require(operation.rule, what);
+    const scope = this.scopeOf(operation);
+    if (!scope) throw this.refusal(what);
+    return scope;
+  }
+
+  /** The operation that says which rows of a related entity this caller can read. */
+  readingOf(entity: EntityModel): Operation | undefined {
+    const { resource } = this.operation;
+    return (entity === resource.entity ? resource : resource.catalog.resourceOf(entity))?.operations.findOne;
+  }
+
+  /** The related rows that exist for this caller: none, if their scope refuses them. */
+  visible(join: Join): Condition {
+    const { target } = join;
+    // Any other join shows nothing but the row's own data.
+    if (!(join instanceof Relation)) return rowsOf(target);
+    return allOf(rowsOf(target), this.scopeOf(this.readingOf(target))?.condition ?? NO_ROW);
+  }
+
+  private ask<T>(question: Check | Operation, consult: () => unknown, interpret: (answer: unknown) => T): T {
+    const answers = (this.answers ??= new Map());
+    if (answers.has(question)) return answers.get(question) as T;
+    const record = (answer: unknown): T => answers.set(question, interpret(answer)).get(question) as T;
+    let answer: unknown;
+    try {
+      answer = consult();
+    } catch (error) {
+      this.noteFailure(error);
+    }
+    if (!isThenable(answer)) return record(answer);
+    throw new Undecided(
+      Promise.resolve(answer)
+        .then(undefined, (error: unknown) => this.noteFailure(error))
+        .then(record),
+    );
+  }
+
+  /** A rule or scope that throws refuses the request, unless it says itself what the answer is. */
+  private noteFailure(error: unknown): undefined {
+    const { resource } = this.operation;
+    if (error instanceof HttpException || failureOf(error, resource.entity.database.dialect)?.kind === 'unavailable')
+      throw error;
+    if (this.isAuthenticated)
+      new Logger('Restzilla').warn(
+        `A rule or scope on ${resource.name} threw, which refuses the request: ${String(error)}`,
+      );
+    return undefined;
+  }
+}

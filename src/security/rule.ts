@@ -1,0 +1,43 @@
+import { type Identity, parseExpression } from './expression.js';
+import type { OperationName, RequestInfo, SecurityRule } from './request-info.js';
+
+/** One test of a caller. */
+export interface Check {
+  /** For the API's documentation. */
+  readonly description: string;
+  test(identity: Identity, info: RequestInfo): unknown;
+}
+
+/** Checks that a caller must all pass. */
+export type Rule = readonly Check[];
+
+export const OPEN: Rule = [];
+
+/** Whether a field can be read or written: by nobody, or by those who pass a rule. */
+export type Permission = Rule | false;
+
+export function both(one: Permission, other: Permission): Permission {
+  return one && other && [...new Set([...one, ...other])];
+}
+
+/**
+ * A rule that does not parse is reported, and lets nobody in.
+ * With `operation`, a function is told that operation even where another resource's route consults it.
+ */
+export function compileRule(
+  source: SecurityRule | undefined,
+  report: (problem: string) => void,
+  operation?: OperationName,
+): Rule {
+  if (source === undefined) return OPEN;
+  if (typeof source === 'function') {
+    return [{ description: 'a custom rule', test: (_, info) => source(operation ? { ...info, operation } : info) }];
+  }
+  try {
+    if (typeof source !== 'string') throw new SyntaxError('a rule is an expression or a function.');
+    return /^\s*permitAll(\(\))?\s*$/.test(source) ? OPEN : [{ description: source, test: parseExpression(source) }];
+  } catch (error) {
+    report(`has the rule ${JSON.stringify(source)}, which does not parse: ${(error as Error).message}`);
+    return [{ description: 'denyAll', test: () => false }];
+  }
+}

@@ -1,0 +1,81 @@
+import type { ObjectLiteral } from 'typeorm';
+import type { EntityId } from '../entity/entity-model.js';
+import { allOf, hasKey, rowsOf } from '../repository/condition.js';
+import { context } from '../repository/context.js';
+import { BINDING, type Binding, CrudRepository, entityOf, unboundedQuery } from '../repository/crud.repository.js';
+import { ListQuery, type Page, type RouteQuery } from '../repository/list-query.js';
+import { savePlans } from '../repository/planned-save.js';
+import { attempt, toJson } from '../value/value-type.js';
+import type { CrudService } from './crud.service.js';
+
+/** The service of every entity that has no other. Extend it to add rules or side effects to an operation. */
+export class DefaultCrudService<
+  T extends ObjectLiteral,
+  Id = EntityId,
+  R extends CrudRepository<T> = CrudRepository<T>,
+> implements CrudService<T, Id> {
+  /** The entity's repository. It is set after the constructor has run. */
+  declare protected readonly repository: R;
+  /** @internal */
+  declare [BINDING]?: Binding;
+
+  findAll(query?: ListQuery<T>): Promise<Page<T>> {
+    return this.repository.findPage(query);
+  }
+
+  findOne(id: Id): Promise<T | null> {
+    const entity = entityOf(this);
+    const lookup = context.getStore()?.route?.lookup;
+    return this.findById(id, lookup?.selection.entity === entity ? lookup : unboundedQuery(entity));
+  }
+
+  /** Only ever inserts. */
+  create(entity: T): Promise<T> {
+    if (!savePlans.has(entity)) savePlans.set(entity, {});
+    return this.repository.save(entity);
+  }
+
+  update(entity: T, _previous: Readonly<T>): Promise<T> {
+    return this.repository.save(entity);
+  }
+
+  /** Soft, for an entity with a `@DeleteDateColumn`. */
+  async delete(entity: T): Promise<void> {
+    await (entityOf(this).deleteDate ? this.repository.softRemove(entity) : this.repository.remove(entity));
+  }
+
+  async restore(id: Id): Promise<T | null> {
+    const entity = entityOf(this);
+    const row = await this.findById(id, { ...unboundedQuery(entity), reach: rowsOf(entity, 'include') });
+    return row && this.repository.recover(row);
+  }
+
+  private async findById(id: Id, query: RouteQuery): Promise<T | null> {
+    const entity = entityOf(this);
+    const key = entity.keyOf(id).map((part, index) => {
+      const { type } = entity.keys[index]!;
+      return attempt(
+        () => type.parse(toJson(type, part)),
+        () => undefined,
+      );
+    });
+    if (key.length !== entity.keys.length || key.includes(undefined)) return null;
+    const { content } = await this.repository.findPage(
+      new ListQuery({ ...query, reach: allOf(hasKey(entity.keys, [key]), query.reach) }),
+    );
+    return content[0] ?? null;
+  }
+}
+
+const REPOSITORY_METHODS = { findAll: 'findPage', findOne: 'findPage', create: 'save', update: 'save' } as const;
+const STOCK = {
+  ...Object.getOwnPropertyDescriptors(DefaultCrudService.prototype),
+  ...Object.getOwnPropertyDescriptors(CrudRepository.prototype),
+};
+
+/** Whether a method, and the repository method behind it, are the built-in ones. Only then may a route take a shortcut. */
+export function isStock(service: CrudService<object>, method: keyof typeof REPOSITORY_METHODS): boolean {
+  const behind = REPOSITORY_METHODS[method];
+  const { repository } = service as unknown as { repository?: CrudRepository<object> };
+  return service[method] === STOCK[method]!.value && repository?.[behind] === STOCK[behind]!.value;
+}
