@@ -1,0 +1,62 @@
+import { validationProblem } from '../errors/problem.js';
+import type { Leaf, RelationInput } from '../resource/input.js';
+import { hasStamps } from '../security/scope.js';
+import { editChildren } from './children.js';
+import type { Edit, Editing } from './edit.js';
+import { planLeftOut } from './left-out.js';
+import { link, linkForeignKeys } from './links.js';
+import { loadCurrent } from './related-rows.js';
+import { leavesScope, saveEdit, isChanged } from './save.js';
+import { prepareValues, screenValues } from './values.js';
+
+/** Applies the bodies to their rows and, if all are valid, saves those that have changed. Gives what the service gave. */
+export async function writeEdits(editing: Editing, edits: readonly Edit[]): Promise<object[]> {
+  await applyEdits(editing, edits);
+  if (editing.errors.length > 0) throw validationProblem(editing.errors);
+  if (!edits.every(({ scope, row }) => hasStamps(scope, row))) throw leavesScope(editing.caller);
+  for (const write of editing.before) await write();
+  const saved: object[] = [];
+  for (const edit of edits) saved.push(isChanged(edit) ? await saveEdit(edit) : edit.row);
+  for (const write of editing.after) await write();
+  return saved;
+}
+
+/** Each stage takes all rows at once, so that a relation costs one query however many rows there are. */
+async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<void> {
+  const leftOut: Leaf[][] = [];
+  for (const edit of edits) {
+    await screenValues(editing, edit);
+    leftOut.push(await planLeftOut(editing, edit));
+  }
+
+  for (const [leaf, senders] of sendersByField(edits)) {
+    if (leaf.kind === 'value' && leaf.through)
+      await loadCurrent(
+        leaf.through,
+        senders.filter(({ row }) => leaf.through!.get(row) === undefined),
+      );
+    if (leaf.kind === 'relation') await editRelation(editing, leaf, senders);
+  }
+
+  const mappings: ((() => Promise<void>) | undefined)[] = [];
+  for (const [index, edit] of edits.entries()) mappings.push(await prepareValues(editing, edit, leftOut[index]!));
+  // Converters and hooks are written for valid forms.
+  if (editing.errors.length === 0) for (const map of mappings) await map?.();
+  await linkForeignKeys(editing, edits);
+}
+
+function editRelation(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {
+  return field.relation.holdsChildren ? editChildren(editing, field, edits, applyEdits) : link(editing, field, edits);
+}
+
+function sendersByField(edits: readonly Edit[]): Map<Leaf, Edit[]> {
+  const senders = new Map<Leaf, Edit[]>();
+  for (const edit of edits) {
+    for (const leaf of edit.draft.sent.keys()) {
+      if (leaf.kind !== 'relation' && !(leaf.kind === 'value' && leaf.through)) continue;
+      if (!senders.has(leaf)) senders.set(leaf, []);
+      senders.get(leaf)!.push(edit);
+    }
+  }
+  return senders;
+}

@@ -1,0 +1,96 @@
+import type { Column } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import { joinPath, Problem, type ProblemCode, validationProblem } from '../errors/problem.js';
+import type { Failure } from '../repository/dialect/dialect.js';
+import { failureOf } from '../repository/dialect/dialects.js';
+import { MissingValue } from '../repository/row-writer.js';
+import { type Draft, fieldOf } from '../request/draft.js';
+import { columnsOf } from '../resource/input.js';
+import { MISSING_ROW } from './links.js';
+
+/** What a client is told about a database error. It names fields of the body, and never shows SQL or a value. */
+export function databaseProblem(error: unknown, entity: EntityModel, draft?: Draft): Problem | undefined {
+  const failure: Failure | undefined =
+    error instanceof MissingValue
+      ? { kind: 'notNull', columns: [error.column.metadata.databaseName] }
+      : failureOf(error, entity.database.dialect);
+  if (!failure) return undefined;
+  const fields = draft ? fieldsOf(failure, entity, draft) : [];
+  const problem = (code: ProblemCode, message: string, general: string): Problem => {
+    const detail = fields.length > 0 ? `${fields.map((field) => `"${field}"`).join(' with ')} ${message}.` : general;
+    return new Problem(
+      code,
+      detail,
+      fields.map((field) => ({ field, message })),
+      error,
+    );
+  };
+  const invalid = (message: string, general: string): Problem =>
+    fields.length > 0
+      ? validationProblem(fields.map((field) => ({ field, message })))
+      : new Problem('validation_failed', general, [], error);
+
+  switch (failure.kind) {
+    case 'unique':
+      return problem('unique_violation', 'is already taken', 'A row with the same unique values exists already.');
+    case 'foreignKey':
+      return draft
+        ? invalid(MISSING_ROW, 'A linked row does not exist.')
+        : problem('row_in_use', '', 'Other rows refer to this one. Delete or unlink them first.');
+    case 'notNull':
+      return draft
+        ? invalid('is required', 'A required value is missing.')
+        : problem('row_in_use', '', 'Other rows cannot do without this one.');
+    case 'check':
+      return problem(
+        'check_violation',
+        'breaks a constraint of the database',
+        'The row breaks a constraint of the database.',
+      );
+    case 'badValue':
+      return invalid(
+        'is not a value that the database can hold',
+        'The request has a value that the database cannot hold.',
+      );
+    case 'conflict':
+      return new Problem(
+        'write_conflict',
+        'The request collided with another one and changed nothing. Try again.',
+        [],
+        error,
+      );
+    case 'unavailable':
+      return new Problem('database_unavailable', 'The database is not available. Try again later.', [], error);
+  }
+}
+
+function fieldsOf(failure: Failure, entity: EntityModel, draft: Draft): string[] {
+  const { input, sent } = draft;
+  const own = columnsIn(failure, entity).flatMap((column) => {
+    const leaves = input.leaves.filter((leaf) => columnsOf(leaf).some(({ sql }) => sql === column.sql));
+    const leaf = leaves.find((candidate) => sent.has(candidate)) ?? leaves[0];
+    return leaf ? [fieldOf(draft, leaf)] : [];
+  });
+  if (own.length > 0) return [...new Set(own)];
+  // A cascade does not tell which child it failed on.
+  return [...sent.keys()].flatMap((leaf) => {
+    if (leaf.kind !== 'relation' || !leaf.relation.holdsChildren) return [];
+    const { target, targetColumns } = leaf.relation;
+    return columnsIn(failure, target)
+      .filter((column) => column.metadata.isSelect && !targetColumns.includes(column))
+      .map(({ name }) => joinPath(fieldOf(draft, leaf), name));
+  });
+}
+
+function columnsIn({ table, columns, constraint }: Failure, entity: EntityModel): Column[] {
+  const { metadata } = entity;
+  if (table !== undefined && table !== metadata.tableName) return [];
+  const index = [metadata, ...metadata.childEntityMetadatas]
+    .flatMap(({ indices, uniques }) => [...indices, ...uniques])
+    .find(({ name }) => name === constraint);
+  const names =
+    index?.columns.map(({ databaseName }) => databaseName) ??
+    columns ??
+    (constraint === 'PRIMARY' ? entity.keys.map((key) => key.metadata.databaseName) : [constraint]);
+  return entity.columns.filter((column) => names.includes(column.metadata.databaseName));
+}

@@ -1,0 +1,48 @@
+import type { EntityModel } from '../entity/entity-model.js';
+import type { Relation } from '../entity/relation.js';
+import type { FieldError } from '../errors/problem.js';
+import type { NestedWrite } from '../repository/planned-save.js';
+import type { Draft } from '../request/draft.js';
+import type { Leaf } from '../resource/input.js';
+import type { Operation } from '../resource/resource.js';
+import type { View } from '../resource/view.js';
+import type { Caller } from '../security/caller.js';
+import type { Scope } from '../security/scope.js';
+import type { CrudService } from '../service/crud.service.js';
+
+/** One row on its way from a body to its service. */
+export interface Edit {
+  readonly draft: Draft;
+  /** The row's own class, in single-table inheritance. */
+  readonly entity: EntityModel;
+  readonly row: object;
+  /** The row as it was locked. A new row has none. */
+  readonly previous?: object;
+  /** The operation whose rules apply. A child that is no resource has none. */
+  readonly operation?: Operation;
+  readonly scope: Scope;
+  /** What responses show of the row. */
+  readonly view: View;
+  /** For a child, the relation to its parent, which the parent fills. */
+  readonly inverse?: Relation;
+  readonly service: CrudService<object>;
+  readonly nested: NestedWrite[];
+  /** The owning relations that the body has pointed at another row. */
+  readonly relinked: Map<Relation, object | null>;
+  /** Fields that were left out and take a default or keep their value, so that their validators have nothing to check. */
+  readonly exempt: Set<Leaf>;
+  /** Children were dropped from it. */
+  hasDrops?: boolean;
+}
+
+/** What all edits of one request share. */
+export interface Editing {
+  readonly caller: Caller;
+  readonly errors: FieldError[];
+  /** Writes that have to wait until the whole body has proved valid. */
+  readonly before: (() => Promise<void>)[];
+  readonly after: (() => Promise<void>)[];
+  /** Rows in the body so far, children included. */
+  rowCount: number;
+  serviceOf(entity: EntityModel): Promise<CrudService<object>>;
+}

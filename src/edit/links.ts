@@ -1,0 +1,164 @@
+import { identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
+import { type Relation, relatedRows } from '../entity/relation.js';
+import { allOf, rowsOf } from '../repository/condition.js';
+import { alignForeignKeys } from '../repository/planned-save.js';
+import { readByKeys } from '../repository/reader.js';
+import { Selection } from '../repository/selection.js';
+import { fieldOf } from '../request/draft.js';
+import { columnsOf, type Leaf, type RelationInput } from '../resource/input.js';
+import type { Edit, Editing } from './edit.js';
+import { byKey, type Item, loadCurrent, readItems, visibleAmong, visibleRows } from './related-rows.js';
+import { requireWrite } from './write-rules.js';
+
+export const MISSING_ROW = 'refers to a row that does not exist';
+
+interface Wanted {
+  readonly key: Key;
+  readonly at: string;
+  use(row: object): void;
+}
+
+/** Points a relation of each row at the rows that its body names, with one query for all of them. */
+export async function link(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {
+  const { relation } = field;
+  const requests = edits.flatMap((edit) => {
+    const items = readItems(editing, edit, field, relation.keys);
+    const keyless = items?.filter(({ key }) => !isComplete(key)) ?? [];
+    for (const { at, keyNames } of keyless)
+      editing.errors.push({ field: at, message: `must name a row by its ${keyNames[0]}` });
+    return items && keyless.length === 0 ? [{ edit, items }] : [];
+  });
+  const wanted = await (relation.isMany ? planCollections : planReferences)(editing, field, requests);
+  await resolve(editing, relation, wanted);
+}
+
+type Requests = readonly { readonly edit: Edit; readonly items: readonly Item[] }[];
+
+async function planReferences(editing: Editing, field: RelationInput, requests: Requests): Promise<Wanted[]> {
+  const { relation } = field;
+  const { keys, sourceColumns } = relation;
+  const clearing = requests.filter(({ edit, items }) => items.length === 0 && edit.previous);
+  const isVisible = await visibleAmong(
+    editing,
+    relation,
+    clearing.map(({ edit }) => keyIn(edit.row, sourceColumns)),
+    keys,
+  );
+  const unchanged = new Set(clearing.filter((_, index) => !isVisible[index]));
+
+  const wanted: Wanted[] = [];
+  for (const request of requests) {
+    const {
+      edit,
+      items: [item],
+    } = request;
+    const isSame = item
+      ? identify(item.key, keys) === identify(keyIn(edit.row, sourceColumns), keys)
+      : unchanged.has(request) ||
+        (!edit.previous && relation.isNullable && !isComplete(keyIn(edit.row, sourceColumns)));
+    await requireWrite(editing, edit, field, isSame);
+    if (isSame) continue;
+    const use = (related: object | null): void => {
+      relation.link(edit.row, related);
+      edit.relinked.set(relation, related);
+    };
+    if (item) wanted.push({ ...item, use });
+    else if (relation.isNullable) use(null);
+    else editing.errors.push({ field: fieldOf(edit.draft, field), message: 'must not be null' });
+  }
+  return wanted;
+}
+
+async function planCollections(editing: Editing, field: RelationInput, requests: Requests): Promise<Wanted[]> {
+  const { relation } = field;
+  const edits = requests.map(({ edit }) => edit);
+  await loadCurrent(relation, edits);
+  const visible = await visibleRows(editing, relation, edits);
+  const wanted: Wanted[] = [];
+  for (const { edit, items } of requests) {
+    const current = edit.previous ? relatedRows(relation, edit.row) : [];
+    const named = new Map(items.map((item) => [identify(item.key, relation.keys), item]));
+    const kept = current.filter((row) => !visible.has(row) || named.has(identifyRow(row, relation.keys)));
+    const shown = byKey(
+      current.filter((row) => visible.has(row)),
+      relation.keys,
+    );
+    const added = [...named].filter(([id]) => !shown.has(id));
+    await requireWrite(editing, edit, field, added.length === 0 && kept.length === current.length);
+    relation.set(edit.row, kept);
+    wanted.push(...added.map(([, item]) => ({ ...item, use: (related: object) => void kept.push(related) })));
+  }
+  return wanted;
+}
+
+/** Checks the foreign key columns that a body has changed, once its values are on the rows. */
+export async function linkForeignKeys(editing: Editing, edits: readonly Edit[]): Promise<void> {
+  const wanted = new Map<Relation, Wanted[]>();
+  for (const edit of edits) {
+    const { row, previous, draft, relinked } = edit;
+    for (const relation of draft.input.entity.relations) {
+      const { sourceColumns } = relation;
+      const setsKey = (leaf: Leaf): boolean =>
+        leaf.kind === 'value' && columnsOf(leaf).some((column) => sourceColumns.includes(column));
+      const leaf = relation.isOwner && relation !== edit.inverse ? [...draft.sent.keys()].find(setsKey) : undefined;
+      if (!leaf) continue;
+      const [key, at] = [keyIn(row, sourceColumns), fieldOf(draft, leaf)];
+      const stored = previous
+        ? keyIn(previous, sourceColumns)
+        : sourceColumns.map((column) => edit.scope.stamps.get(column) ?? null);
+      const isChanged = identify(key, sourceColumns) !== identify(stored, sourceColumns);
+      const linked = relinked.get(relation);
+      if (linked === undefined) {
+        if (!isChanged) continue;
+        if (!isComplete(key)) await unlinkIfVisible(editing, edit, relation, stored);
+        else
+          wanted.set(
+            relation,
+            append(wanted.get(relation), { key, at, use: (related) => relation.link(row, related) }),
+          );
+      } else if (!isChanged) relation.link(row, linked);
+      else if (!linked || identifyRow(linked, relation.keys) !== identify(key, relation.keys)) {
+        if (linked || isComplete(key))
+          editing.errors.push({ field: at, message: `disagrees with "${relation.propertyName}"` });
+      }
+    }
+  }
+  for (const [relation, list] of wanted) await resolve(editing, relation, list);
+  for (const { entity, row, previous } of edits) alignForeignKeys(entity, row, previous);
+}
+
+/** Clears an owning relation, unless it points at a row that the caller cannot see. */
+export async function unlinkIfVisible(
+  editing: Editing,
+  { row, previous }: Edit,
+  relation: Relation,
+  stored: Key,
+): Promise<void> {
+  const isHidden =
+    previous && isComplete(stored) && !(await visibleAmong(editing, relation, [stored], relation.keys))[0];
+  if (isHidden) relation.setForeignKey(row, stored);
+  else relation.link(row, null);
+}
+
+function append<T>(list: T[] = [], item: T): T[] {
+  list.push(item);
+  return list;
+}
+
+async function resolve({ caller, errors }: Editing, relation: Relation, wanted: readonly Wanted[]): Promise<void> {
+  if (wanted.length === 0) return;
+  const { target, keys } = relation;
+  const scope = await caller.decide(() => caller.admit(caller.readingOf(target), `link "${wanted[0]!.at}"`));
+  // A cascade would write the linked row back, so no parallel change may come between.
+  const options = { lock: relation.metadata.isCascadeUpdate };
+  const rows = await readByKeys(
+    Selection.flat(target),
+    wanted.map(({ key }) => key),
+    allOf(rowsOf(target), scope.condition),
+    options,
+    keys,
+  );
+  wanted.forEach(({ at, use }, index) =>
+    rows[index] ? use(rows[index]) : errors.push({ field: at, message: MISSING_ROW }),
+  );
+}

@@ -1,0 +1,122 @@
+import { type Column, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
+import { type Relation, relatedRows } from '../entity/relation.js';
+import { snapshot } from '../entity/snapshot.js';
+import { joinPath } from '../errors/problem.js';
+import { isPlainObject, type Properties } from '../mapper/class.js';
+import { EVERY_ROW, rowsOf } from '../repository/condition.js';
+import { readByKeys, Reader, type ReadOptions } from '../repository/reader.js';
+import { Selection } from '../repository/selection.js';
+import { tooManyWrites } from '../request/body.js';
+import { fieldOf } from '../request/draft.js';
+import { keyNames, ownValue } from '../request/keys.js';
+import type { RelationInput } from '../resource/input.js';
+import { attempt } from '../value/value-type.js';
+import type { Edit, Editing } from './edit.js';
+
+/** A row that is to be saved holds all of its related rows, since TypeORM unlinks those that it does not find there. */
+export const FOR_WRITING: ReadOptions = { lock: true, visible: ({ target }) => rowsOf(target, 'include') };
+
+/** A row that a body names or describes. */
+export interface Item {
+  readonly at: string;
+  /** A part that was not sent is undefined. */
+  readonly key: Key;
+  readonly keyNames: readonly string[];
+  readonly json: Properties;
+}
+
+/** The items that a body gives for a relation, or `undefined` if they are malformed. */
+export function readItems(
+  editing: Editing,
+  edit: Edit,
+  field: RelationInput,
+  keys: readonly Column[],
+): Item[] | undefined {
+  const { errors, caller } = editing;
+  const { catalog } = caller.operation.resource;
+  const { isMany, target } = field.relation;
+  const [json, label] = [edit.draft.sent.get(field), fieldOf(edit.draft, field)];
+  if (json === null) return [];
+  if (isMany && !Array.isArray(json)) return void errors.push({ field: label, message: 'must be an array' });
+  const list = isMany ? (json as unknown[]) : [json];
+  if (list.length > catalog.settings.limits.bulk) throw tooManyWrites(catalog.settings.limits.bulk);
+
+  const shown = edit.view.fields.get(field.name);
+  const shownNames = keyNames(
+    keys,
+    shown?.kind === 'object' ? shown.view : catalog.resourceOf(target)?.operations.findOne.presentation.view,
+  );
+  const names = [...new Set([...shownNames, ...keys.map(({ propertyName }) => propertyName)])];
+  const errorCount = errors.length;
+  const items = list.map((item, position): Item => {
+    const at = isMany ? joinPath(label, position) : label;
+    const object = isPlainObject(item) ? item : undefined;
+    if (!object && (keys.length > 1 || typeof item === 'object'))
+      errors.push({
+        field: at,
+        message: `must be ${keys.length > 1 ? '' : 'a key, or '}an object with ${shownNames.join(' and ')}`,
+      });
+    const key = keys.map((column, index) => {
+      const part = object
+        ? (ownValue(object, shownNames[index]!) ?? ownValue(object, column.propertyName))
+        : typeof item === 'object'
+          ? undefined
+          : item;
+      const field = object ? joinPath(at, shownNames[index]!) : at;
+      return part === undefined || part === null
+        ? undefined
+        : attempt(
+            () => column.type.parse(part),
+            (message) => void errors.push({ field, message }),
+          );
+    });
+    return { at, key, keyNames: names, json: object ?? {} };
+  });
+  return errors.length === errorCount ? items : undefined;
+}
+
+/** Loads a relation into stored rows. Only an eager one is there already: any other value comes from an initializer. */
+export async function loadCurrent(relation: Relation, edits: readonly Edit[]): Promise<void> {
+  const missing = edits.filter(
+    ({ row, previous }) => previous && !(relation.metadata.isEager && relation.get(row) !== undefined),
+  );
+  if (missing.length === 0) return;
+  const { target } = relation;
+  const rows = missing.map(({ row }) => row);
+  await target.database.connect('write', (runner) =>
+    new Reader(runner, FOR_WRITING).attach(relation, Selection.standard(target), rows),
+  );
+  for (const { row, previous } of missing) {
+    const copies = relatedRows(relation, row).map((related) => snapshot(target, related));
+    relation.set(previous!, relation.isMany ? copies : (copies[0] ?? null));
+  }
+}
+
+/** Tells which of the keys belong to related rows that the caller can see. */
+export async function visibleAmong(
+  { caller }: Editing,
+  relation: Relation,
+  keys: readonly Key[],
+  columns: readonly Column[],
+): Promise<boolean[]> {
+  const where = await caller.decide(() => caller.visible(relation));
+  if (where === EVERY_ROW) return keys.map(isComplete);
+  return (await readByKeys(Selection.flat(relation.target), keys, where, {}, columns)).map(Boolean);
+}
+
+/** The related rows of these edits that the caller can see. The others must stay as they are. */
+export async function visibleRows(editing: Editing, relation: Relation, edits: readonly Edit[]): Promise<Set<object>> {
+  const { keys } = relation.target;
+  const rows = edits.flatMap(({ row, previous }) => (previous ? relatedRows(relation, row) : []));
+  const visible = await visibleAmong(
+    editing,
+    relation,
+    rows.map((row) => keyIn(row, keys)),
+    keys,
+  );
+  return new Set(rows.filter((_, index) => visible[index]));
+}
+
+export function byKey(rows: readonly object[], keys: readonly Column[]): Map<string, object> {
+  return new Map(rows.map((row) => [identifyRow(row, keys), row]));
+}

@@ -1,0 +1,67 @@
+import { keyIn } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import { snapshot } from '../entity/snapshot.js';
+import { fieldProblem } from '../errors/problem.js';
+import type { Claim, Draft } from '../request/draft.js';
+import { discriminatorType } from '../resource/entity-view.js';
+import type { Scope } from '../security/scope.js';
+import { attempt } from '../value/value-type.js';
+import type { Edit, Editing } from './edit.js';
+
+export type EditSetting = Pick<Edit, 'operation' | 'scope' | 'view' | 'inverse' | 'service'>;
+
+/** Starts the edit of a stored row, or of a new one of the subtype that the draft names. */
+export function startEdit(editing: Editing, draft: Draft, stored: object | undefined, setting: EditSetting): Edit {
+  editing.errors.push(...draft.errors);
+  const base = draft.input.entity;
+  const entity = stored ? base.subtypeOf(stored) : subtypeFor(editing, draft);
+  const row = stored ?? entity.create();
+  if (stored) for (const claim of draft.claims) checkClaim(editing, claim, entity, stored);
+  else stamp(entity, row, setting.scope);
+  return {
+    ...setting,
+    draft,
+    entity,
+    row,
+    previous: stored && snapshot(entity, stored),
+    nested: [],
+    relinked: new Map(),
+    exempt: new Set(),
+  };
+}
+
+function subtypeFor({ errors }: Editing, { input: { entity }, claims }: Draft): EntityModel {
+  const claim = claims.find(({ column }) => column === entity.discriminator);
+  if (!claim) return entity;
+  const value = attempt(
+    () => discriminatorType(entity).parse(claim.json),
+    (message) => void errors.push({ field: claim.field, message }),
+  );
+  return entity.subtypes.find(({ metadata }) => metadata.discriminatorValue === value) ?? entity;
+}
+
+function checkClaim({ errors }: Editing, { column, json, field }: Claim, entity: EntityModel, row: object): void {
+  const { version, discriminator } = column.entity;
+  if (column === discriminator) {
+    if (json !== entity.metadata.discriminatorValue) errors.push({ field, message: 'cannot be changed' });
+    return;
+  }
+  const value = attempt(
+    () => column.type.parse(json),
+    (message) => void errors.push({ field, message }),
+  );
+  if (value === undefined || column.isSame(value, column.get(row))) return;
+  if (column === version)
+    throw fieldProblem('version_conflict', field, 'is stale: the row has been changed since. Get it again');
+  errors.push({ field, message: 'differs from the key of the row, which cannot be changed' });
+}
+
+function stamp(entity: EntityModel, row: object, { stamps }: Scope): void {
+  for (const [column, value] of stamps) column.set(row, value);
+  for (const relation of entity.relations) {
+    const { isOwner, sourceColumns } = relation;
+    // TypeORM reads a foreign key that has no property of its own from the relation.
+    const isStamped = isOwner && sourceColumns.some((column) => column.isVirtual && column.get(row) !== undefined);
+    if (isStamped) relation.set(row, relation.rowWithKey(keyIn(row, sourceColumns)));
+  }
+}

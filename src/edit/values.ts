@@ -1,0 +1,95 @@
+import { isDeepStrictEqual } from 'node:util';
+import { keyIn } from '../entity/column.js';
+import type { Properties } from '../mapper/class.js';
+import { EVERY_ROW } from '../repository/condition.js';
+import { readByKeys } from '../repository/reader.js';
+import { Selection } from '../repository/selection.js';
+import { fieldOf } from '../request/draft.js';
+import type { Leaf } from '../resource/input.js';
+import { mergePatch, plainJson } from '../value/json-types.js';
+import type { Edit, Editing } from './edit.js';
+import { currentValue, prepareForm } from './form-values.js';
+import { belongsTo, fillLeftOut } from './left-out.js';
+import { validateEdit } from './validate-edit.js';
+import { requireWrite } from './write-rules.js';
+
+type ValueLeaf = Exclude<Leaf, { kind: 'relation' }>;
+
+/** Takes out of the draft what the row's class does not have, and what may only be sent back unchanged. */
+export async function screenValues(editing: Editing, edit: Edit): Promise<void> {
+  const { draft, entity, row, previous } = edit;
+  if (previous) await loadUnselected(edit, previous);
+  for (const [leaf, value] of draft.sent) {
+    const fail = (message: string): void => {
+      editing.errors.push({ field: fieldOf(draft, leaf), message });
+      draft.sent.delete(leaf);
+      edit.exempt.add(leaf);
+    };
+    if (!belongsTo(entity, leaf)) fail(`is not a field of ${entity.name}`);
+    else if (leaf.kind !== 'relation') {
+      const { isPrimary, isUpdate, isInsert } = leaf.column?.metadata ?? { isUpdate: true, isInsert: true };
+      const isFixed = previous ? isPrimary || !isUpdate : !isInsert;
+      if (!isFixed && leaf.write.length === 0) continue;
+      const isSame = holds(leaf, value, row, draft.mode === 'patch');
+      await requireWrite(editing, edit, leaf, isSame);
+      if (isFixed && !isSame)
+        fail(
+          isPrimary
+            ? 'differs from the key of the row, which cannot be changed'
+            : `cannot be ${previous ? 'changed' : 'set on a new row'}`,
+        );
+    }
+  }
+}
+
+function holds(leaf: ValueLeaf, value: unknown, row: object, isPatch: boolean): boolean {
+  const { column, assignment } = leaf;
+  if (!column) return false;
+  const held = assignment && leaf.kind === 'value' ? currentValue(leaf, row) : column.get(row);
+  // A new row has its column's default, or null.
+  const current = held === undefined && column.get(row) === undefined ? (column.metadata.default ?? null) : held;
+  const sent = isPatch && column.type.kind === 'json' ? mergePatch(current, plainJson(value)) : value;
+  return assignment ? isDeepStrictEqual(plainJson(sent), plainJson(current)) : column.isSame(sent, current);
+}
+
+/** A `select: false` column is read only where its old value matters: to merge into, or to compare with. */
+async function loadUnselected({ draft, entity, row }: Edit, previous: object): Promise<void> {
+  const columns = [...draft.sent.keys()].flatMap((leaf) => {
+    const column = leaf.kind === 'relation' ? undefined : leaf.column;
+    return column &&
+      !column.metadata.isSelect &&
+      (column.type.kind === 'json' || leaf.write.length > 0 || !column.metadata.isUpdate)
+      ? [column]
+      : [];
+  });
+  if (columns.length === 0) return;
+  const base = draft.input.entity;
+  const [stored] = await readByKeys(new Selection(base).add(...columns), [keyIn(row, entity.keys)], EVERY_ROW);
+  for (const column of columns)
+    for (const target of [row, previous]) column.set(target, structuredClone(column.get(stored!)));
+}
+
+/** Validates a draft's values. Gives the step that is left to do if the whole body proves valid. */
+export async function prepareValues(
+  editing: Editing,
+  edit: Edit,
+  leftOut: readonly Leaf[],
+): Promise<(() => Promise<void>) | undefined> {
+  const { draft, row, previous } = edit;
+  if (draft.input.isForm) return prepareForm(editing, edit, leftOut);
+  for (const [leaf, value] of draft.sent) {
+    if (leaf.kind === 'relation') continue;
+    const { column, path } = leaf;
+    if (column)
+      column.set(
+        row,
+        draft.mode === 'patch' && column.type.kind === 'json' ? mergePatch(column.get(row), value) : value,
+      );
+    else
+      path.slice(0, -1).reduce((holder, name) => (holder[name] ??= {}) as Properties, row as Properties)[leaf.name] =
+        value;
+  }
+  await fillLeftOut(editing, edit, leftOut);
+  await validateEdit(editing, edit, row, () => previous!);
+  return undefined;
+}

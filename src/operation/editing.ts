@@ -1,0 +1,46 @@
+import type { Editing } from '../edit/edit.js';
+import type { EditSetting } from '../edit/start-edit.js';
+import { validationProblem } from '../errors/problem.js';
+import { isPlainObject, type Properties } from '../mapper/class.js';
+import { readBody } from '../request/body.js';
+import { type Draft, readDraft, type WriteMode } from '../request/draft.js';
+import type { Reading } from '../request/reading.js';
+import type { Call } from './call.js';
+
+export function bodyOf({ caller, contentType, resource }: Call): unknown {
+  return readBody(caller.info.request, contentType, resource.catalog.settings.limits);
+}
+
+export function asObjects(rows: readonly unknown[]): Properties[] {
+  const errors = rows.flatMap((row, index) =>
+    isPlainObject(row) ? [] : [{ field: String(index), message: 'must be an object' }],
+  );
+  if (errors.length > 0) throw validationProblem(errors);
+  return rows as Properties[];
+}
+
+/** `isList` says that the rows came as an array, so that errors name their index. */
+export function draftsOf(
+  { caller, resource }: Call,
+  mode: WriteMode,
+  rows: readonly Properties[],
+  isList: boolean,
+  handled?: readonly string[],
+): Draft[] | Promise<Draft[]> {
+  const { findOne, findAll } = resource.operations;
+  const input = resource.catalog.inputs.of(resource.entity, caller.operation.form);
+  const views = [...new Set([caller.operation, findOne, findAll].map(({ presentation }) => presentation.view))];
+  return caller.decide(() =>
+    rows.map((json, index) =>
+      readDraft(caller, { input, mode, views, handled, at: isList ? String(index) : '' }, json),
+    ),
+  );
+}
+
+export function newEditing({ caller, serviceOf }: Call, drafts: readonly Draft[]): Editing {
+  return { caller, serviceOf, errors: [], before: [], after: [], rowCount: drafts.length };
+}
+
+export function settingOf({ caller, resource, service }: Call, { scope }: Reading): EditSetting {
+  return { operation: caller.operation, scope, service, view: resource.operations.findOne.presentation.view };
+}

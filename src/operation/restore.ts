@@ -1,0 +1,27 @@
+import { allOf, rowsOf } from '../repository/condition.js';
+import { readByKeys } from '../repository/reader.js';
+import { Selection } from '../repository/selection.js';
+import { keyOfPath, notFound } from '../request/keys.js';
+import type { Answer } from '../response/answer.js';
+import { type Call, readingOf } from './call.js';
+import { checkIfMatch } from './preconditions.js';
+import { readBack, rowAnswer } from './row-answer.js';
+
+/** Restoring a row that is not deleted changes nothing, so that a retry gets the same answer. */
+export async function restore(call: Call): Promise<Answer> {
+  const { entity } = call.resource;
+  const reading = await readingOf(call);
+  const key = keyOfPath(entity, call.caller.info.request);
+  return entity.database.transaction(async () => {
+    const [row] = await readByKeys(
+      Selection.flat(entity),
+      [key],
+      allOf(rowsOf(entity, 'include'), reading.scope.condition),
+      { lock: true },
+    );
+    if (row) checkIfMatch(call, [row]);
+    const restored = row && entity.deleteDate!.get(row) ? await call.service.restore!(entity.idOf(key)) : row;
+    if (!restored) throw notFound(entity, key);
+    return rowAnswer(call, reading, (await readBack(call, reading, [restored]))[0]!);
+  });
+}

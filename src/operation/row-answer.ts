@@ -1,0 +1,71 @@
+import { type Key, keyIn } from '../entity/column.js';
+import { leavesScope } from '../edit/save.js';
+import type { Properties } from '../mapper/class.js';
+import { allOf, rowsOf } from '../repository/condition.js';
+import { readByKeys } from '../repository/reader.js';
+import type { Reading } from '../request/reading.js';
+import type { Answer } from '../response/answer.js';
+import { entityTag } from '../response/entity-tag.js';
+import { present } from '../response/presenter.js';
+import { hasStamps } from '../security/scope.js';
+import { isStock } from '../service/default-crud.service.js';
+import type { Call } from './call.js';
+import { findRows } from './lookup.js';
+
+export async function rowAnswer({ caller, resource }: Call, { outline }: Reading, row: object): Promise<Answer> {
+  const [body] = await present(caller, outline, [row]);
+  const version = resource.entity.version?.get(row);
+  return { body, headers: version === undefined || version === null ? undefined : { ETag: entityTag(version, body) } };
+}
+
+/** Saved rows as a following GET would find them. One that has left the scope refuses the write. */
+export async function readBack(call: Call, reading: Reading, saved: readonly object[]): Promise<object[]> {
+  const { resource, caller, service } = call;
+  const { entity } = resource;
+  const { scope, outline, query } = reading;
+  const keys = saved.map((row): Key => keyIn(row, entity.keys));
+  const transaction = entity.database.currentTransaction;
+  const returned = transaction?.isShared === false ? transaction.lastWritten : undefined;
+  const showsSaved = caller.operation.hasOwnResult;
+  const isEnough =
+    returned &&
+    saved.length === 1 &&
+    outline.isFlat &&
+    scope.isOnlyStamps &&
+    hasStamps(scope, returned) &&
+    (showsSaved || isStock(service, 'findOne'));
+
+  const isSameRow =
+    isEnough &&
+    returned instanceof entity.type &&
+    entity.keys.every((key, index) => key.isSame(key.get(returned), keys[0]![index]));
+  const rows = isSameRow
+    ? [returned]
+    : showsSaved
+      ? await readByKeys(query.selection.whole, keys, query.reach, query.options)
+      : await findRows(call, keys, reading);
+  const missing = keys.filter((_, index) => !rows[index]);
+  // An override may hide the row, or a view may not list it. The write still stands if the row is in scope.
+  const unlisted = await readByKeys(
+    query.selection.whole,
+    missing,
+    allOf(rowsOf(entity, 'include'), scope.condition),
+    query.options,
+  );
+  let next = 0;
+  return saved.map((given, index) => {
+    const row = rows[index] ?? unlisted[next++] ?? (resource.scope ? undefined : given);
+    if (!row) throw leavesScope(caller);
+    if (outline.source && !outline.source.get(row)) outline.source.set(row, row);
+    return showsSaved ? withUnmapped(call, row, given) : row;
+  });
+}
+
+/** A result of the operation's own may show what only the service knows, such as a token that is given out once. */
+function withUnmapped({ resource }: Call, row: object, given: object): object {
+  const mapped = resource.entity.namesUnder('');
+  for (const [name, value] of Object.entries(given)) {
+    if (!mapped.includes(name) && !name.startsWith('__') && value !== undefined) (row as Properties)[name] = value;
+  }
+  return row;
+}

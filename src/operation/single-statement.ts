@@ -1,0 +1,166 @@
+// Writes that need no transaction, since one statement does all and nothing could observe the difference.
+// Each gives up at the first doubt, and leaves the answer to the ordinary way.
+import { databaseProblem } from '../edit/database-problem.js';
+import { isValidated } from '../edit/validate-edit.js';
+import { validateObject } from '../edit/validation.js';
+import type { Column, Key } from '../entity/column.js';
+import type { Relation } from '../entity/relation.js';
+import type { Caller } from '../security/caller.js';
+import { isPlainObject } from '../mapper/class.js';
+import { allOf, anyOf, compare, type Condition, rowsOf } from '../repository/condition.js';
+import { failureOf } from '../repository/dialect/dialects.js';
+import { insertRow, isPlainlyWritable, MissingValue, returnsFinalRow, updateRow } from '../repository/row-writer.js';
+import type { Draft } from '../request/draft.js';
+import type { Reading } from '../request/reading.js';
+import { relationsOver } from '../resource/field-rules.js';
+import type { Input, Leaf } from '../resource/input.js';
+import { isStock } from '../service/default-crud.service.js';
+import { attempt, isComparable } from '../value/value-type.js';
+import type { Call } from './call.js';
+
+export async function insertDirectly(call: Call, reading: Reading, draft: Draft): Promise<object | undefined> {
+  const { entity } = call.resource;
+  const values = isUnobserved(call, reading, draft) ? plainValues(call, draft) : undefined;
+  if (!values) return undefined;
+  const row = entity.create();
+  for (const [column, value] of values) column.set(row, value);
+  if (entity.relations.some((relation) => relation.get(row) !== undefined)) return undefined;
+  if (isValidated({ draft, entity })) {
+    const isExcused = (leaf: Leaf): boolean =>
+      !draft.sent.has(leaf) && leaf.kind === 'value' && !!leaf.column?.hasDefault && leaf.column.get(row) === undefined;
+    if ((await validateObject(draft.input, row, '')).some(({ leaf }) => !isExcused(leaf))) return undefined;
+  }
+  return orGiveUp(call, draft, insertRow(entity, row));
+}
+
+export async function patchDirectly(call: Call, reading: Reading, draft: Draft, key: Key): Promise<object | undefined> {
+  const { entity } = call.resource;
+  const changes =
+    isUnobserved(call, reading, draft) && !call.caller.info.request.headers['if-match']
+      ? plainValues(call, draft)
+      : undefined;
+  if (!changes || changes.size === 0 || !isStock(call.service, 'findOne')) return undefined;
+  const guards: Condition[] = [rowsOf(entity)];
+  for (const { column, json } of draft.claims) {
+    const value = attempt(
+      () => column.type.parse(json),
+      () => undefined,
+    );
+    if (value === undefined) return undefined;
+    guards.push(compare(column, '=', value));
+  }
+  const differences: Condition[] = [];
+  for (const [column, value] of changes) {
+    if (column.metadata.isPrimary || !column.metadata.isUpdate || !isComparable(column.stored) || column.isTransformed)
+      return undefined;
+    differences.push({
+      kind: 'sql',
+      column,
+      write: (sql, { dialect, bind }) => dialect.differs(sql, bind(column.toDatabase(value))),
+    });
+  }
+  if (isValidated({ draft, entity })) {
+    if (!isFieldLocal(draft.input)) return undefined;
+    const partial = Object.create(entity.type.prototype as object) as object;
+    for (const [column, value] of changes) column.set(partial, value);
+    if ((await validateObject(draft.input, partial, '')).some(({ leaf }) => draft.sent.has(leaf))) return undefined;
+  }
+  // A row that already has these values must keep its version.
+  return orGiveUp(call, draft, updateRow(entity, key, changes, allOf(...guards, anyOf(...differences))));
+}
+
+function isUnobserved(
+  { resource: { entity, scope }, service }: Call,
+  { outline }: Reading,
+  { input, errors, mode }: Draft,
+): boolean {
+  const showsColumnsOnly =
+    outline.isFlat &&
+    !outline.projection.mapsRows &&
+    [...outline.projection.view.fields.values()].every((field) => field.kind !== 'value' || field.column);
+  return (
+    errors.length === 0 &&
+    !input.isForm &&
+    !scope &&
+    showsColumnsOnly &&
+    entity.database.dialect.hasReturning &&
+    !entity.database.currentTransaction &&
+    isStock(service, mode === 'create' ? 'create' : 'update') &&
+    isPlainlyWritable(entity) &&
+    returnsFinalRow(entity)
+  );
+}
+
+function isFieldLocal({ validators, fields }: Pick<Input, 'validators' | 'fields'>): boolean {
+  return (
+    validators.areFieldLocal &&
+    [...fields.values()].every((field) => field.kind !== 'group' || isFieldLocal(field.object))
+  );
+}
+
+/** The draft as values of columns, if it holds nothing that takes a look at another row or at a rule. */
+function plainValues({ caller }: Call, { sent, mode, input }: Draft): Map<Column, unknown> | undefined {
+  const values = new Map<Column, unknown>();
+  for (const [leaf, json] of sent) {
+    const [column, value] = leaf.kind === 'relation' ? foreignKeyOf(leaf, json) : [leaf.column, json];
+    if (
+      !column ||
+      value === undefined ||
+      leaf.write.length > 0 ||
+      values.has(column) ||
+      (mode === 'create' && !column.metadata.isInsert)
+    )
+      return undefined;
+    if (leaf.kind === 'relation' && input.validators.of(leaf.name).length > 0) return undefined;
+    if (!relationsOver(column).every((relation) => isGuardedByForeignKey(caller, relation))) return undefined;
+    values.set(column, value);
+  }
+  return values;
+}
+
+/** Whether the existence of a row is all that a link to it needs, and a foreign key in the database checks that. */
+function isGuardedByForeignKey(
+  caller: Caller,
+  { isOwner, holdsChildren, entity, target, sourceColumns }: Relation,
+): boolean {
+  const reading = caller.readingOf(target);
+  return (
+    isOwner &&
+    !holdsChildren &&
+    !target.deleteDate &&
+    !target.discriminator &&
+    (!reading || (reading.rule.length === 0 && !reading.resource.scope)) &&
+    sourceColumns.every((column) =>
+      entity.database.hasForeignKey(entity.metadata.tableName, column.metadata.databaseName),
+    )
+  );
+}
+
+function foreignKeyOf({ relation }: Extract<Leaf, { kind: 'relation' }>, json: unknown): [Column?, unknown?] {
+  const [key, another] = relation.keys;
+  if (!relation.isOwner || another) return [];
+  if (json === null) return relation.isNullable ? [relation.sourceColumns[0], null] : [];
+  const id = isPlainObject(json) ? (Object.keys(json).length === 1 ? json[key!.propertyName] : undefined) : json;
+  return [
+    relation.sourceColumns[0],
+    attempt(
+      () => key!.type.parse(id),
+      () => undefined,
+    ),
+  ];
+}
+
+async function orGiveUp(
+  { resource: { entity } }: Call,
+  draft: Draft,
+  write: Promise<object | undefined>,
+): Promise<object | undefined> {
+  try {
+    return await write;
+  } catch (error) {
+    // The ordinary way can name the field, and lists every other failure with it.
+    if (error instanceof MissingValue || failureOf(error, entity.database.dialect)?.kind === 'foreignKey')
+      return undefined;
+    throw databaseProblem(error, entity, draft) ?? error;
+  }
+}

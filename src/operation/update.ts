@@ -1,0 +1,73 @@
+import { writeEdits } from '../edit/apply.js';
+import { startEdit } from '../edit/start-edit.js';
+import { identify, type Key } from '../entity/column.js';
+import { type FieldError, joinPath, validationProblem } from '../errors/problem.js';
+import type { Properties } from '../mapper/class.js';
+import { asObject, asRows } from '../request/body.js';
+import type { Draft } from '../request/draft.js';
+import { keyNames, keyOfPath, ownValue } from '../request/keys.js';
+import type { Reading } from '../request/reading.js';
+import type { Answer } from '../response/answer.js';
+import { present } from '../response/presenter.js';
+import { attempt } from '../value/value-type.js';
+import { type Call, readingOf } from './call.js';
+import { asObjects, bodyOf, draftsOf, newEditing, settingOf } from './editing.js';
+import { lockRows } from './lookup.js';
+import { checkIfMatch } from './preconditions.js';
+import { readBack, rowAnswer } from './row-answer.js';
+import { patchDirectly } from './single-statement.js';
+
+export async function updateOne(call: Call, mode: 'replace' | 'patch'): Promise<Answer> {
+  const { entity } = call.resource;
+  const reading = await readingOf(call);
+  const key = keyOfPath(entity, call.caller.info.request);
+  const drafts = await draftsOf(call, mode, [asObject(bodyOf(call))], false);
+  const patched = mode === 'patch' ? await patchDirectly(call, reading, drafts[0]!, key) : undefined;
+  if (patched) return rowAnswer(call, reading, patched);
+  return entity.database.transaction(async () =>
+    rowAnswer(call, reading, (await update(call, reading, drafts, [key]))[0]!),
+  );
+}
+
+export async function patchAll(call: Call): Promise<Answer> {
+  const { entity, catalog, operations } = call.resource;
+  const reading = await readingOf(call);
+  const rows = asObjects(asRows(bodyOf(call), catalog.settings.limits));
+  const names = keyNames(entity.keys, operations.findOne.presentation.view);
+  const keys = keysOf(call, rows, names);
+  const drafts = await draftsOf(call, 'patch', rows, true, names);
+  return entity.database.transaction(async () => ({
+    body: await present(call.caller, reading.outline, await update(call, reading, drafts, keys)),
+  }));
+}
+
+async function update(call: Call, reading: Reading, drafts: readonly Draft[], keys: readonly Key[]): Promise<object[]> {
+  const rows = await lockRows(call, keys, reading);
+  checkIfMatch(call, rows);
+  const editing = newEditing(call, drafts);
+  const edits = drafts.map((draft, index) => startEdit(editing, draft, rows[index], settingOf(call, reading)));
+  return readBack(call, reading, await writeEdits(editing, edits));
+}
+
+function keysOf({ resource: { entity } }: Call, rows: readonly Properties[], names: readonly string[]): Key[] {
+  const errors: FieldError[] = [];
+  const seen = new Set<string>();
+  const keys = rows.map((row, position) => {
+    const fail = (name: string, message: string): undefined =>
+      void errors.push({ field: joinPath(String(position), name), message });
+    const key = names.map((name, index) => {
+      const json = ownValue(row, name) ?? undefined;
+      return json === undefined
+        ? fail(name, 'is required')
+        : attempt(
+            () => entity.keys[index]!.type.parse(json),
+            (message) => fail(name, message),
+          );
+    });
+    if (!key.includes(undefined) && seen.has(identify(key, entity.keys))) fail(names[0]!, 'repeats an earlier row');
+    seen.add(identify(key, entity.keys));
+    return key;
+  });
+  if (errors.length > 0) throw validationProblem(errors);
+  return keys;
+}

@@ -1,0 +1,48 @@
+import type { Column, Key } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import { Problem } from '../errors/problem.js';
+import type { Properties } from '../mapper/class.js';
+import { keyFieldsOf, type View } from '../resource/view.js';
+import type { HttpRequest } from '../security/request-info.js';
+import { attempt, parseOperand, toJson } from '../value/value-type.js';
+
+/** The names of the path segments that hold a key. */
+export function keyParameters({ keys }: EntityModel): string[] {
+  return keys.length === 1 ? ['id'] : keys.map(({ name }) => name.replace(/\W/g, '_'));
+}
+
+export function notFound(entity: EntityModel, key?: Key): Problem {
+  const which = key ? `with the key ${pathOfKey(entity, key)}` : 'with that key';
+  return new Problem('not_found', `There is no ${entity.name} ${which}.`);
+}
+
+/** An id that no row could have is as missing as any other. */
+export function parseKeyPart(column: Column, text: string): unknown {
+  const isMalformed = (column.type.kind === 'integer' || column.type.kind === 'bigint') && !/^-?\d+$/.test(text);
+  const value = isMalformed
+    ? undefined
+    : attempt(
+        () => parseOperand(column.type, text),
+        () => undefined,
+      );
+  if (value === undefined) throw notFound(column.entity);
+  return value;
+}
+
+export function keyOfPath(entity: EntityModel, { params }: HttpRequest): Key {
+  return keyParameters(entity).map((name, index) => parseKeyPart(entity.keys[index]!, params[name] ?? ''));
+}
+
+export function pathOfKey({ keys }: EntityModel, key: Key): string {
+  return key.map((part, index) => encodeURIComponent(String(toJson(keys[index]!.type, part)))).join('/');
+}
+
+/** The names under which clients know the key's parts: those of the response, where it shows them. */
+export function keyNames(keys: readonly Column[], view: View | undefined): string[] {
+  const shown = view ? keyFieldsOf(view) : [];
+  return keys.map((key) => shown.find(({ column }) => column!.name === key.name)?.name ?? key.propertyName);
+}
+
+export function ownValue(json: Properties, name: string): unknown {
+  return Object.hasOwn(json, name) ? json[name] : undefined;
+}

@@ -1,0 +1,34 @@
+import { decodeCursor } from '../repository/cursor.js';
+import type { Paging } from '../repository/list-query.js';
+import { type SortKey, totalOrder } from '../repository/order.js';
+import type { Resource } from '../resource/resource.js';
+import { type Parameters, queryProblem } from './parameters.js';
+
+export function parsePaging(
+  { catalog, declaration, entity }: Resource,
+  order: readonly SortKey[],
+  parameters: Parameters,
+): Paging {
+  const { defaultPageSize, maxPageSize, limits } = catalog.settings;
+  const page = wholeNumber(parameters, 'page', 0);
+  const requestedSize = wholeNumber(parameters, 'size', 1);
+  const size = Math.min(requestedSize ?? defaultPageSize, maxPageSize);
+  const cursor = parameters.takeOne('cursor');
+
+  if (cursor !== undefined) {
+    if (page !== undefined) throw queryProblem('page', 'cannot be combined with "cursor". Use one of them');
+    return { kind: 'cursor', size, after: cursor === '' ? undefined : decodeCursor(totalOrder(entity, order), cursor) };
+  }
+  if (page === undefined && requestedSize === undefined && !declaration.options.pagedOnly)
+    return { kind: 'all', limit: limits.rows };
+  if (!Number.isSafeInteger((page ?? 0) * size)) throw queryProblem('page', 'is too large');
+  return { kind: 'page', page: page ?? 0, size };
+}
+
+function wholeNumber(parameters: Parameters, name: string, minimum: number): number | undefined {
+  const text = parameters.takeOne(name);
+  if (!text) return undefined;
+  if (/^\d+$/.test(text) && Number(text) >= minimum) return Number(text);
+  const hint = /^[-+\d.]/.test(text) ? '' : `. To filter on a field of that name, write ${name}[eq]`;
+  throw queryProblem(name, `must be a whole number of at least ${minimum}${hint}`);
+}

@@ -1,0 +1,72 @@
+import { allOf, type Condition, type Deleted, EVERY_ROW, exists, rowsOf } from '../repository/condition.js';
+import type { RouteQuery } from '../repository/list-query.js';
+import type { Presentation } from '../resource/resource.js';
+import { type Outline, outlineFor } from '../response/outline.js';
+import type { Caller } from '../security/caller.js';
+import type { Scope } from '../security/scope.js';
+import { parseFilters } from './filters.js';
+import { parsePaging } from './paging.js';
+import { type Parameters, queryProblem } from './parameters.js';
+import { parseSort } from './sorting.js';
+
+/** What a request wants to see: the query for its rows, and the outline of their JSON. */
+export interface Reading {
+  readonly scope: Scope;
+  readonly outline: Outline;
+  readonly query: RouteQuery;
+}
+
+export interface ListReading extends Reading {
+  /** The request or the resource names an order. */
+  readonly isSorted: boolean;
+}
+
+/** Takes `include` and `fields`. Run it inside `caller.decide`. */
+export function parseReading(
+  caller: Caller,
+  presentation: Presentation,
+  parameters: Parameters,
+  deleted: Deleted = 'exclude',
+): Reading {
+  const { entity, catalog } = caller.operation.resource;
+  const scope = caller.scopeOf(caller.operation);
+  if (!scope) throw caller.refusal('do this');
+  const outline = outlineFor(caller, presentation, parameters.takeList('include'), parameters.takeList('fields'));
+  const hasSource: Condition = presentation.source ? exists(presentation.source, EVERY_ROW) : EVERY_ROW;
+  const query: RouteQuery = {
+    selection: outline.selection,
+    reach: allOf(rowsOf(entity, deleted), scope.condition, hasSource),
+    filter: EVERY_ROW,
+    order: [],
+    paging: { kind: 'all' },
+    options: {
+      visible: (join) => caller.visible(join),
+      orderOf: catalog.orderOf,
+      includedRows: catalog.settings.limits.includedRows,
+    },
+  };
+  return { scope, outline, query };
+}
+
+export function parseListReading(caller: Caller, presentation: Presentation, parameters: Parameters): ListReading {
+  const { resource } = caller.operation;
+  const reading = parseReading(caller, presentation, parameters, parseDeleted(caller, parameters));
+  const named = parseSort(caller, presentation, parameters);
+  const order = named.length > 0 ? named : resource.order;
+  for (const { joins } of order) for (const join of joins) caller.visible(join);
+  const paging = parsePaging(resource, order, parameters);
+  const filter = parseFilters(caller, presentation, parameters);
+  return { ...reading, query: { ...reading.query, order, paging, filter }, isSorted: order.length > 0 };
+}
+
+export function parseDeleted(caller: Caller, parameters: Parameters): Deleted {
+  const { restore } = caller.operation.resource.operations;
+  const value = restore.isEnabled ? parameters.takeOne('deleted') : undefined;
+  if (!value) return 'exclude';
+  if (value !== 'only' && value !== 'include') throw queryProblem('deleted', 'must be "only" or "include"');
+  caller.require(restore.rule, 'see deleted rows');
+  // Guards run per route, so the rows of a guarded route cannot be offered on another.
+  if (!restore.guards.every((guard) => caller.operation.guards.includes(guard)))
+    throw caller.refusal('see deleted rows here');
+  return value;
+}

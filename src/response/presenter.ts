@@ -1,0 +1,120 @@
+import { HttpException } from '@nestjs/common';
+import { Problem } from '../errors/problem.js';
+import type { Properties } from '../mapper/class.js';
+import { MappingError } from '../mapper/errors.js';
+import type { View } from '../resource/view.js';
+import type { Caller } from '../security/caller.js';
+import { toJson } from '../value/value-type.js';
+import type { Outline } from './outline.js';
+import type { NestedProjection, Projection } from './projection.js';
+
+/** The rows above an object in the response. */
+interface Ancestry {
+  readonly view: View;
+  readonly key: string;
+  readonly parent: Ancestry | undefined;
+}
+
+/** The objects of one level of the response, side by side. */
+interface Level {
+  readonly values: readonly object[];
+  /** The entity that each value lies in, where the values are no entities themselves. */
+  readonly rows?: readonly object[];
+  readonly ancestries?: readonly (Ancestry | undefined)[];
+}
+
+/** The JSON of some rows. It goes level by level, so that each result class is mapped in one call. */
+export function present(
+  caller: Caller,
+  outline: Outline,
+  rows: readonly object[],
+): Properties[] | Promise<Properties[]> {
+  const { projection, source, hasRepeats } = outline;
+  const values = source ? rows.map((row) => source.get(row) as object) : rows;
+  if (!projection.mapsRows && projection.nested.length === 0) return values.map((row) => projection.show(row, row));
+  return presentLevel(caller, projection, { values, ancestries: hasRepeats ? [] : undefined });
+}
+
+async function presentLevel(caller: Caller, projection: Projection, level: Level): Promise<Properties[]> {
+  const { view, repeatKeys, show } = projection;
+  const sources = projection.mapsRows ? await mapToResults(caller, view, level.values) : level.values;
+  const rows = level.rows ?? level.values;
+  const shown = sources.map((source, index) => show(source, rows[index]!));
+
+  const repeated = new Set<number>();
+  const ancestries =
+    level.ancestries &&
+    sources.map((source, index) => {
+      const parent = level.ancestries![index];
+      if (!repeatKeys) return parent;
+      const reference = Object.fromEntries(
+        repeatKeys.map(({ name, type }) => [name, toJson(type, (source as Properties)[name])]),
+      );
+      const ancestry = { view, key: JSON.stringify(reference), parent };
+      if (isRepeat(ancestry)) {
+        repeated.add(index);
+        shown[index] = reference;
+      }
+      return ancestry;
+    });
+
+  for (const nested of projection.nested) {
+    const values = sources.map((source, index) => (repeated.has(index) ? undefined : nested.get(source, rows[index]!)));
+    await fillNested(caller, nested, values, shown, { rows, ancestries });
+  }
+  return shown;
+}
+
+async function fillNested(
+  caller: Caller,
+  nested: NestedProjection,
+  values: readonly unknown[],
+  shown: Properties[],
+  parents: Omit<Level, 'values'>,
+): Promise<void> {
+  const { name, projection } = nested;
+  const children: object[] = [];
+  const owners: number[] = [];
+  const lists = values.map((value, index) => {
+    const list = Array.isArray(value) ? (value as unknown[]) : value instanceof Set ? [...value] : undefined;
+    for (const child of list ?? [value]) {
+      if (child === null || child === undefined) continue;
+      children.push(child);
+      owners.push(index);
+    }
+    return list;
+  });
+
+  const rows = projection.view.entity ? undefined : owners.map((owner) => parents.rows![owner]!);
+  const ancestries = parents.ancestries && owners.map((owner) => parents.ancestries![owner]);
+  const presented = await presentLevel(caller, projection, { values: children, rows, ancestries });
+  let next = 0;
+  const take = (child: unknown): unknown => (child === null || child === undefined ? child : presented[next++]);
+  values.forEach((value, index) => {
+    if (value !== undefined) shown[index]![name] = lists[index]?.map(take) ?? take(value);
+  });
+}
+
+function isRepeat({ view, key, parent }: Ancestry): boolean {
+  for (let ancestor = parent; ancestor; ancestor = ancestor.parent)
+    if (ancestor.view === view && ancestor.key === key) return true;
+  return false;
+}
+
+async function mapToResults(caller: Caller, { type }: View, rows: readonly object[]): Promise<object[]> {
+  try {
+    return (await caller.operation.resource.catalog.mapper.mapAllAsync(rows, type, {
+      context: caller.info,
+    })) as object[];
+  } catch (error) {
+    if (!(error instanceof MappingError)) throw error;
+    if (error.cause instanceof HttpException) throw error.cause;
+    const field = error.path.replace(/^\[\d+\]\.?/, '');
+    throw new Problem(
+      'mapping_failed',
+      `The stored value for "${field}" ${error.reason}.`,
+      [{ field, message: error.reason }],
+      error,
+    );
+  }
+}

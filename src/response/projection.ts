@@ -1,0 +1,67 @@
+import { isComplete, keyIn, referenceTo } from '../entity/column.js';
+import type { Relation } from '../entity/relation.js';
+import type { Properties } from '../mapper/class.js';
+import { Code, literal, member } from '../mapper/code.js';
+import { type ValueField, type View } from '../resource/view.js';
+
+/** One level of a response: which fields it has, and what lies below them. */
+export interface Projection {
+  readonly view: View;
+  /** It is given entities, which have to be mapped to the view's result class first. */
+  readonly mapsRows: boolean;
+  /** Makes the JSON of an object, with gaps for the nested fields. `row` is the entity that it is, or comes from. */
+  readonly show: (source: object, row: object) => Properties;
+  readonly nested: readonly NestedProjection[];
+  /** The fields by which an ancestor is recognized, if the response can show one again below itself. */
+  readonly repeatKeys?: readonly ValueField[];
+}
+
+export interface NestedProjection {
+  readonly name: string;
+  readonly projection: Projection;
+  readonly get: (source: object, row: object) => unknown;
+}
+
+/** A field of the JSON. One with no `read` is a gap that a nested projection fills. */
+export interface Slot {
+  readonly name: string;
+  readonly read?: ValueField | ((source: object, row: object) => unknown);
+}
+
+export function compileShow(slots: readonly Slot[]): Projection['show'] {
+  const code = new Code();
+  const valueOf = ({ name, read }: Slot): string => {
+    if (!read) return 'undefined';
+    if (typeof read === 'function') return `${code.refer(read)}(source, row)`;
+    const value = read.get ? `${code.refer(read.get)}(source)` : member('source', name);
+    return read.type.format
+      ? `((value = ${value}) === null || value === undefined ? value : ${code.refer(read.type.format)}(value))`
+      : value;
+  };
+  return code.compile(
+    `function show(source, row) { let value; return { ${slots.map((slot) => `${literal(slot.name)}: ${valueOf(slot)}`).join(', ')} }; }`,
+  );
+}
+
+/** A reference from the row's own foreign key. */
+export function foreignKeyReference({
+  sourceColumns,
+  targetColumns,
+  probe,
+}: Relation): (source: object, row: object) => unknown {
+  const mayBeDeleted = probe.target.deleteDate !== undefined;
+  return (_, row) => {
+    if (mayBeDeleted && probe.get(row) === null) return null;
+    const key = keyIn(row, sourceColumns);
+    return isComplete(key) ? referenceTo(key, targetColumns) : key[0] === undefined ? undefined : null;
+  };
+}
+
+/** References to the rows that a property holds. */
+export function loadedReferences(name: string, { keys }: Relation): (source: object) => unknown {
+  const refer = (row: object | null | undefined): unknown => row && referenceTo(keyIn(row, keys), keys);
+  return (source) => {
+    const value = (source as Properties)[name] as object | object[] | null | undefined;
+    return Array.isArray(value) ? value.map(refer) : refer(value);
+  };
+}

@@ -1,0 +1,207 @@
+import type { Relation } from '../entity/relation.js';
+import { joinPath } from '../errors/problem.js';
+import type { Properties } from '../mapper/class.js';
+import { didYouMean } from '../mapper/nearest-name.js';
+import type { Selection } from '../repository/selection.js';
+import { tooDeep, visibleNames } from '../request/field-path.js';
+import { queryProblem } from '../request/parameters.js';
+import type { Catalog } from '../resource/catalog.js';
+import {
+  expansionMode,
+  keyFieldsOf,
+  type ObjectField,
+  type RelationField,
+  type View,
+  type ViewField,
+} from '../resource/view.js';
+import type { Caller } from '../security/caller.js';
+import {
+  compileShow,
+  foreignKeyReference,
+  loadedReferences,
+  type NestedProjection,
+  type Projection,
+  type Slot,
+} from './projection.js';
+
+/** Dotted paths, as a tree of names. */
+export type PathTree = ReadonlyMap<string, PathTree>;
+
+export function toTree(paths: readonly string[]): PathTree {
+  type Branch = Map<string, Branch>;
+  const root: Branch = new Map();
+  for (const path of paths)
+    path.split('.').reduce((branch, name) => branch.get(name) ?? branch.set(name, new Map()).get(name)!, root);
+  return root;
+}
+
+/** Where in the response a projection is. */
+export interface Position {
+  readonly path: string;
+  readonly selection: Selection;
+  readonly includes: PathTree;
+  /** Empty where every field is wanted. */
+  readonly fields: PathTree;
+  readonly grants: readonly string[];
+  /** The relations that the request has asked for on the way here. */
+  readonly depth: number;
+  /** The relations that were followed unasked. */
+  readonly followed: readonly Relation[];
+  readonly ancestors: readonly View[];
+}
+
+/** Something that a projection depends on about its caller. */
+export type Question = (caller: Caller) => boolean;
+
+const NONE: PathTree = new Map();
+
+/** Works out, for one caller, what a response shows and what has to be loaded for it. */
+export class Projector {
+  readonly answers: [Question, boolean][] = [];
+  private readonly catalog: Catalog;
+
+  constructor(private readonly caller: Caller) {
+    this.catalog = caller.operation.resource.catalog;
+  }
+
+  project(view: View, at: Position, mapsRows: boolean): Projection {
+    this.checkNames(view, at);
+    for (const { joins, columns } of view.needs) follow(at.selection, joins).add(...columns);
+    const slots: Slot[] = [];
+    const nested: NestedProjection[] = [];
+    for (const field of view.fields.values()) {
+      const { name } = field;
+      const isWanted = at.fields.size === 0 || at.fields.has(name) || at.includes.has(name);
+      const isShown = isWanted && this.mayRead(field);
+      const inner = {
+        ...at,
+        path: joinPath(at.path, name),
+        includes: at.includes.get(name) ?? NONE,
+        fields: at.fields.get(name) ?? NONE,
+        ancestors: [...at.ancestors, view],
+      };
+      // A result is mapped whole, so even its unshown parts have to be loaded whole.
+      const part =
+        isShown || (view.isResult && field.kind === 'object')
+          ? this.partFor(field, inner, at.includes.has(name))
+          : undefined;
+      if (!isShown || !part) continue;
+      if ('projection' in part) nested.push({ name, ...part });
+      slots.push({ name, read: 'read' in part ? part.read : undefined });
+    }
+    const keys = keyFieldsOf(view);
+    const repeatKeys = keys.length > 0 && keys.every((key) => this.mayRead(key)) ? keys : undefined;
+    return { view, mapsRows: mapsRows && view.isResult, show: compileShow(slots), nested, repeatKeys };
+  }
+
+  private partFor(
+    field: ViewField,
+    at: Position,
+    isIncluded: boolean,
+  ): Required<Pick<Slot, 'read'>> | Omit<NestedProjection, 'name'> | undefined {
+    if (field.kind === 'object') return this.objectPart(field, at);
+    if (field.kind === 'relation') return this.relationPart(field, at, isIncluded);
+    if (at.fields.size > 0) throw this.unknown('fields', at.path, [...at.fields.keys()][0]!, []);
+    at.selection.add(...field.loads);
+    return { read: field };
+  }
+
+  private objectPart(field: ObjectField, at: Position): ReturnType<Projector['partFor']> {
+    const { name, view, joins } = field;
+    const selection = follow(at.selection, joins);
+    const get = (source: object): unknown => (source as Properties)[name];
+    const repeats = at.ancestors.filter((ancestor) => ancestor === view).length;
+    if (repeats > (joins.length > 0 ? this.catalog.settings.limits.includeDepth : 0)) {
+      // The mapper makes references of such rows.
+      if (joins.length > 0) selection.isReference = true;
+      const format = this.catalog.bench.looseType.format!;
+      return { read: (source) => format(get(source)) };
+    }
+    return {
+      get,
+      projection: this.project(view, { ...at, selection, grants: joins.length > 0 ? [] : at.grants }, false),
+    };
+  }
+
+  private relationPart(field: RelationField, at: Position, isIncluded: boolean): ReturnType<Projector['partFor']> {
+    const { name, relation, origin } = field;
+    const mode = expansionMode(field);
+    const owner = follow(at.selection, field.joins);
+    const isUnasked = mode === 'unasked' && !at.followed.includes(relation);
+    const expansion = isIncluded || isUnasked ? this.catalog.expansionOf(relation, at.grants, mode) : undefined;
+    const findOne = expansion?.resource?.operations.findOne;
+    const { includeDepth } = this.catalog.settings.limits;
+    if (isIncluded && !expansion) throw queryProblem('include', `names "${at.path}", which cannot be included`);
+    if (isIncluded && at.depth >= includeDepth) throw tooDeep(includeDepth);
+    if (isIncluded) this.caller.admit(findOne, `read "${at.path}"`);
+
+    if (expansion && this.ask((caller) => !findOne || (caller.allows(findOne.rule) && !!caller.scopeOf(findOne)))) {
+      const next = {
+        ...at,
+        selection: owner.join(relation),
+        grants: expansion.grants,
+        depth: at.depth + Number(isIncluded),
+        followed: isIncluded ? [] : [...at.followed, relation],
+      };
+      const get: NestedProjection['get'] =
+        origin === 'named' ? (source) => (source as Properties)[name] : (_, row) => relation.get(row);
+      return { get, projection: this.project(expansion.view, next, true) };
+    }
+    const keyNames = relation.keys.map(({ propertyName }) => propertyName);
+    for (const wanted of at.fields.keys())
+      if (!keyNames.includes(wanted)) throw this.unknown('fields', at.path, wanted, keyNames);
+    if (origin === 'named') {
+      owner.join(relation);
+      return { read: loadedReferences(name, relation) };
+    }
+    if (origin === 'foreign' || !relation.isOwner) return undefined;
+    owner.add(...relation.sourceColumns);
+    if (relation.target.deleteDate) owner.join(relation.probe);
+    return { read: foreignKeyReference(relation) };
+  }
+
+  private checkNames(view: View, at: Position): void {
+    for (const [parameter, tree] of [
+      ['include', at.includes],
+      ['fields', at.fields],
+    ] as const) {
+      for (const name of tree.keys()) {
+        const field = view.fields.get(name);
+        const known = (): string[] =>
+          visibleNames(this.caller, view, at.grants).filter(
+            (other) => parameter === 'fields' || view.fields.get(other)!.kind !== 'value',
+          );
+        if (!field || !known().includes(name)) throw this.unknown(parameter, at.path, name, known());
+        const needsInclude =
+          field.kind === 'relation' &&
+          expansionMode(field) !== 'unasked' &&
+          (field.origin === 'foreign' || !field.relation.isOwner);
+        if (needsInclude && !at.includes.has(name)) {
+          throw queryProblem(
+            'fields',
+            `names "${joinPath(at.path, name)}", which is shown only when it is included. Add it to "include"`,
+          );
+        }
+      }
+    }
+  }
+
+  private unknown(parameter: string, path: string, name: string, known: readonly string[]): Error {
+    const what = parameter === 'include' ? 'relation' : 'field';
+    return queryProblem(parameter, `names the unknown ${what} "${joinPath(path, name)}".${didYouMean(name, known)}`);
+  }
+
+  private mayRead({ read }: ViewField): boolean {
+    return read.length === 0 || this.ask((caller) => caller.allows(read));
+  }
+
+  private ask(question: Question): boolean {
+    const answer = question(this.caller);
+    this.answers.push([question, answer]);
+    return answer;
+  }
+}
+
+function follow(selection: Selection, joins: readonly Relation[]): Selection {
+  return joins.reduce((from, join) => from.join(join), selection);
+}
