@@ -1,0 +1,170 @@
+import type { DataSource } from 'typeorm';
+import { type ResourceController, resourceControllers } from '../controller/handlers.js';
+import { addressOf, type ServedResource } from '../controller/route-table.js';
+import { ROUTES } from '../controller/routes.js';
+import type { EntityModel } from '../entity/entity-model.js';
+import { decoratedEntities, metadataOf } from '../entity/typeorm-internals.js';
+import { type Class, resolveClass } from '../mapper/class.js';
+import type { Host } from '../mapper/compiler.js';
+import { markedPairs } from '../mapper/decorators.js';
+import { type Findings, sourceOf } from '../mapper/planner.js';
+import { Databases } from '../repository/databases.js';
+import { DIALECTS } from '../repository/dialect/dialects.js';
+import { buildResource } from '../resource/build-resource.js';
+import { Catalog } from '../resource/catalog.js';
+import { checkOptions, checkResource } from '../resource/check-resource.js';
+import { type Declaration, declarations, entityTypeOf, isOnController } from '../resource/declarations.js';
+import type { RestzillaOptions } from '../resource/options.js';
+import { resolveSettings } from '../resource/settings.js';
+import type { OperationName } from '../security/request-info.js';
+import type { Discovery } from './discovery.js';
+import { type AppController, guardsOn } from './nest-internals.js';
+
+export interface BuiltCatalog {
+  readonly catalog: Catalog;
+  readonly served: readonly ServedResource[];
+}
+
+/** Builds and checks the resources of one app. What is wrong with them goes into `findings`. */
+export function buildCatalog(
+  options: RestzillaOptions,
+  discovery: Discovery,
+  dataSources: ReadonlyMap<string, DataSource>,
+  host: Host,
+  findings: Findings,
+): BuiltCatalog {
+  const { problems, warnings } = findings;
+  const settings = resolveSettings(options, (problem) => problems.add(`RestzillaModule ${problem}`));
+  const homes = homesOf(discovery, problems);
+  const named = [...homes.keys(), ...declarations.values()].filter(({ options }) => options.dataSource !== undefined);
+  const databases = new Databases(
+    dataSources,
+    (type) => named.find((declaration) => entityTypeOf(declaration) === type)?.options.dataSource,
+  );
+  const catalog = new Catalog(settings, databases, findings, options.mapper, host);
+  const listed = options.resources?.map(resolveClass);
+  for (const type of listed ?? [])
+    if (!declarations.has(type))
+      problems.add(`${type?.name} is listed in "resources", but has no @RestResource(). Add one.`);
+
+  const served: ServedResource[] = [];
+  for (const declaration of declarations.values()) {
+    const { target } = declaration;
+    const home = homes.get(declaration);
+    if (isOnController(declaration) && !home) continue;
+    const isWanted = (!!home && home.module !== discovery.home) || (listed?.includes(target) ?? true);
+    const entity = locate(declaration, databases, isWanted ? findings : undefined);
+    if (!entity) continue;
+    if (isWanted && !home)
+      problems.add(
+        `${target.name} was loaded too late to get a controller, as happens through a glob in "entities". Import it in a module, or list the class in "entities".`,
+      );
+    checkOptions(declaration, problems);
+    const controller = home && resourceControllers.get(home.type)!;
+    const setting = {
+      entity,
+      overrides: discovery.overridesOf(entity.type),
+      isServed: isWanted,
+      guardsOf: (name: OperationName) => guardsOf(controller, name),
+    };
+    const resource = buildResource(catalog, declaration, setting);
+    catalog.add(resource);
+    if (isWanted && home) served.push({ resource, home, controller: controller! });
+  }
+
+  for (const { resource } of served) checkResource(resource, discovery.overridesOf(resource.entity.type));
+  for (const problem of discovery.problems) problems.add(problem);
+  checkMappings(catalog, options, findings);
+  return { catalog, served: withoutCollisions(served, problems, warnings) };
+}
+
+/** The controller of each declaration in this app. That of `forFeature` wins over that of `forRoot`. */
+function homesOf({ container, home: root }: Discovery, problems: Set<string>): Map<Declaration, AppController> {
+  const homes = new Map<Declaration, AppController>();
+  for (const home of container.controllers()) {
+    const declaration = resourceControllers.get(home.type)?.declaration;
+    if (!declaration && declarations.has(home.type))
+      problems.add(
+        `${home.type.name} is a controller, so its @RestResource needs an entityType. If the import is circular, write entityType: () => TheEntity.`,
+      );
+    const earlier = declaration && homes.get(declaration);
+    if (earlier && earlier.module !== root && home.module !== root && !isOnController(declaration))
+      problems.add(
+        `${declaration.target.name} is in forFeature() twice. Keep one, or use a controller with entityType.`,
+      );
+    if (declaration && (!earlier || earlier.module === root)) homes.set(declaration, home);
+  }
+  return homes;
+}
+
+function locate(
+  declaration: Declaration,
+  databases: Databases,
+  findings: Findings | undefined,
+): EntityModel | undefined {
+  const { target, options } = declaration;
+  const type = entityTypeOf(declaration);
+  const holders = [...databases.dataSources].filter(([, dataSource]) => metadataOf(dataSource, type));
+  const entity = databases.find(type);
+  if (holders.length === 0) {
+    const message = `${type.name} has ${target === type ? '@RestResource()' : `the controller ${target.name}`}, but is an entity of no data source, so it has no routes. Add it to "entities" or to TypeOrmModule.forFeature().`;
+    findings?.[target === type ? 'warnings' : 'problems'].add(message);
+  } else if (options.dataSource !== undefined && !holders.some(([name]) => name === options.dataSource)) {
+    findings?.problems.add(
+      `${target.name} names the data source "${options.dataSource}", but ${type.name} is an entity of "${holders[0]![0]}". Correct the name.`,
+    );
+  } else if (!entity) {
+    findings?.problems.add(
+      `${type.name} is in a "${holders[0]![1].options.type}" database. Restzilla supports ${Object.keys(DIALECTS).join(', ')}.`,
+    );
+  }
+  return entity;
+}
+
+function guardsOf(controller: ResourceController | undefined, operation: OperationName): unknown[] {
+  const name = controller?.methodNames.get(ROUTES.find((route) => route.operation === operation)!);
+  return controller ? guardsOn(controller.type, controller.type.prototype[name!] as object) : [];
+}
+
+function checkMappings(
+  { bench: { planner }, databases }: Catalog,
+  { mapper }: RestzillaOptions,
+  findings: Findings,
+): void {
+  for (const mapping of mapper?.mappings ?? []) planner.check(sourceOf(mapping), mapping, findings);
+  for (const { role, marked, other } of markedPairs) {
+    const type = resolveClass(other);
+    // A pair with an entity of another app in this process is that app's to check.
+    if (isForeignEntity(type, databases)) continue;
+    if (role === 'form') planner.check(marked, type, findings, role);
+    else planner.check(type, marked, findings, role);
+  }
+}
+
+function isForeignEntity(type: Class, databases: Databases): boolean {
+  return decoratedEntities().includes(type) && !databases.find(type);
+}
+
+/** A controller for an entity takes the place of that entity's own routes on the same path. */
+function withoutCollisions(
+  served: readonly ServedResource[],
+  problems: Set<string>,
+  warnings: Set<string>,
+): ServedResource[] {
+  const byAddress = new Map<string, ServedResource>();
+  const onController = ({ resource }: ServedResource): number => Number(isOnController(resource.declaration));
+  for (const one of served.toSorted((a, b) => onController(b) - onController(a))) {
+    const address = addressOf(one);
+    const [earlier, { name, entity, declaration }] = [byAddress.get(address)?.resource, one.resource];
+    if (!earlier) byAddress.set(address, one);
+    else if (earlier.entity !== entity || onController(one))
+      problems.add(`${earlier.name} and ${name} are both served at ${address}. Give one of them another basePath.`);
+    else if (Object.keys(declaration.options).some((option) => option !== 'secured' && option !== 'scope')) {
+      warnings.add(
+        `${earlier.name} takes the place of ${name} at ${address}, and inherits only its rules and scope. State its other options on the controller.`,
+      );
+    }
+  }
+  const kept = new Set(byAddress.values());
+  return served.filter((one) => kept.has(one));
+}

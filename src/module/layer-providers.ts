@@ -1,0 +1,41 @@
+import type { Provider } from '@nestjs/common';
+import { type Class, construct, resolveClass } from '../mapper/class.js';
+import { BINDING, CrudRepository } from '../repository/crud.repository.js';
+import { Catalog } from '../resource/catalog.js';
+import { DefaultCrudService } from '../service/default-crud.service.js';
+import { bindingTo, type Layer, layerOverrides, tokenOf } from '../service/layers.js';
+import { type Late, lateProvider, overrideToken } from './discovery.js';
+
+/** An instance of a subclass with the entity's name, so that stack traces and logs read as for a hand-written one. */
+function generate(base: new () => object, name: string, properties: object): object {
+  return Object.assign(
+    construct<object>(Object.defineProperty(class extends base {}, 'name', { value: name })),
+    properties,
+  );
+}
+
+/** The repository and service of each entity: the app's override if it has one, else a generated one. */
+export function layerProviders(entities: readonly Class[]): Provider[] {
+  const overridden = new Set(layerOverrides.map(({ layer, entity }) => tokenOf(layer, resolveClass(entity))));
+  const provide = (
+    layer: Layer,
+    entity: Class,
+    inject: readonly symbol[],
+    make: (catalog: Catalog, ...dependencies: object[]) => object,
+  ): Provider[] => {
+    const token = tokenOf(layer, entity);
+    if (!overridden.has(token)) return [{ provide: token, useFactory: make, inject: [Catalog, ...inject] }];
+    const override = lateProvider(overrideToken(layer, entity));
+    const useFactory = ({ value }: Late<object>, catalog: Catalog, ...dependencies: object[]): object =>
+      value ?? make(catalog, ...dependencies);
+    return [override, { provide: token, useFactory, inject: [override, Catalog, ...inject] }];
+  };
+  return entities.flatMap((entity) => [
+    ...provide('repository', entity, [], (catalog) =>
+      generate(CrudRepository, `${entity.name}Repository`, { [BINDING]: bindingTo(catalog, entity) }),
+    ),
+    ...provide('service', entity, [tokenOf('repository', entity)], (catalog, repository) =>
+      generate(DefaultCrudService, `${entity.name}Service`, { [BINDING]: bindingTo(catalog, entity), repository }),
+    ),
+  ]);
+}

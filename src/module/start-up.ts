@@ -1,0 +1,97 @@
+import { Logger, type OnModuleInit } from '@nestjs/common';
+import type { HttpAdapterHost, ModuleRef } from '@nestjs/core';
+import type { DataSource } from 'typeorm';
+import { Endpoints } from '../controller/endpoints.js';
+import { acceptMediaTypes } from '../controller/media-types.js';
+import { RouteTable } from '../controller/route-table.js';
+import { RestzillaConfigurationError } from '../errors/configuration-error.js';
+import { noFindings } from '../mapper/planner.js';
+import { describeRoutes } from '../openapi/describe-routes.js';
+import type { Database } from '../repository/database.js';
+import type { Catalog } from '../resource/catalog.js';
+import type { RestzillaOptions } from '../resource/options.js';
+import { buildCatalog } from './build-catalog.js';
+import { Converters } from './converters.js';
+import type { Discovery } from './discovery.js';
+
+/** Provided by each module that `forFeature` makes. */
+export const FEATURE = Symbol('feature');
+
+/** Runs once the data sources are connected, and before Nest builds controllers or registers routes. */
+export class StartUp implements OnModuleInit {
+  readonly catalog: Catalog;
+  readonly endpoints: Endpoints;
+  private readonly findings = noFindings();
+  private readonly converters: Converters;
+  private readonly warned = new Set<string>();
+
+  constructor(
+    private readonly options: RestzillaOptions,
+    discovery: Discovery,
+    dataSources: ReadonlyMap<string, DataSource>,
+    adapterHost: HttpAdapterHost,
+    moduleRef: ModuleRef,
+  ) {
+    const { container, home } = discovery;
+    const features = container.modulesWith(FEATURE);
+    for (const feature of features) container.inheritPrefix(feature);
+    this.converters = new Converters(discovery, moduleRef);
+    const { catalog, served } = buildCatalog(
+      options,
+      discovery,
+      dataSources,
+      { warn: this.warn, converterFor: this.converters.get },
+      this.findings,
+    );
+    this.catalog = catalog;
+    this.endpoints = new Endpoints(catalog.resources, adapterHost, moduleRef);
+    for (const warning of this.findings.warnings) this.warn(warning);
+    if (this.findings.problems.size > 0) throw new RestzillaConfigurationError([...this.findings.problems]);
+
+    for (const module of [home, ...features])
+      container.keepControllers(module, new Set(served.map(({ controller }) => controller.type)));
+    const table = new RouteTable(container, served, this.endpoints.keptRules, this.warn);
+    table.arrange();
+    container.onVersioningEnabled(() => table.arrange());
+    describeRoutes(table.routes, container.controllers());
+    // In a test the adapter comes later, and an app without HTTP has none.
+    adapterHost.init$.subscribe(
+      () =>
+        adapterHost.httpAdapter && acceptMediaTypes(adapterHost.httpAdapter, (path) => table.isGeneratedPatch(path)),
+    );
+  }
+
+  async inspectDatabases(): Promise<this> {
+    for (const database of new Set(this.catalog.resources.map(({ entity }) => entity.database))) {
+      if (!database.dataSource.isInitialized) continue;
+      await database.inspectSchema();
+      await this.checkClock(database);
+    }
+    return this;
+  }
+
+  /** Converters may depend on any provider, so they are made when all providers are there. */
+  async onModuleInit(): Promise<void> {
+    const problems = await this.converters.prepare(this.findings.plans, this.options.mapper);
+    if (problems.length > 0) throw new RestzillaConfigurationError(problems);
+  }
+
+  private async checkClock(database: Database): Promise<void> {
+    const columns = this.catalog.resources.flatMap(({ entity }) =>
+      entity.database === database ? entity.columns : [],
+    );
+    const zoneless = columns.find(
+      ({ stored, metadata }) => stored.kind === 'timestamp' && !/tz$|with time zone/.test(String(metadata.type)),
+    );
+    const shift = zoneless ? await database.dialect.clockShift(database.dataSource) : 0;
+    if (shift === 0) return;
+    this.warn(
+      `The database and this process are in time zones ${Math.abs(shift)} minutes apart, which shifts timestamp columns without a zone, such as ${zoneless!.entity.name}.${zoneless!.name}. Run both in UTC.`,
+    );
+  }
+
+  private readonly warn = (message: string): void => {
+    if (!this.warned.has(message)) new Logger('Restzilla').warn(message);
+    this.warned.add(message);
+  };
+}

@@ -1,0 +1,102 @@
+// The metadata of @nestjs/swagger, whose keys it does not export.
+import { readMetadata } from '../mapper/class-shape.js';
+import { type Class, isClass } from '../mapper/class.js';
+import { amendMetadata, handlersOf, originalMetadata } from '../module/nest-internals.js';
+import type { Schema } from '../value/value-type.js';
+
+const OPERATION = 'swagger/apiOperation';
+const RESPONSES = 'swagger/apiResponse';
+const PARAMETERS = 'swagger/apiParameters';
+const MODELS = 'swagger/apiExtraModels';
+const TAGS = 'swagger/apiUseTags';
+const PROPERTY = 'swagger/apiModelProperties';
+
+export interface Parameter {
+  readonly name: string;
+  readonly in: 'path' | 'query' | 'header';
+  readonly [detail: string]: unknown;
+}
+
+export interface OperationDescription {
+  readonly operation: Schema;
+  readonly parameters: readonly Parameter[];
+  readonly responses: Readonly<Record<number, Schema>>;
+}
+
+/** What the user's own decorators say wins. */
+export function describeHandler(
+  handler: object,
+  { operation, parameters, responses }: OperationDescription,
+  models: readonly Class[],
+): void {
+  const given = originalMetadata<Parameter[]>(PARAMETERS, handler) ?? [];
+  const { requestBody, ...rest } = operation;
+  const hasOwnBody = given.some((parameter) => (parameter.in as string) === 'body');
+  amendMetadata<Schema>(OPERATION, handler, (own) => ({
+    ...(hasOwnBody || !requestBody ? rest : operation),
+    ...own,
+    summary: own?.summary || operation.summary,
+  }));
+  amendMetadata<Parameter[]>(PARAMETERS, handler, () => [
+    ...parameters.filter(({ name }) => !given.some((own) => own.name === name)),
+    ...given,
+  ]);
+  amendMetadata<object>(RESPONSES, handler, (own) => ({ ...responses, ...own }));
+  amendMetadata<Class[]>(MODELS, handler, (own = []) => [...own, ...models]);
+}
+
+export function tagUnlessTagged(controller: Class, tag: string): void {
+  amendMetadata<string[]>(TAGS, controller, (own) => own ?? [tag]);
+}
+
+const HONOURED = [
+  'description',
+  'title',
+  'example',
+  'default',
+  'deprecated',
+  'format',
+  'pattern',
+  'enum',
+  'minimum',
+  'maximum',
+  'minLength',
+  'maxLength',
+  'minItems',
+  'maxItems',
+];
+
+/** What an `@ApiProperty` adds to the schema of a field. */
+export function statedSchema(type: Class, name: string): Schema {
+  const stated = readMetadata<Schema>(PROPERTY, type.prototype as object, name) ?? {};
+  return Object.fromEntries(
+    HONOURED.flatMap((key) =>
+      stated[key] === undefined || typeof stated[key] === 'function' ? [] : [[key, stated[key]]],
+    ),
+  );
+}
+
+/** The names of the classes that hand-written routes will put among the document's schemas. */
+export function schemaNamesUsedBy(controllers: readonly Class[]): Set<string> {
+  const classes = new Set<unknown>();
+  const add = (type: unknown): void => {
+    const resolved: unknown = typeof type === 'function' && !isClass(type) ? (type as () => unknown)() : type;
+    for (const one of [resolved].flat()) classes.add(one);
+  };
+  for (const controller of controllers) {
+    const handlers = handlersOf(controller);
+    for (const { name } of handlers)
+      readMetadata<unknown[]>('design:paramtypes', controller.prototype as object, name)?.forEach(add);
+    for (const target of [controller, ...handlers.map(({ handler }) => handler)]) {
+      originalMetadata<unknown[]>(MODELS, target)?.forEach(add);
+      for (const key of [RESPONSES, PARAMETERS])
+        for (const { type } of Object.values(originalMetadata<Record<string, Schema>>(key, target) ?? {})) add(type);
+    }
+  }
+  for (const type of classes) {
+    const prototype = isClass(type) ? (type.prototype as object) : {};
+    for (const entry of readMetadata<string[]>(`${PROPERTY}Array`, prototype) ?? [])
+      add(readMetadata<Schema>(PROPERTY, prototype, entry.slice(1))?.type);
+  }
+  return new Set([...classes].filter(isClass).map(({ name }) => name));
+}

@@ -1,0 +1,203 @@
+import { initialValue } from '../edit/form-values.js';
+import { isShownAtAll } from '../edit/write-rules.js';
+import type { WriteMode } from '../request/draft.js';
+import { keyNames } from '../request/keys.js';
+import type { Catalog } from '../resource/catalog.js';
+import { discriminatorType } from '../resource/entity-view.js';
+import { relationsOver } from '../resource/field-rules.js';
+import {
+  columnsOf,
+  type Input,
+  type InputField,
+  type InputObject,
+  isRequiredColumn,
+  type Leaf,
+  type RelationInput,
+} from '../resource/input.js';
+import type { View } from '../resource/view.js';
+import { nullable } from '../value/json-types.js';
+import { type Schema, toJson } from '../value/value-type.js';
+import type { Components } from './components.js';
+import { exampleOf } from './examples.js';
+import { annotated, arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
+import { statedSchema } from './swagger-metadata.js';
+import { withValidators } from './validator-schema.js';
+
+const PREFIXES = { create: 'Create', replace: 'Replace', patch: 'Patch' };
+
+/** A body for one row. */
+export interface Body {
+  readonly input: Input;
+  readonly mode: WriteMode;
+  readonly view: View;
+  /** A scope may fill in who a row belongs to. */
+  readonly isScoped: boolean;
+}
+
+/** The schemas of request bodies. */
+export class WriteSchemas {
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly components: Components,
+    private readonly reads: ReadSchemas,
+  ) {}
+
+  of(body: Body): Schema {
+    const { input, mode, view, isScoped } = body;
+    return this.components.refer(
+      input,
+      `${mode} ${view.type.name} ${isScoped}`,
+      PREFIXES[mode] + input.type.name,
+      () => {
+        const { version, discriminator } = input.entity;
+        const schema = this.objectSchema(body, input);
+        const stated = mode === 'create' ? discriminator : version;
+        const name = [...view.fields.values()].find(
+          (field) => field.kind === 'value' && field.joins.length === 0 && stated && field.column === stated,
+        )?.name;
+        const claim =
+          mode === 'create'
+            ? discriminatorType(input.entity).schema
+            : { type: 'integer', description: 'The version that this change is based on. A stale one is 409.' };
+        return { ...schema, properties: { ...(schema.properties as Schema), ...(name && { [name]: claim }) } };
+      },
+    );
+  }
+
+  /** The body with the row's key, as a bulk patch takes it. */
+  withKey(body: Body): Schema {
+    const { keys, type } = body.input.entity;
+    return { allOf: [this.reads.reference(type, keys, keyNames(keys, body.view)), this.of(body)] };
+  }
+
+  /** A body that works as it stands: what is required, and whatever else needs no other row and no rule. */
+  example(body: Body, object: InputObject = body.input): Schema {
+    const entries = [...object.fields.values()].flatMap((field): [string, unknown][] => {
+      if (field.kind === 'group') return [[field.name, this.example(body, field.object)]];
+      const isLink = field.kind === 'relation' || columnsOf(field).some((column) => relationsOver(column).length > 0);
+      const isPlain =
+        field.kind === 'value' &&
+        !isLink &&
+        field.write.length === 0 &&
+        field.type.kind !== 'other' &&
+        !body.input.entity.discriminator;
+      const isFixed =
+        body.mode !== 'create' && columnsOf(field).some(({ metadata }) => metadata.isPrimary || !metadata.isUpdate);
+      if (isFixed || !(isPlain || this.isRequired(body, object, field))) return [];
+      if (field.kind === 'document') return [[field.name, field.isMany ? [] : this.example(body, field.object)]];
+      const schema =
+        field.kind === 'relation' ? field.relation.keys[0]!.type.schema : this.fieldSchema(body, object, field);
+      return [[field.name, field.kind === 'relation' && field.relation.isMany ? [] : exampleOf(schema, field.name)]];
+    });
+    return Object.fromEntries(entries);
+  }
+
+  private objectSchema(body: Body, object: InputObject): Schema {
+    const fields = [...object.fields.values()];
+    const required = fields.filter((field) => this.isRequired(body, object, field)).map(({ name }) => name);
+    return objectSchema(
+      fields.map((field) => [field.name, this.fieldSchema(body, object, field)]),
+      required,
+    );
+  }
+
+  private fieldSchema(body: Body, object: InputObject, field: InputField): Schema {
+    if (field.kind === 'group') return this.objectSchema(body, field.object);
+    const base =
+      field.kind === 'value'
+        ? field.type.schema
+        : field.kind === 'relation'
+          ? this.relationSchema(field)
+          : this.documentSchema(body, field);
+    const notes = {
+      ...(body.input.leaves.includes(field) &&
+        !isShownAtAll(body.view, field) &&
+        field.kind !== 'relation' && { writeOnly: true }),
+      ...(field.write.length > 0 && {
+        description: `May be changed by: ${field.write.map(({ description }) => description).join(' and ')}.`,
+      }),
+      ...statedSchema(object.type, field.name),
+    };
+    const schema = annotated(
+      field.kind === 'relation' ? base : withValidators(base, object.validators.of(field.name)),
+      notes,
+    );
+    const isNullable =
+      field.kind === 'relation'
+        ? !field.relation.isMany && field.relation.isNullable
+        : field.isNullable && !object.validators.requires(field.name);
+    const initial = field.kind === 'value' && body.mode !== 'patch' ? this.initialOf(body, field) : undefined;
+    // As an example rather than a default, since client generators make a field with a default required.
+    const shown =
+      field.kind === 'value' && initial !== undefined && initial !== null && typeof initial !== 'object'
+        ? { example: toJson(field.type, initial), ...notes }
+        : {};
+    return { ...(isNullable ? nullable(schema) : schema), ...shown };
+  }
+
+  private documentSchema(body: Body, { object, isMany }: Extract<Leaf, { kind: 'document' }>): Schema {
+    const mode = isMany || body.mode !== 'patch' ? 'create' : 'patch';
+    const one = this.components.refer(object, mode, PREFIXES[mode] + object.type.name, () =>
+      this.objectSchema({ ...body, mode }, object),
+    );
+    return isMany ? arrayOf(one) : one;
+  }
+
+  private relationSchema({ relation, childInput }: RelationInput): Schema {
+    const { target, keys, metadata, holdsChildren, isMany } = relation;
+    const forms = [...(keys.length === 1 ? [keys[0]!.type.schema] : []), this.reads.reference(target.type, keys)];
+    if (holdsChildren && (metadata.isCascadeInsert || metadata.isCascadeUpdate)) {
+      const own = this.catalog.resourceOf(target)?.operations;
+      const input = childInput?.() ?? this.catalog.inputs.of(target, own?.update.form);
+      // Which of its fields a child needs depends on whether it is new.
+      forms.push(
+        this.of({
+          input,
+          mode: 'patch',
+          view: own?.findOne.presentation.view ?? this.catalog.viewOf(target),
+          isScoped: false,
+        }),
+      );
+    }
+    return isMany ? arrayOf({ anyOf: forms }) : { anyOf: forms };
+  }
+
+  private initialOf({ input }: Body, field: Leaf): unknown {
+    const column = columnsOf(field)[0];
+    const own = input.leaves.includes(field) ? initialValue(input, field.path) : undefined;
+    const literal =
+      typeof column?.metadata.default === 'function' || column?.isTransformed || field.assignment
+        ? undefined
+        : column?.metadata.default;
+    return own ?? literal;
+  }
+
+  private isRequired(body: Body, object: InputObject, field: InputField): boolean {
+    const { input, mode, view, isScoped } = body;
+    if (mode === 'patch' || field.write.length > 0) return false;
+    if (field.kind === 'group')
+      return [...field.object.fields.values()].some((inner) => this.isRequired(body, field.object, inner));
+    if (!input.leaves.includes(field)) return object.validators.requires(field.name);
+    const columns = columnsOf(field);
+    if (
+      mode === 'replace' &&
+      (!isShownAtAll(view, field) || columns.some(({ metadata }) => metadata.isPrimary || !metadata.isUpdate))
+    )
+      return false;
+    if (initialValue(input, field.path) !== undefined || (field.assignment && 'default' in field.assignment.options))
+      return false;
+    if (object.validators.requires(field.name) && (input.isForm || !columns.some(({ hasDefault }) => hasDefault)))
+      return true;
+    const isLink = columns.some((column) => relationsOver(column).length > 0);
+    // A relation and its foreign key column stand in for each other, so the column alone is listed.
+    const hasTwin =
+      field.kind === 'relation' &&
+      input.leaves.some((other) => other !== field && columnsOf(other).some((column) => columns.includes(column)));
+    const sample = input.entity.create();
+    return (
+      !hasTwin &&
+      !(isScoped && isLink) &&
+      columns.some((column) => isRequiredColumn(column) && column.get(sample) === undefined)
+    );
+  }
+}
