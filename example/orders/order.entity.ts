@@ -1,0 +1,19 @@
+import { RestField, RestResource, SortingDefault } from 'restzilla';
+import { Column, CreateDateColumn, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
+import { User } from '../users/user.entity.js';
+import { OrderLine } from './order-line.entity.js';
+
+@Entity('orders')
+@SortingDefault('placedAt', 'desc')
+@RestResource({
+  secured: 'isAuthenticated()',
+  scope: ({ user }) => ({ owner: { id: user.id } }),
+  update: { enabled: false },
+})
+export class Order {
+  @PrimaryGeneratedColumn() id!: number;
+  @ManyToOne(() => User, { nullable: false }) @RestField({ write: false }) owner!: User;
+  @OneToMany(() => OrderLine, (line) => line.order, { cascade: true, eager: true }) lines!: OrderLine[];
+  @Column({ type: 'decimal', precision: 16, scale: 2 }) @RestField({ write: false }) total!: string;
+  @CreateDateColumn() placedAt!: Date;
+}
