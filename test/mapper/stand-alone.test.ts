@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, it, onTestFinished } from 'vitest';
-import { root } from './compiler.js';
+import { root } from '../support/compiler.js';
 
 const script = `
   import { Mapper, Mapping } from './index.js';

@@ -2,7 +2,7 @@ import * as mapperModule from 'restzilla/mapper';
 import { Mapper } from 'restzilla/mapper';
 import ts from 'typescript';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { createProgram, errorsIn, pathOf } from './compiler.js';
+import { createProgram, errorsIn, pathOf } from '../support/compiler.js';
 import { problemsOf } from './fixtures.js';
 
 const models = `

@@ -1,8 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
-import { createProgram, errorsIn, root } from './compiler.js';
+import { createProgram, errorsIn, root } from '../support/compiler.js';
 
 const prelude = `
   import { defineMapping, Mapper, Mapping, type MappingDefinition } from 'restzilla/mapper';
@@ -130,15 +129,9 @@ const refused: Record<string, [code: string, message: string]> = {
   ],
 };
 
-const manual = readFileSync(join(root, 'docs/mapping.md'), 'utf8');
-const examples = Object.fromEntries(
-  [...manual.matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => [`example ${index + 1}`, code!]),
-);
-
 const program = createProgram({
   ...Object.fromEntries(Object.entries(accepted).map(([name, code]) => [name, prelude + code])),
   ...Object.fromEntries(Object.entries(refused).map(([name, [code]]) => [name, prelude + code])),
-  ...examples,
 });
 
 it.each(Object.keys(accepted))('accepts %s', (name) => {
@@ -147,10 +140,6 @@ it.each(Object.keys(accepted))('accepts %s', (name) => {
 
 it.each(Object.entries(refused))('refuses %s', (name, [, message]) => {
   expect(errorsIn(program, name)).toEqual([expect.stringContaining(message)]);
-});
-
-it.each(Object.keys(examples))('compiles %s of the manual', (name) => {
-  expect(errorsIn(program, name)).toEqual([]);
 });
 
 it('publishes declarations that have no any and stand without the internal ones', () => {

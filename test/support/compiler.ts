@@ -21,5 +21,5 @@ export function errorsIn(program: ts.Program, name: string): string[] {
 }
 
 export function pathOf(name: string): string {
-  return join(root, 'test/mapper', `${name.replace(/\W+/g, '-')}.ts`).replaceAll('\\', '/');
+  return join(root, 'test/docs', `${name.replace(/\W+/g, '-')}.ts`).replaceAll('\\', '/');
 }
