@@ -5,17 +5,22 @@ import type { Failure } from '../repository/dialect/dialect.js';
 import { failureOf } from '../repository/dialect/dialects.js';
 import { MissingValue } from '../repository/row-writer.js';
 import { type Draft, fieldOf } from '../request/draft.js';
-import { columnsOf } from '../resource/input.js';
+import { columnsOf, isRequiredColumn } from '../resource/input.js';
 import { MISSING_ROW } from './links.js';
 
 /** What a client is told about a database error. It names fields of the body, and never shows SQL or a value. */
-export function databaseProblem(error: unknown, entity: EntityModel, draft?: Draft): Problem | undefined {
+export function databaseProblem(error: unknown, entity: EntityModel, draft?: Draft, row?: object): Problem | undefined {
   const failure: Failure | undefined =
     error instanceof MissingValue
       ? { kind: 'notNull', columns: [error.column.metadata.databaseName] }
       : failureOf(error, entity.database.dialect);
   if (!failure) return undefined;
-  const fields = draft ? fieldsOf(failure, entity, draft) : [];
+  // A database stops at the first missing value.
+  const missing =
+    row && failure.kind === 'notNull'
+      ? entity.columns.filter((column) => isRequiredColumn(column) && (column.get(row) ?? null) === null)
+      : [];
+  const fields = draft ? fieldsOf(failure, entity, draft, missing) : [];
   const problem = (code: ProblemCode, message: string, general: string): Problem => {
     const detail = fields.length > 0 ? `${fields.map((field) => `"${field}"`).join(' with ')} ${message}.` : general;
     return new Problem(
@@ -64,9 +69,9 @@ export function databaseProblem(error: unknown, entity: EntityModel, draft?: Dra
   }
 }
 
-function fieldsOf(failure: Failure, entity: EntityModel, draft: Draft): string[] {
+function fieldsOf(failure: Failure, entity: EntityModel, draft: Draft, others: readonly Column[]): string[] {
   const { input, sent } = draft;
-  const own = columnsIn(failure, entity).flatMap((column) => {
+  const own = [...others, ...columnsIn(failure, entity)].flatMap((column) => {
     const leaves = input.leaves.filter((leaf) => columnsOf(leaf).some(({ sql }) => sql === column.sql));
     const leaf = leaves.find((candidate) => sent.has(candidate)) ?? leaves[0];
     return leaf ? [fieldOf(draft, leaf)] : [];

@@ -5,7 +5,7 @@ import { columnsOf, isRequiredColumn, type Leaf } from '../resource/input.js';
 import { relationsOver } from '../resource/field-rules.js';
 import { isStock } from '../service/default-crud.service.js';
 import type { Edit, Editing } from './edit.js';
-import { unlinkIfVisible } from './links.js';
+import { unlinkIfVisible } from './foreign-keys.js';
 import { canRead } from './write-rules.js';
 
 /** The fields of the row's own class that its body does not mention, not even as the other half of a foreign key. */
@@ -60,9 +60,9 @@ export async function planLeftOut({ caller }: Editing, edit: Edit): Promise<Leaf
 /** Gives each field the entity's initializer, else its column's default, else null. */
 export async function fillLeftOut(editing: Editing, edit: Edit, leaves: readonly Leaf[]): Promise<void> {
   const { entity, row, previous, draft, service, exempt } = edit;
-  const { isForm, runsUserCode } = draft.input;
+  const { isForm, hasHooks } = draft.input;
   const initial = previous ? entity.create() : row;
-  const mayBeFilledLater = !previous && (entity.hasWriteListeners || runsUserCode || !isStock(service, 'create'));
+  const mayBeFilledLater = !previous && (entity.hasWriteListeners || hasHooks || !isStock(service, 'create'));
   const defaulted = new Set<Column>();
   const reported = new Set<Column>();
   for (const leaf of leaves) {

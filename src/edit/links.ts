@@ -1,18 +1,17 @@
 import { identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
 import { allOf, rowsOf } from '../repository/condition.js';
-import { alignForeignKeys } from '../repository/planned-save.js';
 import { readByKeys } from '../repository/reader.js';
 import { Selection } from '../repository/selection.js';
 import { fieldOf } from '../request/draft.js';
-import { columnsOf, type Leaf, type RelationInput } from '../resource/input.js';
+import type { RelationInput } from '../resource/input.js';
 import type { Edit, Editing } from './edit.js';
 import { byKey, type Item, loadCurrent, readItems, visibleAmong, visibleRows } from './related-rows.js';
 import { requireWrite } from './write-rules.js';
 
 export const MISSING_ROW = 'refers to a row that does not exist';
 
-interface Wanted {
+export interface Wanted {
   readonly key: Key;
   readonly at: string;
   use(row: object): void;
@@ -29,7 +28,7 @@ export async function link(editing: Editing, field: RelationInput, edits: readon
     return items && keyless.length === 0 ? [{ edit, items }] : [];
   });
   const wanted = await (relation.isMany ? planCollections : planReferences)(editing, field, requests);
-  await resolve(editing, relation, wanted);
+  await resolveLinks(editing, relation, wanted);
 }
 
 type Requests = readonly { readonly edit: Edit; readonly items: readonly Item[] }[];
@@ -44,18 +43,14 @@ async function planReferences(editing: Editing, field: RelationInput, requests: 
     clearing.map(({ edit }) => keyIn(edit.row, sourceColumns)),
     keys,
   );
-  const unchanged = new Set(clearing.filter((_, index) => !isVisible[index]));
+  const shownAsNull = new Set(clearing.filter((_, index) => !isVisible[index]).map(({ edit }) => edit));
 
   const wanted: Wanted[] = [];
-  for (const request of requests) {
-    const {
-      edit,
-      items: [item],
-    } = request;
-    const isSame = item
-      ? identify(item.key, keys) === identify(keyIn(edit.row, sourceColumns), keys)
-      : unchanged.has(request) ||
-        (!edit.previous && relation.isNullable && !isComplete(keyIn(edit.row, sourceColumns)));
+  for (const { edit, items } of requests) {
+    const [item] = items;
+    const current = keyIn(edit.row, sourceColumns);
+    const isShownAsNull = edit.previous ? shownAsNull.has(edit) : relation.isNullable && !isComplete(current);
+    const isSame = item ? identify(item.key, keys) === identify(current, keys) : isShownAsNull;
     await requireWrite(editing, edit, field, isSame);
     if (isSame) continue;
     const use = (related: object | null): void => {
@@ -91,61 +86,12 @@ async function planCollections(editing: Editing, field: RelationInput, requests:
   return wanted;
 }
 
-/** Checks the foreign key columns that a body has changed, once its values are on the rows. */
-export async function linkForeignKeys(editing: Editing, edits: readonly Edit[]): Promise<void> {
-  const wanted = new Map<Relation, Wanted[]>();
-  for (const edit of edits) {
-    const { row, previous, draft, relinked } = edit;
-    for (const relation of draft.input.entity.relations) {
-      const { sourceColumns } = relation;
-      const setsKey = (leaf: Leaf): boolean =>
-        leaf.kind === 'value' && columnsOf(leaf).some((column) => sourceColumns.includes(column));
-      const leaf = relation.isOwner && relation !== edit.inverse ? [...draft.sent.keys()].find(setsKey) : undefined;
-      if (!leaf) continue;
-      const [key, at] = [keyIn(row, sourceColumns), fieldOf(draft, leaf)];
-      const stored = previous
-        ? keyIn(previous, sourceColumns)
-        : sourceColumns.map((column) => edit.scope.stamps.get(column) ?? null);
-      const isChanged = identify(key, sourceColumns) !== identify(stored, sourceColumns);
-      const linked = relinked.get(relation);
-      if (linked === undefined) {
-        if (!isChanged) continue;
-        if (!isComplete(key)) await unlinkIfVisible(editing, edit, relation, stored);
-        else
-          wanted.set(
-            relation,
-            append(wanted.get(relation), { key, at, use: (related) => relation.link(row, related) }),
-          );
-      } else if (!isChanged) relation.link(row, linked);
-      else if (!linked || identifyRow(linked, relation.keys) !== identify(key, relation.keys)) {
-        if (linked || isComplete(key))
-          editing.errors.push({ field: at, message: `disagrees with "${relation.propertyName}"` });
-      }
-    }
-  }
-  for (const [relation, list] of wanted) await resolve(editing, relation, list);
-  for (const { entity, row, previous } of edits) alignForeignKeys(entity, row, previous);
-}
-
-/** Clears an owning relation, unless it points at a row that the caller cannot see. */
-export async function unlinkIfVisible(
-  editing: Editing,
-  { row, previous }: Edit,
+/** Loads the rows that the caller may link, and hands each to the one who wants it. */
+export async function resolveLinks(
+  { caller, errors }: Editing,
   relation: Relation,
-  stored: Key,
+  wanted: readonly Wanted[],
 ): Promise<void> {
-  const isHidden =
-    previous && isComplete(stored) && !(await visibleAmong(editing, relation, [stored], relation.keys))[0];
-  if (isHidden) relation.setForeignKey(row, stored);
-  else relation.link(row, null);
-}
-
-function append<T>(list: T[] = [], item: T): T[] {
-  list.push(item);
-  return list;
-}
-
-async function resolve({ caller, errors }: Editing, relation: Relation, wanted: readonly Wanted[]): Promise<void> {
   if (wanted.length === 0) return;
   const { target, keys } = relation;
   const scope = await caller.decide(() => caller.admit(caller.readingOf(target), `link "${wanted[0]!.at}"`));

@@ -33,7 +33,7 @@ export async function saveEdit(edit: Edit): Promise<object> {
   try {
     return (await (previous ? service.update(row, previous) : service.create(row))) ?? row;
   } catch (error) {
-    throw databaseProblem(error, edit.entity, edit.draft) ?? error;
+    throw databaseProblem(error, edit.entity, edit.draft, previous ? undefined : row) ?? error;
   }
 }
 

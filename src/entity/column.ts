@@ -101,8 +101,9 @@ export function isComplete(key: Key): boolean {
 
 /** Text that is equal for equal keys, for use in a Map. */
 export function identify(key: Key, columns: readonly Column[]): string {
-  if (columns.length === 1) return String(toJson(columns[0]!.type, key[0]));
-  return JSON.stringify(key.map((part, index) => String(toJson(columns[index]!.type, part))));
+  // No stored text has a NUL, so neither null nor the separator can be mistaken for a value.
+  const text = (column: Column, index: number): string => String(toJson(column.type, key[index]) ?? '\0');
+  return columns.length === 1 ? text(columns[0]!, 0) : columns.map(text).join('\0,');
 }
 
 export function identifyRow(row: object, columns: readonly Column[]): string {

@@ -78,6 +78,8 @@ export class ReadSchemas {
     };
     const stated = annotated(schema, {
       ...(isOwned && { readOnly: true }),
+      // Swagger UI would show an integer column's lowest value.
+      ...(schema.type === 'integer' && { example: 1 }),
       ...rule,
       ...statedSchema(view.type, field.name),
     });

@@ -62,7 +62,7 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
   const input = operations.create.isEnabled ? catalog.inputs.of(entity, operations.create.form) : undefined;
   if (
     !input ||
-    input.runsUserCode ||
+    input.hasHooks ||
     entity.hasWriteListeners ||
     resource.scope ||
     overrides.service ||
@@ -72,7 +72,8 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
   const filled = new Set(input.leaves.flatMap(columnsOf));
   const sample = entity.create();
   for (const column of entity.columns) {
-    if (!isRequiredColumn(column) || filled.has(column) || column.get(sample) !== undefined) continue;
+    const isMapped = input.mapped.some((path) => `${column.name}.`.startsWith(`${path}.`));
+    if (!isRequiredColumn(column) || filled.has(column) || isMapped || column.get(sample) !== undefined) continue;
     warnings.add(
       `${entity.name}.${column.name} is required, but no request to ${name} can fill it. Make it writable or nullable, or give it a default.`,
     );

@@ -11,8 +11,10 @@ import type { Validators } from './validators.js';
 export interface Input extends InputObject {
   readonly entity: EntityModel;
   readonly isForm: boolean;
-  /** Its mapping runs user code. */
-  readonly runsUserCode: boolean;
+  /** Its mapping has hooks, which may set any property. */
+  readonly hasHooks: boolean;
+  /** The properties that its mapping sets, those that it computes too. */
+  readonly mapped: readonly string[];
   /** Every field but the groups, those inside groups too. */
   readonly leaves: readonly Leaf[];
 }

@@ -37,11 +37,8 @@ export class Inputs {
         ? this.formObject(form, plan, rootOf(entity), [], OPEN)
         : this.entityObject(rootOf(entity), []);
       const leaves = leavesOf(object);
-      const runsUserCode =
-        !!plan &&
-        (hasHooks(plan) ||
-          plan.assignments.some((assignment) => !isDirect(assignment) || !!this.bench.planner.nestedPair(assignment)));
-      byForm.set(form, { ...object, entity, isForm: !!plan, runsUserCode, leaves });
+      const mapped = plan?.assignments.map(({ to }) => to.map(({ name }) => name).join('.')) ?? [];
+      byForm.set(form, { ...object, entity, isForm: !!plan, hasHooks: !!plan && hasHooks(plan), mapped, leaves });
       // Now rather than on first use, so that their mistakes stop the start-up.
       for (const leaf of leaves) if (leaf.kind === 'relation') leaf.childInput?.();
     }

@@ -1,0 +1,59 @@
+import { identify, isComplete, type Key, keyIn } from '../entity/column.js';
+import type { Relation } from '../entity/relation.js';
+import { alignForeignKeys } from '../repository/planned-save.js';
+import { fieldOf } from '../request/draft.js';
+import type { Leaf } from '../resource/input.js';
+import type { Edit, Editing } from './edit.js';
+import { resolveLinks, type Wanted } from './links.js';
+import { visibleAmong } from './related-rows.js';
+
+/** Treats a foreign key column that a body has changed, such as `teamId`, as a link. The values are on the rows by now. */
+export async function linkForeignKeys(editing: Editing, edits: readonly Edit[]): Promise<void> {
+  const wanted = new Map<Relation, Wanted[]>();
+  for (const edit of edits) {
+    for (const relation of edit.draft.input.entity.relations) {
+      const setsKey = (leaf: Leaf): boolean => leaf.kind === 'value' && relation.sourceColumns.includes(leaf.column!);
+      const leaf =
+        relation.isOwner && relation !== edit.inverse ? [...edit.draft.sent.keys()].find(setsKey) : undefined;
+      const link = leaf && (await settle(editing, edit, relation, fieldOf(edit.draft, leaf)));
+      if (!link) continue;
+      if (!wanted.has(relation)) wanted.set(relation, []);
+      wanted.get(relation)!.push(link);
+    }
+  }
+  for (const [relation, links] of wanted) await resolveLinks(editing, relation, links);
+  for (const { entity, row, previous } of edits) alignForeignKeys(entity, row, previous);
+}
+
+/** Of the column and the relation, the one that differs from the stored value wins. Gives the link that is left to check. */
+async function settle(editing: Editing, edit: Edit, relation: Relation, at: string): Promise<Wanted | undefined> {
+  const { row, previous, relinked, scope } = edit;
+  const { sourceColumns, targetColumns } = relation;
+  const key = keyIn(row, sourceColumns);
+  const isKey = (other: Key): boolean => identify(other, sourceColumns) === identify(key, sourceColumns);
+  const stored = previous ? keyIn(previous, sourceColumns) : sourceColumns.map((column) => scope.stamps.get(column));
+  const linked = relinked.get(relation);
+
+  if (linked !== undefined) {
+    if (isKey(stored)) relation.link(row, linked);
+    else if (!isKey(linked ? keyIn(linked, targetColumns) : []))
+      editing.errors.push({ field: at, message: `disagrees with "${relation.propertyName}"` });
+  } else if (!isKey(stored)) {
+    if (isComplete(key)) return { key, at, use: (related) => relation.link(row, related) };
+    await unlinkIfVisible(editing, edit, relation, stored);
+  }
+  return undefined;
+}
+
+/** Clears an owning relation, unless it points at a row that the caller cannot see. */
+export async function unlinkIfVisible(
+  editing: Editing,
+  { row, previous }: Edit,
+  relation: Relation,
+  stored: Key,
+): Promise<void> {
+  const isHidden =
+    previous && isComplete(stored) && !(await visibleAmong(editing, relation, [stored], relation.keys))[0];
+  if (isHidden) relation.setForeignKey(row, stored);
+  else relation.link(row, null);
+}
