@@ -1,0 +1,112 @@
+#!/usr/bin/env bash
+# Installs the working tree as users would, into fresh apps outside the checkout, and runs them.
+# Needs `npm ci`, the npm registry, and a POSTGRES_URL whose user may create databases.
+# Set KEEP_APPS=1 to look at the apps afterwards.
+set -euo pipefail
+
+: "${POSTGRES_URL:?must be set. Run 'docker compose up -d' and use postgres://restzilla:restzilla@127.0.0.1/restzilla}"
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+fixtures=$root/test/package
+tools=$root/node_modules/.bin
+work=$(mktemp -d)
+tarball=$work/restzilla.tgz
+trap 'wait; if [ -n "${KEEP_APPS:-}" ]; then echo "The apps are in $work"; else rm -rf "$work"; fi' EXIT
+
+export npm_config_audit=false npm_config_fund=false npm_config_prefer_offline=true npm_config_loglevel=error
+
+# Runs one check, and shows its output only if it fails. The others go on, so that one run shows every fault.
+check() {
+  local title=$1 started=$SECONDS log status
+  shift
+  log=$(mktemp "$work/log.XXXXXX")
+  (set -e; "$@") >"$log" 2>&1 &
+  wait $! && status=0 || status=$?
+  if [ "$status" = 0 ]; then
+    echo "ok      $title ($((SECONDS - started)) s)"
+  else
+    printf 'FAILED  %s\n%s\n' "$title" "$(sed 's/^/        /' "$log")"
+    touch "$work/failed"
+  fi
+}
+
+# A repository with the working tree as its one commit. Building there leaves the checkout's dist alone.
+copy_source() {
+  git init --quiet "$work/source"
+  git -C "$root" ls-files -z --cached --others --exclude-standard |
+    tar -C "$root" --null --ignore-failed-read -T - -cf - | tar -C "$work/source" -xf -
+  cd "$work/source"
+  # npm installs the dev dependencies of a git package before it builds it. The build needs no compiled better-sqlite3.
+  echo 'ignore-scripts=true' >>.npmrc
+  git add --all
+  git -c user.name=check -c user.email=check@example.com -c commit.gpgsign=false commit --quiet -m 'Working tree'
+}
+
+pack() {
+  cd "$work/source"
+  ln -s "$root/node_modules" node_modules
+  npm pack --ignore-scripts=false
+  mv restzilla-*.tgz "$tarball"
+}
+
+# new_app <fixture> <where Restzilla comes from> [shared sources]
+new_app() {
+  cp -R "$fixtures/$1" "$work/$1"
+  if [ -n "${3:-}" ]; then cp "$fixtures/$3"/*.ts "$work/$1/src"; fi
+  cd "$work/$1"
+  npm install "$2"
+}
+
+within() {
+  cd "$work/$1"
+  "${@:2}"
+}
+
+mapper_alone() {
+  new_app mapper "$tarball"
+  for peer in $(node -p "Object.keys(require('restzilla/package.json').peerDependencies).join(' ')"); do
+    if [ -e "node_modules/$peer" ]; then echo "$peer was installed." && return 1; fi
+  done
+  "$tools/tsc"
+  node dist/map.js
+  node --no-experimental-require-module --input-type=commonjs -e "new (require('restzilla/mapper').Mapper)()"
+}
+
+built_by_swc() {
+  cd "$work/esm"
+  npx nest build --builder swc
+  node --test-reporter=spec "dist/$1"
+}
+
+from_tarball() {
+  check 'npm pack' pack
+  [ -e "$tarball" ] || return 0
+  check 'publint' "$tools/publint" run --strict "$tarball"
+  check 'attw' "$tools/attw" "$tarball"
+  check 'restzilla/mapper with no peer installed' mapper_alone
+  check 'ESM: install from the tarball' new_app esm "$tarball" shop
+  check 'ESM: tsc' within esm npx tsc
+  check 'ESM: declarations' within esm node "$fixtures/check-declarations.js"
+  check 'ESM: Nest 12 and TypeORM 1' within esm node --test-reporter=spec dist/shop.spec.js
+  check 'ESM: SWC with its defaults' built_by_swc swc-defaults.spec.js
+  cp "$fixtures/esm/define-fields.swcrc" "$work/esm/.swcrc"
+  check 'ESM: SWC with useDefineForClassFields' built_by_swc shop.spec.js
+}
+
+from_git() {
+  check 'CommonJS: install from a git URL' new_app commonjs "git+file://$work/source" shop
+  check 'CommonJS: tsc' within commonjs npx tsc
+  check 'CommonJS: declarations' within commonjs node "$fixtures/check-declarations.js"
+  check 'CommonJS: Nest 11 and TypeORM 0.3 under Jest' within commonjs npx jest
+}
+
+(copy_source)
+from_git &
+git_checks=$!
+from_tarball
+wait $git_checks
+# So each app's result holds for both ways to install.
+check 'git and the tarball give the same files' \
+  diff -r -x node_modules "$work/esm/node_modules/restzilla" "$work/commonjs/node_modules/restzilla"
+
+[ ! -e "$work/failed" ]
