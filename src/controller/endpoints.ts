@@ -15,13 +15,15 @@ import { Caller } from '../security/caller.js';
 import type { HttpRequest } from '../security/request-info.js';
 import type { CrudService } from '../service/crud.service.js';
 import { type Layer, tokenOf } from '../service/layers.js';
-import { sentContentType } from './media-types.js';
+import { labelAsProblem, sentContentType } from './media-types.js';
 import type { Route } from './routes.js';
+
+/** The operation whose rule a hand-written handler keeps, by controller and handler. */
+export type KeptRules = Map<Class, Map<object, Operation>>;
 
 /** Serves the generated routes of one app: authorize, run the operation, respond. */
 export class Endpoints {
-  /** The operation whose rule a hand-written handler keeps, by controller and handler. */
-  readonly keptRules = new Map<Class, Map<unknown, Operation>>();
+  readonly keptRules: KeptRules = new Map();
   private readonly resources: ReadonlyMap<Declaration, Resource>;
 
   constructor(
@@ -72,7 +74,7 @@ export class Endpoints {
     if (!problem) return error;
     // Nest logs no HttpException, and an outage should leave a trace.
     if (problem.code === 'database_unavailable') new Logger('Restzilla').error(String(problem.cause));
-    this.adapterHost.httpAdapter.setHeader(response, 'Content-Type', 'application/problem+json');
+    labelAsProblem(this.adapterHost.httpAdapter, response);
     return problem;
   }
 

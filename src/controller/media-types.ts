@@ -5,6 +5,8 @@ import { JSON_TYPE, mediaTypeOf, MERGE_PATCH_TYPE } from '../request/body.js';
 /** Marks a generated route in its Fastify configuration, with whether it takes a body. */
 export const FASTIFY_MARK = 'restzillaTakesBody';
 
+const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
+const problemReplies = new WeakSet<object>();
 const SENT_TYPE = Symbol('sent content type');
 
 interface RawRequest {
@@ -23,6 +25,12 @@ export function sentContentType(request: object): unknown {
   return SENT_TYPE in raw ? raw[SENT_TYPE] : raw.headers['content-type'];
 }
 
+/** Nest 11 overwrites an error's Content-Type if it finds one as text, and warns each time. */
+export function labelAsProblem(adapter: AbstractHttpAdapter, response: unknown): void {
+  if (adapter.getType() === 'fastify') problemReplies.add(response as object);
+  else (response as { setHeader(name: string, value: string[]): void }).setHeader('Content-Type', [PROBLEM_TYPE]);
+}
+
 function relabel(request: RawRequest, type: string | undefined): void {
   request[SENT_TYPE] = request.headers['content-type'];
   if (type === undefined) delete request.headers['content-type'];
@@ -31,8 +39,12 @@ function relabel(request: RawRequest, type: string | undefined): void {
 
 /** Has the adapter's own JSON parser, with the app's size limit, read the merge patches of generated routes. */
 export function acceptMediaTypes(adapter: AbstractHttpAdapter, isGeneratedPatch: (path: string) => boolean): void {
-  if (adapter.getType() === 'fastify')
-    return void adapter.getInstance<{ addHook(name: string, hook: Hook): unknown }>().addHook('onRequest', fastifyHook);
+  if (adapter.getType() === 'fastify') {
+    const fastify = adapter.getInstance<{ addHook(name: string, hook: unknown): unknown }>();
+    fastify.addHook('onRequest', fastifyHook);
+    fastify.addHook('onSend', labelProblem);
+    return;
+  }
   const mergePatch: Hook = (request, _response, next) => {
     const sent = request.method === 'PATCH' ? request.headers['content-type'] : undefined;
     if (sent && mediaTypeOf(sent) === MERGE_PATCH_TYPE && isGeneratedPatch(request.url!.split('?')[0]!))
@@ -40,6 +52,16 @@ export function acceptMediaTypes(adapter: AbstractHttpAdapter, isGeneratedPatch:
     next();
   };
   adapter.use(mergePatch);
+}
+
+function labelProblem(
+  _request: unknown,
+  reply: { type(type: string): unknown },
+  _payload: unknown,
+  next: () => void,
+): void {
+  if (problemReplies.has(reply)) reply.type(PROBLEM_TYPE);
+  next();
 }
 
 /** Fastify refuses a type that it has no parser for, and an empty JSON body even where none is wanted. */

@@ -1,5 +1,5 @@
 import { VERSION_NEUTRAL } from '@nestjs/common';
-import type { Class } from '../mapper/class.js';
+
 import {
   type AppController,
   declaredRoute,
@@ -9,7 +9,8 @@ import {
   setRoute,
 } from '../module/nest-internals.js';
 import { keyParameters } from '../request/keys.js';
-import type { Operation, Resource } from '../resource/resource.js';
+import type { Resource } from '../resource/resource.js';
+import type { KeptRules } from './endpoints.js';
 import { basePathOf, type ResourceController, resourceControllers } from './handlers.js';
 import { FASTIFY_MARK } from './media-types.js';
 import { isOffered, type Route, statusOf } from './routes.js';
@@ -27,6 +28,7 @@ interface Entry {
   readonly handler: object;
   readonly method: string;
   readonly segments: readonly string[];
+  readonly parameters: string;
   readonly versions: readonly unknown[];
   readonly host: string;
 }
@@ -70,7 +72,7 @@ export class RouteTable {
   constructor(
     private readonly container: NestContainer,
     private readonly served: readonly ServedResource[],
-    private readonly keptRules: Map<Class, Map<unknown, Operation>>,
+    private readonly keptRules: KeptRules,
     private readonly warn: (message: string) => void,
   ) {
     this.routes = served.flatMap((one) => {
@@ -123,6 +125,7 @@ export class RouteTable {
         fastifyConfig,
       });
       this.entries.push(...entries);
+      this.checkParameterNames(entries[0]!, byRoot.get(entries[0]!.segments[0]) ?? []);
     }
     this.putLiteralsFirst();
   }
@@ -149,6 +152,14 @@ export class RouteTable {
         ),
       );
     }
+  }
+
+  private checkParameterNames({ segments, parameters }: Entry, written: readonly Entry[]): void {
+    const other = written.find((entry) => entry.segments.join() === segments.join() && entry.parameters !== parameters);
+    if (other)
+      this.warn(
+        `${other.label} has ${other.parameters} where the generated routes have ${parameters}. It works, but OpenAPI forbids two paths that differ only in that. Rename it.`,
+      );
   }
 
   /** Express takes the first route that matches, so `/user/:id` has to come after `/user/me`. */
@@ -193,7 +204,11 @@ export class RouteTable {
       : [VERSION_NEUTRAL];
     const entry = { home, label: `${home.type.name}.${name}`, handler, method, versions: effective, host: home.host };
     return home.paths.flatMap((base) =>
-      paths.map((path) => ({ ...entry, segments: segmentsOf(home.prefix, base, path) })),
+      paths.map((path) => ({
+        ...entry,
+        segments: segmentsOf(home.prefix, base, path),
+        parameters: (path.match(/:\w+/g) ?? []).join('/'),
+      })),
     );
   }
 }

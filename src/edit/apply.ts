@@ -31,10 +31,11 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
   }
 
   for (const [leaf, senders] of sendersByField(edits)) {
-    if (leaf.kind === 'value' && leaf.through)
+    const through = leaf.kind === 'value' ? leaf.through?.relation : undefined;
+    if (through)
       await loadCurrent(
-        leaf.through,
-        senders.filter(({ row }) => leaf.through!.get(row) === undefined),
+        through,
+        senders.filter(({ row }) => through.get(row) === undefined),
       );
     if (leaf.kind === 'relation') await editRelation(editing, leaf, senders);
   }

@@ -1,6 +1,6 @@
 import { keyIn } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
-import type { Relation } from '../entity/relation.js';
+import { type Relation, relatedRows } from '../entity/relation.js';
 import { snapshot } from '../entity/snapshot.js';
 import { savePlans } from '../repository/planned-save.js';
 import { fieldOf } from '../request/draft.js';
@@ -12,6 +12,11 @@ import { isStock } from '../service/default-crud.service.js';
 import type { Edit, Editing } from './edit.js';
 import { isChanged, requireInScope, saveEdit } from './save.js';
 
+export interface Child {
+  readonly edit: Edit;
+  readonly isAdopted: boolean;
+}
+
 type Write = 'create' | 'update' | 'delete';
 
 export function childOperation(caller: Caller, entity: EntityModel, name: Write): Operation | undefined {
@@ -21,51 +26,72 @@ export function childOperation(caller: Caller, entity: EntityModel, name: Write)
 /** A child may be written through its parent only by a caller who could write it directly. */
 async function admitChild({ caller }: Editing, operation: Operation | undefined, at: string): Promise<Scope> {
   const what = `${operation?.name ?? 'change'} "${at}"`;
-  const isOpen =
-    !operation || (operation.isEnabled && operation.guards.every((guard) => caller.operation.guards.includes(guard)));
-  if (!isOpen) throw caller.refusal(`${what} through its parent`);
+  if (operation && !(operation.isEnabled && caller.hasPassedGuardsOf(operation)))
+    throw caller.refusal(`${what} through its parent`);
   return caller.decide(() => caller.admit(operation, what));
 }
 
-/** Has new and changed children saved by TypeORM's cascade, or by their own service where that could tell the difference. */
+/** Checks that new and changed children may be written, and decides who writes them. */
 export async function scheduleChildren(
   editing: Editing,
   parent: Edit,
   { relation }: RelationInput,
-  children: readonly { edit: Edit; isAdopted: boolean }[],
+  children: readonly Child[],
 ): Promise<void> {
-  // A row that a foreign key of the parent is pointed at does not itself change.
-  const written = children.filter(({ edit }) => !relation.isOwner || isChanged(edit));
-  for (const { edit } of written) {
-    const { previous, draft, operation, row, entity } = edit;
-    if (previous && isChanged(edit) && !relation.metadata.isCascadeUpdate)
-      editing.errors.push({ field: draft.at, message: 'cannot be changed here. Send only its key' });
-    const scope = await admitChild(editing, operation, draft.at);
-    if (!hasStamps(scope, row)) throw editing.caller.refusal(`put "${draft.at}" outside your scope`);
-    const check = (): Promise<void> => requireInScope(editing.caller, entity, scope, [keyIn(row, entity.keys)]);
-    if (previous) editing.before.push(check);
-    editing.after.push(check);
-  }
+  // Where the parent holds the foreign key, adopting a row does not change it.
+  const needsWrite = ({ edit, isAdopted }: Child): boolean => isChanged(edit) || (isAdopted && !relation.isOwner);
+  const written = children.filter(needsWrite);
+  for (const child of written) await admitWrite(editing, relation, child);
+  if (written.length === 0 || cascades(parent, relation, written)) return;
 
-  const needsService = ({ edit, isAdopted }: (typeof children)[number]): boolean =>
+  const listed = new Set(relatedRows(relation, parent.row));
+  async function write(parentRow: object): Promise<void> {
+    const save = async (row: object, action: () => Promise<unknown>): Promise<void> => {
+      if (!relation.isOwner) attach(relation, row, parentRow);
+      await action();
+      if (relation.isOwner) relation.link(parentRow, row);
+      else relation.inverse!.set(row, undefined);
+    };
+    // The parent's hooks and service may have changed, added or taken out children since.
+    const current = new Set(relatedRows(relation, parentRow));
+    for (const child of children)
+      if (current.has(child.edit.row) && needsWrite(child)) await save(child.edit.row, () => saveEdit(child.edit));
+    for (const row of current) if (!listed.has(row)) await save(row, () => written[0]!.edit.service.create(row));
+  }
+  parent.nested.push({ relation, write });
+}
+
+async function admitWrite(editing: Editing, relation: Relation, { edit, isAdopted }: Child): Promise<void> {
+  const { caller, errors, before, after } = editing;
+  const { previous, draft, operation, row, entity } = edit;
+  if (previous && isChanged(edit) && !relation.metadata.isCascadeUpdate)
+    errors.push({ field: draft.at, message: 'cannot be changed here. Send only its key' });
+  if (isAdopted) requireMovable(caller, relation, draft.at);
+  const scope = await admitChild(editing, operation, draft.at);
+  if (!hasStamps(scope, row)) throw caller.refusal(`put "${draft.at}" outside your scope`);
+  const check = (): Promise<void> => requireInScope(caller, entity, scope, [keyIn(row, entity.keys)]);
+  if (previous) before.push(check);
+  after.push(check);
+}
+
+/** A child whose own side of the relation is set by the server can be neither adopted nor unlinked. */
+function requireMovable(caller: Caller, { isOwner, inverse }: Relation, at: string): void {
+  const access = isOwner ? undefined : caller.operation.resource.catalog.bench.rules.ofProperty(inverse!);
+  if (access?.isStated && !access.write) throw caller.refusal(`change which row "${at}" belongs to`);
+}
+
+/**
+ * Children are saved one by one through their own service, which lets an error name its index. TypeORM's cascade
+ * does it only where the parent's listeners have to see them, and no service of theirs could tell the difference.
+ */
+function cascades({ entity, previous }: Edit, { isMany }: Relation, children: readonly Child[]): boolean {
+  const needsService = ({ edit, isAdopted }: Child): boolean =>
     isAdopted ||
     edit.nested.length > 0 ||
     !!edit.hasDrops ||
     !isStock(edit.service, edit.previous ? 'update' : 'create');
-  const canCascade =
-    relation.isMany && parent.entity.keys.every((key) => key.metadata.isGenerated || !!parent.previous);
-  if (written.length === 0 || (canCascade && !written.some(needsService))) return;
-  parent.nested.push({
-    relation,
-    async write(parentRow) {
-      for (const { edit } of written) {
-        if (!relation.isOwner) attach(relation, edit.row, parentRow);
-        await saveEdit(edit);
-        if (!relation.isOwner) relation.inverse?.set(edit.row, undefined);
-        else relation.link(parentRow, edit.row);
-      }
-    },
-  });
+  const isSavedAtOnce = !!previous || entity.keys.every((key) => key.metadata.isGenerated);
+  return entity.hasWriteListeners && isMany && isSavedAtOnce && !children.some(needsService);
 }
 
 /** Points a child at its parent by key alone, so that saving it cannot cascade back. */
@@ -87,13 +113,13 @@ export async function dropChild(editing: Editing, parent: Edit, field: RelationI
   if (!deletes && isOwner) return false;
 
   const { caller } = editing;
-  const scope = await admitChild(
-    editing,
-    childOperation(caller, target, deletes ? 'delete' : 'update'),
-    fieldOf(parent.draft, field),
-  );
+  const at = fieldOf(parent.draft, field);
+  if (!deletes) requireMovable(caller, relation, at);
+  const scope = await admitChild(editing, childOperation(caller, target, deletes ? 'delete' : 'update'), at);
   const service = await editing.serviceOf(target);
-  editing.before.push(() => requireInScope(caller, target, scope, [keyIn(row, target.keys)]));
+  const check = (): Promise<void> => requireInScope(caller, target, scope, [keyIn(row, target.keys)]);
+  editing.before.push(check);
+  if (!deletes) editing.after.push(check);
   (isOwner ? editing.after : editing.before).push(async () => {
     if (deletes) return service.delete(row);
     const previous = snapshot(target, row);

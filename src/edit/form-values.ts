@@ -109,13 +109,19 @@ export async function prepareForm(
 }
 
 /** A converter may give anything, so what arrives in a column is checked like a value that was sent for it. */
-function checkColumn({ errors }: Editing, { draft, row, previous }: Edit, leaf: Leaf): void {
-  const column = leaf.kind === 'relation' ? undefined : leaf.column;
-  const value = column?.get(row);
-  if (!column || value === undefined || (previous && value === column.get(previous))) return;
+function checkColumn({ errors }: Editing, edit: Edit, leaf: Leaf): void {
+  const { draft } = edit;
+  const through = leaf.kind === 'value' ? leaf.through : undefined;
+  const column = leaf.kind === 'relation' ? undefined : (through?.column ?? leaf.column);
+  const [row, previous] = [edit.row, edit.previous].map((owner) =>
+    owner && through ? relatedRows(through.relation, owner)[0] : owner,
+  );
+  const value = row && column?.get(row);
+  if (!row || !column || value === undefined || (previous && value === column.get(previous))) return;
   const fail = (message: string): void => void errors.push({ field: fieldOf(draft, leaf), message });
   if (value === null) return column.metadata.isNullable ? undefined : fail('must not be null');
   const json = plainJson(toJson(column.type, value));
-  const whole = draft.mode === 'patch' && column.type.kind === 'json' ? mergePatch(column.get(previous!), json) : json;
+  const whole =
+    draft.mode === 'patch' && column.type.kind === 'json' ? mergePatch(previous && column.get(previous), json) : json;
   attempt(() => column.set(row, column.type.parse(whole)), fail);
 }

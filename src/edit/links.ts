@@ -1,4 +1,4 @@
-import { identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
+import { type Column, identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
 import { allOf, rowsOf } from '../repository/condition.js';
 import { readByKeys } from '../repository/reader.js';
@@ -6,7 +6,15 @@ import { Selection } from '../repository/selection.js';
 import { fieldOf } from '../request/draft.js';
 import type { RelationInput } from '../resource/input.js';
 import type { Edit, Editing } from './edit.js';
-import { byKey, type Item, loadCurrent, readItems, visibleAmong, visibleRows } from './related-rows.js';
+import {
+  byKey,
+  type Item,
+  loadCurrent,
+  readItems,
+  requireReadable,
+  visibleAmong,
+  visibleRows,
+} from './related-rows.js';
 import { requireWrite } from './write-rules.js';
 
 export const MISSING_ROW = 'refers to a row that does not exist';
@@ -57,9 +65,13 @@ async function planReferences(editing: Editing, field: RelationInput, requests: 
       relation.link(edit.row, related);
       edit.relinked.set(relation, related);
     };
-    if (item) wanted.push({ ...item, use });
+    const fail = (message: string): void => void editing.errors.push({ field: fieldOf(edit.draft, field), message });
+    const isFixed = (column: Column, index: number): boolean =>
+      (column.metadata.isPrimary || !column.metadata.isUpdate) && !column.isSame(item?.key[index], current[index]);
+    if (edit.previous && sourceColumns.some(isFixed)) fail('cannot be changed');
+    else if (item) wanted.push({ ...item, use });
     else if (relation.isNullable) use(null);
-    else editing.errors.push({ field: fieldOf(edit.draft, field), message: 'must not be null' });
+    else fail('must not be null');
   }
   return wanted;
 }
@@ -71,6 +83,7 @@ async function planCollections(editing: Editing, field: RelationInput, requests:
   const visible = await visibleRows(editing, relation, edits);
   const wanted: Wanted[] = [];
   for (const { edit, items } of requests) {
+    await requireReadable(editing, edit, field);
     const current = edit.previous ? relatedRows(relation, edit.row) : [];
     const named = new Map(items.map((item) => [identify(item.key, relation.keys), item]));
     const kept = current.filter((row) => !visible.has(row) || named.has(identifyRow(row, relation.keys)));

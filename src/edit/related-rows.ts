@@ -10,6 +10,7 @@ import { tooManyWrites } from '../request/body.js';
 import { fieldOf } from '../request/draft.js';
 import { keyNames, ownValue } from '../request/keys.js';
 import type { RelationInput } from '../resource/input.js';
+import type { View } from '../resource/view.js';
 import { attempt } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 
@@ -59,7 +60,7 @@ export function readItems(
     const key = keys.map((column, index) => {
       const part = object
         ? (ownValue(object, shownNames[index]!) ?? ownValue(object, column.propertyName))
-        : typeof item === 'object'
+        : typeof item === 'object' || keys.length > 1
           ? undefined
           : item;
       const field = object ? joinPath(at, shownNames[index]!) : at;
@@ -73,6 +74,25 @@ export function readItems(
     return { at, key, keyNames: names, json: object ?? {} };
   });
   return errors.length === errorCount ? items : undefined;
+}
+
+/** Whether a list matches what a row holds tells as much as reading it, so changing one takes the right to read it. */
+export async function requireReadable(
+  { caller }: Editing,
+  { previous, view, draft }: Edit,
+  field: RelationInput,
+): Promise<void> {
+  const { relation } = field;
+  const reading = caller.readingOf(relation.target);
+  if (!previous || !reading || isShownByResult(view, relation)) return;
+  const what = `change "${fieldOf(draft, field)}"`;
+  const isGranted = caller.operation.resource.includes.some((path) => path.split('.').includes(relation.propertyName));
+  if (relation.holdsChildren && !isGranted && !caller.hasPassedGuardsOf(reading)) throw caller.refusal(what);
+  await caller.decide(() => caller.admit(reading, what));
+}
+
+function isShownByResult({ isResult, fields }: View, relation: Relation): boolean {
+  return isResult && [...fields.values()].some(({ joins, read }) => joins[0] === relation && read.length === 0);
 }
 
 /** Loads a relation into stored rows. Only an eager one is there already: any other value comes from an initializer. */

@@ -21,6 +21,29 @@ const INTEGER_BITS: Readonly<Record<string, number>> = {
   int4: 32,
 };
 
+const VIEW_TYPES = new Map<unknown, ColumnMetadata['type']>([
+  [String, 'text'],
+  [Number, 'double precision'],
+  [Boolean, Boolean],
+  [Date, Date],
+]);
+
+/** A `@ViewColumn` records no type, so it gets that of its property. */
+export function withPropertyType(column: ColumnMetadata): ColumnMetadata {
+  const reflected = column.type || column.transformer ? undefined : reflectedClass(column);
+  const type = reflected === Number && column.propertyName === 'id' ? Number : VIEW_TYPES.get(reflected);
+  return type
+    ? (Object.create(column, {
+        type: { value: type },
+        precision: { value: reflected === Date ? 3 : undefined },
+      }) as ColumnMetadata)
+    : column;
+}
+
+function reflectedClass({ target, propertyName }: ColumnMetadata): Class | undefined {
+  return isClass(target) ? readMetadata<Class>('design:type', target.prototype as object, propertyName) : undefined;
+}
+
 /** The type of the values that the database holds. */
 export function storedType(column: ColumnMetadata, driver: Driver, dialect: Dialect): ValueType {
   const element = elementType(column, driver, dialect);
@@ -34,7 +57,7 @@ function elementType(column: ColumnMetadata, driver: Driver, dialect: Dialect): 
   if (type === 'simple-array') return simpleArrayType;
   if (type === 'simple-json' || type === 'json' || type === 'jsonb') return jsonType;
   if (column.enum) return type === 'set' ? arrayType(enumType(column.enum)) : enumType(column.enum);
-  if (!type) return unknownType;
+  if (!type) return { ...textType(), schema: {} };
 
   const name = type === 'bigint' ? type : driver.normalizeType(column);
   const length = Number(driver.getColumnLength(column as never)) || undefined;
@@ -62,6 +85,7 @@ export function transformersOf(column: ColumnMetadata): ValueTransformer[] {
 export function propertyType(column: ColumnMetadata, stored: ValueType): ValueType {
   const transformers = transformersOf(column);
   if (transformers.length === 0) return stored;
+  if (!column.type) return unknownType;
   const to = (value: unknown): unknown => transformers.reduce((current, transformer) => transformer.to(current), value);
   const from = (value: unknown): unknown =>
     transformers.reduceRight((current, transformer) => transformer.from(current), value);
@@ -117,9 +141,7 @@ const SAMPLES: Partial<Record<ValueKind, unknown>> = {
 
 /** The reflected type where it says anything; `number | null` does not, so then the transformer is tried. */
 function heldClass(column: ColumnMetadata, sample: () => unknown): Class | undefined {
-  const reflected = isClass(column.target)
-    ? readMetadata<Class>('design:type', column.target.prototype as object, column.propertyName)
-    : undefined;
+  const reflected = reflectedClass(column);
   if (reflected && reflected !== Object) return reflected;
   try {
     const value = sample();

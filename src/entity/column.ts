@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { plainJson } from '../value/json-types.js';
 import { toJson, type ValueType } from '../value/value-type.js';
-import { propertyType, storedType, transformersOf } from './column-type.js';
+import { propertyType, storedType, transformersOf, withPropertyType } from './column-type.js';
 import type { EntityModel } from './entity-model.js';
 import { HiddenValues } from './hidden-values.js';
 import { Property } from './property.js';
@@ -28,7 +28,7 @@ export class Column extends Property {
     const { driver } = entity.database.dataSource;
     this.isVirtual =
       metadata.isVirtual || entity.metadata.relations.some(({ propertyPath }) => propertyPath === this.name);
-    this.typed = (this.isVirtual && metadata.referencedColumn) || metadata;
+    this.typed = (this.isVirtual && metadata.referencedColumn) || withPropertyType(metadata);
     this.sql = driver.escape(metadata.databaseName);
     this.stored = storedType(this.typed, driver, entity.database.dialect);
     this.type = propertyType(this.typed, this.stored);
@@ -79,7 +79,10 @@ export class Column extends Property {
 
   fromDatabase(raw: unknown): unknown {
     const { dataSource, dialect } = this.entity.database;
-    return dataSource.driver.prepareHydratedValue(dialect.restore(raw, this), this.typed);
+    const value: unknown = dataSource.driver.prepareHydratedValue(dialect.restore(raw, this), this.typed);
+    if (this.metadata.type || value === null) return value;
+    // What a view computes, such as a count, comes as text from one database and as a number from another.
+    return this.typed.type === 'text' ? String(value) : this.stored.kind === 'float' ? Number(value) : value;
   }
 
   isSame(one: unknown, other: unknown): boolean {

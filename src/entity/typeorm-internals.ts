@@ -6,6 +6,10 @@ export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];
 export type EmbeddedMetadata = EntityMetadata['embeddeds'][number];
 
+const TRANSACTION_EVENTS = ['before', 'after'].flatMap((when) =>
+  ['Start', 'Commit', 'Rollback'].map((what) => `${when}Transaction${what}`),
+);
+
 /** Every entity and view class that has been loaded, whichever data source it belongs to. */
 export function decoratedEntities(): Class[] {
   return [...new Set(getMetadataArgsStorage().tables.map(({ target }) => target))].filter(isClass) as Class[];
@@ -32,6 +36,11 @@ export function subscribersOf(dataSource: DataSource, metadata: EntityMetadata):
     const target = subscriber.listenTo?.();
     return !target || target === Object || classes.includes(target as Class);
   });
+}
+
+/** TypeORM tells every subscriber of every transaction, whichever entity it listens to. */
+export function watchesTransactions({ subscribers }: DataSource): boolean {
+  return subscribers.some((subscriber) => TRANSACTION_EVENTS.some((event) => event in subscriber));
 }
 
 /** Runs `@AfterLoad` listeners and subscribers, for related rows too. */

@@ -97,6 +97,7 @@ export class Mapper {
     const mapped: unknown[] = [];
     try {
       for (const source of sources) {
+        run.index = mapped.length;
         const one = mapOne(dispatcher, source, run);
         mapped.push(isThenable(one) ? await one : one);
       }

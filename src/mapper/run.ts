@@ -29,6 +29,8 @@ export class Run {
   /** Whether no source, target or hook has been noted. */
   isBlank = true;
   links: Map<Link, PendingLink[]> | undefined = undefined;
+  /** In a list, the position of the source that is being mapped. */
+  index: number | undefined = undefined;
   batches: Map<BatchHook, [targets: object[], sources: object[]]> | undefined = undefined;
   private waitingHooks: (() => unknown)[] | undefined = undefined;
   private mapped: Map<object, Map<object, object>> | undefined = undefined;
@@ -67,7 +69,10 @@ export class Run {
   }
 
   link(link: Link, pending: PendingLink): void {
-    entryOf((this.links ??= new Map()), link, (): PendingLink[] => []).push(pending);
+    entryOf((this.links ??= new Map()), link, (): PendingLink[] => []).push({
+      ...pending,
+      name: this.index === undefined ? pending.name : `[${this.index}].${pending.name}`,
+    });
   }
 
   /** Holds a hook back until the linked rows that it may read are there. */

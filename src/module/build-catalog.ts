@@ -74,6 +74,12 @@ export function buildCatalog(
 
   for (const { resource } of served) checkResource(resource, discovery.overridesOf(resource.entity.type));
   for (const problem of discovery.problems) problems.add(problem);
+  for (const [type, { service, repository }] of discovery.overrides) {
+    if (!databases.find(type))
+      problems.add(
+        `${(service ?? repository)!.name} overrides a layer of ${type.name}, which is not an entity of any data source. Name an entity, or add it to "entities".`,
+      );
+  }
   checkMappings(catalog, options, findings);
   return { catalog, served: withoutCollisions(served, problems, warnings) };
 }

@@ -26,7 +26,7 @@ export class Discovery {
   readonly container: NestContainer;
   readonly home: ReturnType<NestContainer['modulesWith']>[number];
   readonly problems: string[] = [];
-  private readonly overrides = new Map<Class, Overrides>();
+  readonly overrides = new Map<Class, Overrides>();
 
   constructor(
     @Inject(ModulesContainer) modules: ModulesContainer,

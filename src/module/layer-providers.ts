@@ -14,6 +14,16 @@ function generate(base: new () => object, name: string, properties: object): obj
   );
 }
 
+/** Nest injects no properties into what a factory makes, so such an override takes those of the generated layer. */
+function complete(override: object, generated: object): object {
+  const isBare = override instanceof Object.getPrototypeOf(generated.constructor) && !Reflect.get(override, BINDING);
+  for (const key of isBare ? [BINDING, 'repository'] : []) {
+    if (key in generated)
+      Object.defineProperty(override, key, { value: Reflect.get(generated, key), configurable: true });
+  }
+  return override;
+}
+
 /** The repository and service of each entity: the app's override if it has one, else a generated one. */
 export function layerProviders(entities: readonly Class[]): Provider[] {
   const overridden = new Set(layerOverrides.map(({ layer, entity }) => tokenOf(layer, resolveClass(entity))));
@@ -26,8 +36,10 @@ export function layerProviders(entities: readonly Class[]): Provider[] {
     const token = tokenOf(layer, entity);
     if (!overridden.has(token)) return [{ provide: token, useFactory: make, inject: [Catalog, ...inject] }];
     const override = lateProvider(overrideToken(layer, entity));
-    const useFactory = ({ value }: Late<object>, catalog: Catalog, ...dependencies: object[]): object =>
-      value ?? make(catalog, ...dependencies);
+    const useFactory = ({ value }: Late<object>, catalog: Catalog, ...dependencies: object[]): object => {
+      const generated = make(catalog, ...dependencies);
+      return value ? complete(value, generated) : generated;
+    };
     return [override, { provide: token, useFactory, inject: [override, Catalog, ...inject] }];
   };
   return entities.flatMap((entity) => [

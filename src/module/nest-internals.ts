@@ -73,6 +73,10 @@ export function declaredRoute(handler: object): DeclaredRoute {
   };
 }
 
+export function successStatusOf(handler: object): number {
+  return originalMetadata<number>(STATUS, handler) ?? (declaredRoute(handler).method === 'POST' ? 201 : 200);
+}
+
 /** Makes a method a route. Without settings, the router and Swagger pass it over. */
 export function setRoute(handler: object, settings: RouteSettings | undefined): void {
   amendMetadata(PATH, handler, () => settings?.path);

@@ -97,7 +97,7 @@ export class RestzillaModule {
     return {
       module: RestzillaFeatureModule,
       // It holds the module's controllers back until start-up has given them their routes.
-      providers: [{ provide: FEATURE, inject: [Endpoints], useFactory: () => true }],
+      providers: [{ provide: FEATURE, inject: [{ token: Endpoints, optional: true }], useFactory: requireRoot }],
       get controllers() {
         return (controllers ??= resources.map(controllerOf));
       },
@@ -105,12 +105,25 @@ export class RestzillaModule {
   }
 }
 
+function requireRoot(endpoints: Endpoints | undefined): true {
+  if (endpoints) return true;
+  throw new RestzillaConfigurationError([
+    'RestzillaModule.forFeature() needs RestzillaModule.forRoot(). Import that in the root module.',
+  ]);
+}
+
 /** Nest reads the getters when it scans the app, by when every imported class has been decorated. */
 function rootModule(imports: ModuleMetadata['imports'], optionProviders: Provider[]): DynamicModule {
   let built:
     { size: number; parts: Required<Pick<ModuleMetadata, 'controllers' | 'providers' | 'exports'>> } | undefined;
   const parts = (): NonNullable<typeof built>['parts'] => {
-    const entities = [...new Set([...decoratedEntities(), ...[...declarations.values()].map(entityTypeOf)])];
+    const entities = [
+      ...new Set([
+        ...decoratedEntities(),
+        ...[...declarations.values()].map(entityTypeOf),
+        ...layerOverrides.map(({ entity }) => resolveClass(entity)),
+      ]),
+    ];
     const size = entities.length + declarations.size + layerOverrides.length;
     if (built?.size !== size) {
       const controllers = [...declarations.values()]

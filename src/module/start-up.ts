@@ -53,7 +53,7 @@ export class StartUp implements OnModuleInit {
     const table = new RouteTable(container, served, this.endpoints.keptRules, this.warn);
     table.arrange();
     container.onVersioningEnabled(() => table.arrange());
-    describeRoutes(table.routes, container.controllers());
+    describeRoutes(table.routes, container.controllers(), this.endpoints.keptRules);
     // In a test the adapter comes later, and an app without HTTP has none.
     adapterHost.init$.subscribe(
       () =>

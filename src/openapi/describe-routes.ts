@@ -1,6 +1,7 @@
 import type { GeneratedRoute } from '../controller/route-table.js';
 import { type RouteName, statusOf } from '../controller/routes.js';
-import type { AppController } from '../module/nest-internals.js';
+import type { KeptRules } from '../controller/endpoints.js';
+import { type AppController, successStatusOf } from '../module/nest-internals.js';
 import { JSON_TYPE, MERGE_PATCH_TYPE } from '../request/body.js';
 import { isOnController } from '../resource/declarations.js';
 import type { Finder } from '../resource/resource.js';
@@ -23,6 +24,7 @@ import {
   type OperationDescription,
   type Parameter,
   schemaNamesUsedBy,
+  statesSuccess,
   tagUnlessTagged,
 } from './swagger-metadata.js';
 import { type Body, WriteSchemas } from './write-schemas.js';
@@ -40,7 +42,11 @@ const SUMMARIES: Readonly<Record<RouteName, string>> = {
 };
 
 /** Puts on each generated handler the metadata that `SwaggerModule.createDocument` reads. */
-export function describeRoutes(routes: readonly GeneratedRoute[], controllers: readonly AppController[]): void {
+export function describeRoutes(
+  routes: readonly GeneratedRoute[],
+  controllers: readonly AppController[],
+  keptRules: KeptRules,
+): void {
   if (routes.length === 0) return;
   const describer = new Describer(routes[0]!, schemaNamesUsedBy(controllers.map(({ type }) => type)));
   const prefixes = new Map<object, string>();
@@ -55,6 +61,10 @@ export function describeRoutes(routes: readonly GeneratedRoute[], controllers: r
       handler,
       ...describer.components.collect(() => describer.describe(generated, `${prefixes.get(resource)}_${route.name}`)),
     );
+  }
+  for (const [handler, { rule }] of [...keptRules.values()].flatMap((byHandler) => [...byHandler])) {
+    if (rule.length > 0)
+      describeHandler(handler, ...describer.components.collect(() => describer.describeRule(handler, rule)));
   }
 }
 
@@ -86,6 +96,16 @@ class Describer {
       },
       parameters: parametersOf(generated),
       responses: { ...this.successes(generated), ...errorResponses(this.components, errorsOf(generated)) },
+    };
+  }
+
+  /** For a hand-written route that keeps a rule. Swagger drops its default response once any other is stated. */
+  describeRule(handler: object, rule: Rule): OperationDescription {
+    const success = statesSuccess(handler) ? {} : { [successStatusOf(handler)]: { description: '' } };
+    return {
+      operation: { description: requirement(rule) },
+      parameters: [],
+      responses: { ...success, ...errorResponses(this.components, [401, 403]) },
     };
   }
 

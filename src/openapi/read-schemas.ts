@@ -81,7 +81,7 @@ export class ReadSchemas {
       // Swagger UI would show an integer column's lowest value.
       ...(schema.type === 'integer' && { example: 1 }),
       ...rule,
-      ...statedSchema(view.type, field.name),
+      ...statedSchema(view.type, field.name, schema),
     });
     return field.isNullable ? nullable(stated) : stated;
   }

@@ -17,10 +17,12 @@ export interface Parameter {
   readonly [detail: string]: unknown;
 }
 
+type Responses = Readonly<Record<string, Schema>>;
+
 export interface OperationDescription {
   readonly operation: Schema;
   readonly parameters: readonly Parameter[];
-  readonly responses: Readonly<Record<number, Schema>>;
+  readonly responses: Responses;
 }
 
 /** What the user's own decorators say wins. */
@@ -36,13 +38,32 @@ export function describeHandler(
     ...(hasOwnBody || !requestBody ? rest : operation),
     ...own,
     summary: own?.summary || operation.summary,
+    description: [own?.description, operation.description].filter(Boolean).join('\n\n') || undefined,
   }));
   amendMetadata<Parameter[]>(PARAMETERS, handler, () => [
     ...parameters.filter(({ name }) => !given.some((own) => own.name === name)),
     ...given,
   ]);
-  amendMetadata<object>(RESPONSES, handler, (own) => ({ ...responses, ...own }));
+  amendMetadata<Responses>(RESPONSES, handler, (own) => mergeResponses(responses, own));
   amendMetadata<Class[]>(MODELS, handler, (own = []) => [...own, ...models]);
+}
+
+/** A response that the user only describes keeps its schema. */
+function mergeResponses(generated: Responses, own: Responses = {}): Responses {
+  const merged = Object.entries(own).map(([status, response]) => {
+    const hasBody = response.type ?? response.schema ?? response.content;
+    return [
+      status,
+      hasBody || !generated[status]
+        ? response
+        : { ...generated[status], description: response.description || generated[status].description },
+    ];
+  });
+  return { ...generated, ...Object.fromEntries(merged) };
+}
+
+export function statesSuccess(handler: object): boolean {
+  return Object.keys(originalMetadata<Responses>(RESPONSES, handler) ?? {}).some((status) => !(Number(status) >= 400));
 }
 
 export function tagUnlessTagged(controller: Class, tag: string): void {
@@ -66,13 +87,15 @@ const HONOURED = [
   'maxItems',
 ];
 
+const SHAPE = ['type', 'properties', 'items', 'additionalProperties'];
+
 /** What an `@ApiProperty` adds to the schema of a field. */
-export function statedSchema(type: Class, name: string): Schema {
+export function statedSchema(type: Class, name: string, known: Schema): Schema {
   const stated = readMetadata<Schema>(PROPERTY, type.prototype as object, name) ?? {};
+  const isShapeless = Object.keys(known).length === 0 && typeof stated.type === 'string' && !stated.isArray;
+  const keys = isShapeless ? [...HONOURED, ...SHAPE] : HONOURED;
   return Object.fromEntries(
-    HONOURED.flatMap((key) =>
-      stated[key] === undefined || typeof stated[key] === 'function' ? [] : [[key, stated[key]]],
-    ),
+    keys.flatMap((key) => (stated[key] === undefined || typeof stated[key] === 'function' ? [] : [[key, stated[key]]])),
   );
 }
 
@@ -98,5 +121,7 @@ export function schemaNamesUsedBy(controllers: readonly Class[]): Set<string> {
     for (const entry of readMetadata<string[]>(`${PROPERTY}Array`, prototype) ?? [])
       add(readMetadata<Schema>(PROPERTY, prototype, entry.slice(1))?.type);
   }
-  return new Set([...classes].filter(isClass).map(({ name }) => name));
+  const renamed = (type: Class): string[] =>
+    readMetadata<{ name?: string }[]>('swagger/apiSchema', type)?.flatMap(({ name }) => name ?? []) ?? [];
+  return new Set([...classes].filter(isClass).flatMap((type) => [type.name, ...renamed(type)]));
 }

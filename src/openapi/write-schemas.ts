@@ -109,14 +109,14 @@ export class WriteSchemas {
         : field.kind === 'relation'
           ? this.relationSchema(field)
           : this.documentSchema(body, field);
-    const notes = {
+    const notes: Schema = {
       ...(body.input.leaves.includes(field) &&
         !isShownAtAll(body.view, field) &&
         field.kind !== 'relation' && { writeOnly: true }),
       ...(field.write.length > 0 && {
         description: `May be changed by: ${field.write.map(({ description }) => description).join(' and ')}.`,
       }),
-      ...statedSchema(object.type, field.name),
+      ...statedSchema(object.type, field.name, base),
     };
     const schema = annotated(
       field.kind === 'relation' ? base : withValidators(base, object.validators.of(field.name)),
@@ -126,7 +126,8 @@ export class WriteSchemas {
       field.kind === 'relation'
         ? !field.relation.isMany && field.relation.isNullable
         : field.isNullable && !object.validators.requires(field.name);
-    const initial = field.kind === 'value' && body.mode !== 'patch' ? this.initialOf(body, field) : undefined;
+    const initial =
+      field.kind === 'value' && body.mode !== 'patch' && !notes.writeOnly ? this.initialOf(body, field) : undefined;
     // As an example rather than a default, since client generators make a field with a default required.
     const shown =
       field.kind === 'value' && initial !== undefined && initial !== null && typeof initial !== 'object'

@@ -33,7 +33,8 @@ export async function runFinder(call: Call, finder: Finder): Promise<Answer> {
       implementation.kind === 'derived'
         ? implementation.properties.map((end, index) => equality(caller, end, values[index]))
         : [];
-    const paging = finder.isUnique ? ({ kind: 'page', page: 0, size: 1 } as const) : parsed.query.paging;
+    // A page with room to spare needs no count.
+    const paging = finder.isUnique ? ({ kind: 'page', page: 0, size: 2 } as const) : parsed.query.paging;
     return {
       values,
       reading: { ...parsed, query: { ...parsed.query, paging, filter: allOf(parsed.query.filter, ...criteria) } },

@@ -4,6 +4,7 @@ import { databaseProblem } from '../edit/database-problem.js';
 import { isValidated } from '../edit/validate-edit.js';
 import { validateObject } from '../edit/validation.js';
 import type { Column, Key } from '../entity/column.js';
+import { watchesTransactions } from '../entity/typeorm-internals.js';
 import type { Relation } from '../entity/relation.js';
 import type { Caller } from '../security/caller.js';
 import { isPlainObject } from '../mapper/class.js';
@@ -85,6 +86,7 @@ function isUnobserved(
     showsColumnsOnly &&
     entity.database.dialect.hasReturning &&
     !entity.database.currentTransaction &&
+    !watchesTransactions(entity.database.dataSource) &&
     isStock(service, mode === 'create' ? 'create' : 'update') &&
     isPlainlyWritable(entity) &&
     returnsFinalRow(entity)

@@ -21,11 +21,15 @@ export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
   /** @internal */
   declare [BINDING]?: Binding;
 
-  constructor() {
+  constructor();
+  /** @internal `EntityManager.withRepository` makes a copy in this way. */
+  constructor(target?: unknown, manager?: EntityManager);
+  constructor(_target?: unknown, manager?: EntityManager) {
     super(undefined as never, undefined as never);
+
     Object.defineProperties(this, {
       target: { get: () => entityOf(this).type, enumerable: false },
-      manager: { get: (): EntityManager => entityOf(this).database.manager, enumerable: false },
+      manager: { get: (): EntityManager => manager ?? entityOf(this).database.manager, enumerable: false },
     });
   }
 
@@ -44,6 +48,10 @@ export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
       for (const row of page.content) route.trace.rows.add(row);
     }
     return page as Page<T>;
+  }
+
+  override extend<Custom>(custom: Custom & ThisType<this & Custom>): this & Custom {
+    return Object.assign(Object.create(this) as this, custom);
   }
 
   static {

@@ -1,10 +1,16 @@
 import { createHash } from 'node:crypto';
 import { fieldProblem } from '../errors/problem.js';
+import { isPlainObject } from '../mapper/class.js';
 import { attempt, parseOperand } from '../value/value-type.js';
 import { type SortKey, sortName } from './order.js';
 import type { Statement } from './statement.js';
 
 const FORMAT_VERSION = 1;
+/** A cursor has to fit in a URL. */
+const LONGEST_VALUE = 300;
+
+/** Stands for a value that is secret or too long, and is looked up by the row's key instead. */
+export const WITHHELD = Object.freeze({});
 
 /** The sort values of the last row of a page, as the database gave them. */
 export type Position = readonly unknown[];
@@ -16,13 +22,22 @@ function signatureOf(order: readonly SortKey[]): string {
 
 /** A cursor is base64url of the JSON `[version, signature of the order, ...values]`. */
 export function encodeCursor(order: readonly SortKey[], position: Position): string {
-  const values = position.map((value) => (value instanceof Uint8Array ? Buffer.from(value).toString('base64') : value));
+  const values = order.map(({ joins, column, isSecret }, index) => {
+    const value =
+      position[index] instanceof Uint8Array ? Buffer.from(position[index]).toString('base64') : position[index];
+    const isKey = joins.length === 0 && column.entity.keys.includes(column);
+    return !isKey && (isSecret || String(value).length > LONGEST_VALUE) ? WITHHELD : value;
+  });
   return Buffer.from(JSON.stringify([FORMAT_VERSION, signatureOf(order), ...values])).toString('base64url');
 }
 
+export function invalidCursor(reason = 'is not one that this API gave'): Error {
+  return fieldProblem('invalid_cursor', 'cursor', `${reason}. Start again with an empty cursor.`);
+}
+
 export function decodeCursor(order: readonly SortKey[], cursor: string): Position {
-  const refuse = (reason = 'is not one that this API gave'): never => {
-    throw fieldProblem('invalid_cursor', 'cursor', `${reason}. Start again with an empty cursor.`);
+  const refuse = (reason?: string): never => {
+    throw invalidCursor(reason);
   };
   let parts: unknown;
   try {
@@ -44,6 +59,7 @@ export function decodeCursor(order: readonly SortKey[], cursor: string): Positio
 
 function checked(value: unknown, key: SortKey, refuse: () => never): unknown {
   if (value === null) return isNullable(key) ? null : refuse();
+  if (isPlainObject(value) && (key.joins.length > 0 || !key.column.entity.keys.includes(key.column))) return WITHHELD;
   if (typeof value !== 'string' && typeof value !== 'number') refuse();
   const { stored } = key.column;
   // Timestamps keep their microseconds, which a Date would lose.

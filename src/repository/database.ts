@@ -121,7 +121,7 @@ export class Database {
     try {
       await runner.startTransaction(this.options.isolationLevel ? undefined : this.dialect.isolationLevel);
       const result = await work();
-      await runner.commitTransaction();
+      await transaction.commit();
       return result;
     } catch (error) {
       // The first error is the one that tells; a lost connection has rolled back by itself.

@@ -4,6 +4,7 @@ import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
 import { isPlainObject } from '../mapper/class.js';
+import { attempt, isComparable, parseOperand } from '../value/value-type.js';
 import { didYouMean } from '../mapper/nearest-name.js';
 import {
   allOf,
@@ -15,7 +16,6 @@ import {
   exists,
   isIn,
   isNull,
-  NO_ROW,
   not,
   rowsOf,
 } from './condition.js';
@@ -25,7 +25,6 @@ import type { Statement } from './statement.js';
 export class IncompleteConditions extends Error {}
 
 const COMPARISONS: Readonly<Record<string, Comparison>> = {
-  equal: '=',
   lessThan: '<',
   lessThanOrEqual: '<=',
   moreThan: '>',
@@ -44,7 +43,9 @@ export function fromFindConditions(entity: EntityModel, where: unknown): Conditi
 }
 
 function hole(name: string): never {
-  throw new IncompleteConditions(`The condition on ${name} is undefined, null or empty. Use IsNull() to find nulls.`);
+  throw new IncompleteConditions(
+    `The condition on ${name} is undefined, null, empty or of the wrong type. Use IsNull() to find nulls.`,
+  );
 }
 
 function conditionsOn(entity: EntityModel, where: unknown, prefix: string): Condition {
@@ -83,7 +84,19 @@ function onRelation(relation: Relation, where: unknown): Condition {
   return exists(relation, allOf(rowsOf(target), isKeyOnly ? onKey(keys) : conditionsOn(target, where, '')));
 }
 
-function onColumn(column: Column, where: unknown): Condition {
+/** A value in the column's own type, if it has one there. MySQL would find every text equal to the number 0. */
+function fitted({ type, isTransformed }: Column, value: unknown): unknown {
+  if (isTransformed || !isComparable(type) || ['timestamp', 'date', 'time', 'binary'].includes(type.kind)) return value;
+  const isFit = typeof value !== 'object' && (typeof value !== 'boolean' || type.kind === 'boolean');
+  return isFit
+    ? attempt(
+        () => parseOperand(type, String(value)),
+        () => undefined,
+      )
+    : undefined;
+}
+
+function onColumn(column: Column, where: unknown, isNegated = false): Condition {
   const present = <T>(value: T): T =>
     value === undefined ||
     value === null ||
@@ -91,13 +104,22 @@ function onColumn(column: Column, where: unknown): Condition {
     (isPlainObject(value) && Object.keys(value).length === 0)
       ? hole(`${column.entity.name}.${column.name}`)
       : value;
-  if (!InstanceChecker.isFindOperator(where)) return compare(column, '=', present(where));
+  const fit = (value: unknown): unknown => present(fitted(column, present(value)));
+  // No row equals a value that its column cannot hold, but the opposite must not come to mean every row.
+  const among = (values: readonly unknown[]): Condition =>
+    isIn(
+      column,
+      isNegated
+        ? values.map(fit)
+        : values.flatMap((value) => [fitted(column, present(value))].filter((held) => held !== undefined)),
+    );
+  if (!InstanceChecker.isFindOperator(where)) return among([where]);
 
   const operator: FindOperator<unknown> = where;
   const { type, value } = operator;
   const list = (): unknown[] => (present(value) as unknown[]).map(present);
   const sql = (write: (name: string, statement: Statement) => string): Condition => ({ kind: 'sql', column, write });
-  if (COMPARISONS[type]) return compare(column, COMPARISONS[type], present(value));
+  if (COMPARISONS[type]) return compare(column, COMPARISONS[type], fit(value));
   if (CONTAINMENTS[type]) {
     const operand = type === 'jsonContains' ? JSON.stringify(present(value)) : list();
     return sql((name, { bind }) => `${name} ${CONTAINMENTS[type]} ${bind(operand)}`);
@@ -106,12 +128,14 @@ function onColumn(column: Column, where: unknown): Condition {
     case 'isNull':
       return isNull(column);
     case 'not':
-      return not(onColumn(column, operator.child ?? value));
+      return not(onColumn(column, operator.child ?? value, true));
+    case 'equal':
+      return among([value]);
     case 'in':
     case 'any':
-      return list().length === 0 ? NO_ROW : isIn(column, list());
+      return among(list());
     case 'between':
-      return allOf(compare(column, '>=', list()[0]), compare(column, '<=', list()[1]));
+      return allOf(compare(column, '>=', fit(list()[0])), compare(column, '<=', fit(list()[1])));
     case 'like':
       return { kind: 'compare', column, operator: 'LIKE', value: present(value) };
     case 'ilike':
@@ -121,7 +145,7 @@ function onColumn(column: Column, where: unknown): Condition {
     case 'and':
     case 'or':
       if (list().length === 0) hole(`${column.entity.name}.${column.name}`);
-      return (type === 'and' ? allOf : anyOf)(...list().map((part) => onColumn(column, part)));
+      return (type === 'and' ? allOf : anyOf)(...list().map((part) => onColumn(column, part, isNegated)));
     case 'raw':
       Object.values(operator.objectLiteralParameters ?? {}).forEach(present);
       return sql((name, statement) => rawSql(operator, name, statement));

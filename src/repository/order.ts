@@ -7,6 +7,8 @@ export interface SortKey {
   readonly joins: readonly Join[];
   readonly column: Column;
   readonly descending: boolean;
+  /** The caller may not see its values, so a cursor must not hold them. */
+  readonly isSecret?: boolean;
 }
 
 /** Rows with equal sort values could swap pages, so the key breaks ties. */

@@ -1,9 +1,10 @@
 import { limitProblem, type Problem } from '../errors/problem.js';
 import { allOf, type Condition, EVERY_ROW } from './condition.js';
-import { encodeCursor, rangesAfter } from './cursor.js';
-import type { Page, RouteQuery } from './list-query.js';
-import { totalOrder } from './order.js';
-import { Reader } from './reader.js';
+import { encodeCursor, invalidCursor, type Position, rangesAfter, WITHHELD } from './cursor.js';
+import { failureOf } from './dialect/dialects.js';
+import type { Page, Paging, RouteQuery } from './list-query.js';
+import { type SortKey, totalOrder } from './order.js';
+import { Reader, type RowQuery } from './reader.js';
 import type { RawRow } from './statement.js';
 
 export function tooManyRows(limit: number): Problem {
@@ -30,26 +31,48 @@ export function readPage(query: RouteQuery, extra: Condition = EVERY_ROW): Promi
         const showsTotal = content.length < paging.size && (content.length > 0 || offset === 0);
         return { content, totalElements: showsTotal ? offset + content.length : await reader.count(entity, where) };
       }
-      case 'cursor': {
-        const { size, after } = paging;
-        const raws: RawRow[] = [];
-        // One row more than the page tells whether another page follows.
-        for (const range of after ? rangesAfter(order, after, entity.database.dialect.nullsSortFirst) : [undefined]) {
-          if (raws.length <= size)
-            raws.push(
-              ...(await reader.select({
-                selection,
-                where,
-                order,
-                range,
-                limit: size + 1 - raws.length,
-                withPositions: true,
-              })),
-            );
-        }
-        const nextCursor = raws.length > size ? encodeCursor(order, reader.positionOf(raws[size - 1]!, order)) : null;
-        return { content: await reader.complete(selection, raws.slice(0, size)), nextCursor };
-      }
+      case 'cursor':
+        return readAfter(reader, { selection, where, order, withPositions: true }, paging, query.reach);
     }
   });
+}
+
+async function readAfter(
+  reader: Reader,
+  rows: RowQuery & { order: readonly SortKey[] },
+  { size, after }: Extract<Paging, { kind: 'cursor' }>,
+  reach: Condition,
+): Promise<Page<object>> {
+  const { selection, order } = rows;
+  const { dialect } = selection.entity.database;
+  const raws: RawRow[] = [];
+  try {
+    const position = after?.includes(WITHHELD) ? await lookUp(reader, rows, after, reach) : after;
+    // One row more than the page tells whether another page follows.
+    for (const range of position ? rangesAfter(order, position, dialect.nullsSortFirst) : [undefined]) {
+      if (raws.length <= size) raws.push(...(await reader.select({ ...rows, range, limit: size + 1 - raws.length })));
+    }
+  } catch (error) {
+    throw after && failureOf(error, dialect)?.kind === 'badValue' ? invalidCursor() : error;
+  }
+  const nextCursor = raws.length > size ? encodeCursor(order, reader.positionOf(raws[size - 1]!, order)) : null;
+  return { content: await reader.complete(selection, raws.slice(0, size)), nextCursor };
+}
+
+/** The whole position of the row that a cursor names by its key. */
+async function lookUp(
+  reader: Reader,
+  rows: RowQuery & { order: readonly SortKey[] },
+  given: Position,
+  reach: Condition,
+): Promise<Position> {
+  const { keys } = rows.selection.entity;
+  const isRow = rows.order.flatMap(({ joins, column }, index): Condition[] =>
+    joins.length === 0 && keys.includes(column)
+      ? [{ kind: 'compare', column, operator: '=', value: given[index] }]
+      : [],
+  );
+  const [raw] = await reader.select({ ...rows, where: allOf(reach, ...isRow) });
+  if (!raw) throw invalidCursor('points at a row that is gone');
+  return reader.positionOf(raw, rows.order);
 }

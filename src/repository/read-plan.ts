@@ -105,7 +105,7 @@ class PlanBuilder {
 
   private valueCode(column: Column, cell: string): string {
     const convert = `${this.code.refer(column)}.fromDatabase(${cell})`;
-    if (column.isTransformed) return convert;
+    if (column.isTransformed || !column.metadata.type) return convert;
     const { kind } = column.stored;
     if (kind === 'text' || kind === 'uuid' || kind === 'decimal') return cell;
     if (kind === 'integer') return `(Number.isInteger(${cell}) ? ${cell} : ${convert})`;

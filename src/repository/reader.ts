@@ -118,9 +118,9 @@ export class Reader {
       let alias = 't0';
       for (const join of joins)
         from += statement.leftJoin(join, alias, (alias = statement.newAlias()), this.visible(join));
-      const sql = columnSql(column, alias);
+      const sql = dialect.sortable(dialect.comparable(columnSql(column, alias), column), column);
       if (query.withPositions) list += `, ${dialect.cursorValue(sql, column)} AS p${index}`;
-      return dialect.sortable(sql, column);
+      return sql;
     });
 
     const conditions = query.where === EVERY_ROW ? [] : [statement.condition(query.where, 't0')];

@@ -43,12 +43,11 @@ export class Statement {
       case 'compare': {
         const { column, operator, value } = condition;
         const sql = columnSql(column, alias);
-        return `${operator === '=' ? sql : dialect.sortable(sql, column)} ${operator} ${dialect.operand(value, column, bind)}`;
+        return `${operator === '=' ? sql : dialect.comparable(sql, column)} ${operator} ${dialect.operand(value, column, bind)}`;
       }
       case 'in':
         return dialect.anyOf(columnSql(condition.column, alias), condition.values, condition.column, bind);
-      case 'inRows':
-        return this.anyRow(condition.columns, condition.rows, alias);
+
       case 'null':
         return `${columnSql(condition.column, alias)} IS NULL`;
       case 'match':
@@ -58,7 +57,7 @@ export class Statement {
       case 'allOf':
         return `(${condition.conditions.map((part) => this.condition(part, alias)).join(' AND ') || '1 = 1'})`;
       case 'anyOf':
-        return `(${condition.conditions.map((part) => this.condition(part, alias)).join(' OR ') || '1 = 0'})`;
+        return this.anyOf(condition.conditions, alias);
       case 'exists':
         return this.exists(condition.join, condition.condition, alias);
       case 'sql':
@@ -83,13 +82,12 @@ export class Statement {
     return `EXISTS (SELECT 1 FROM ${join.target.table} ${alias}${junctionJoin(join, alias)} WHERE ${link}${this.and(condition, alias)})`;
   }
 
-  /** Halves the list, since a flat chain of ORs would pass the databases' limits on nesting. */
-  private anyRow(columns: readonly Column[], rows: readonly (readonly unknown[])[], alias: string): string {
-    if (rows.length > 1) {
-      const half = rows.length >> 1;
-      return `(${this.anyRow(columns, rows.slice(0, half), alias)} OR ${this.anyRow(columns, rows.slice(half), alias)})`;
-    }
-    return `(${columns.map((column, index) => this.condition({ kind: 'compare', column, operator: '=', value: rows[0]![index] }, alias)).join(' AND ')})`;
+  /** Halves a long list, since a flat chain of ORs would pass the databases' limits on nesting. */
+  private anyOf(conditions: readonly Condition[], alias: string): string {
+    if (conditions.length <= 2)
+      return `(${conditions.map((part) => this.condition(part, alias)).join(' OR ') || '1 = 0'})`;
+    const half = conditions.length >> 1;
+    return `(${this.anyOf(conditions.slice(0, half), alias)} OR ${this.anyOf(conditions.slice(half), alias)})`;
   }
 }
 

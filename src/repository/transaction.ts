@@ -11,12 +11,27 @@ export class Transaction {
   /** The row as the latest write returned it. */
   lastWritten?: object;
   readonly effects: (() => unknown)[] = [];
+  private hasFailedStatement = false;
 
   constructor(
     readonly database: Database,
     readonly runner: QueryRunner,
     readonly outer: Transaction | undefined,
-  ) {}
+  ) {
+    if (!database.dialect.abortsOnError) return;
+    const query = runner.query.bind(runner) as (...args: unknown[]) => Promise<unknown>;
+    const noteFailure = (error: unknown): never => {
+      this.hasFailedStatement = true;
+      throw error;
+    };
+    Object.assign(runner, { query: (...args: unknown[]) => query(...args).catch(noteFailure) });
+  }
+
+  async commit(): Promise<void> {
+    // If user code has caught an error that aborted the transaction, COMMIT would roll back without a word.
+    if (this.hasFailedStatement) await this.runner.query('SELECT 1');
+    await this.runner.commitTransaction();
+  }
 }
 
 export function openTransaction(database?: Database): Transaction | undefined {

@@ -14,7 +14,7 @@ import { type Parameters, queryProblem } from './parameters.js';
 export const LIST_PARAMETERS = ['page', 'size', 'sort', 'cursor', 'filter', 'q', 'fields', 'include', 'deleted'];
 
 const RSQL_OPERATORS = new Map<string, Operator>([
-  ...OPERATORS.map((operator) => [`=${operator}=`, operator] as const),
+  ...OPERATORS.map((operator) => [`=${operator.toLowerCase()}=`, operator] as const),
   ...(Object.entries({
     '==': 'eq',
     '!=': 'ne',
@@ -27,6 +27,9 @@ const RSQL_OPERATORS = new Map<string, Operator>([
     '=out=': 'nin',
   }) as [string, Operator][]),
 ]);
+
+/** Quoted values, brackets and named operators. */
+const RSQL_TOKENS = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[()]|=[a-zA-Z]+=/gs;
 
 /** Reads `filter`, `q` and every parameter that no earlier step has taken. */
 export function parseFilters(caller: Caller, presentation: Presentation, parameters: Parameters): Condition {
@@ -57,7 +60,10 @@ class FilterParser {
 
   parameter(name: string, values: readonly string[]): Condition {
     const [, path = name, stated = 'eq'] = /^(.*)\[([^[\]]*)\]$/s.exec(name) ?? [];
-    const field = resolvePath(this.caller, this.presentation, path, name, LIST_PARAMETERS);
+    const selectors = this.caller.operation.resource.finders.flatMap(({ parameters }) =>
+      parameters.map((one) => one.name),
+    );
+    const field = resolvePath(this.caller, this.presentation, path, name, [...LIST_PARAMETERS, ...selectors]);
     const operator = OPERATORS.find((known) => known === stated);
     if (!operator)
       throw queryProblem(
@@ -85,13 +91,14 @@ class FilterParser {
 
   expression(text: string): Condition {
     let depth = 0;
-    for (const [token] of text.matchAll(/"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[()]/gs)) {
+    for (const [token] of text.matchAll(RSQL_TOKENS)) {
       depth += token === '(' ? 1 : token === ')' ? -1 : 0;
       if (depth > this.limits.filterTerms) throw this.tooManyTerms();
     }
     let root: ExpressionNode;
     try {
-      root = parseRsql(text);
+      // The parser knows operators in lower case only.
+      root = parseRsql(text.replace(RSQL_TOKENS, (token) => (token.startsWith('=') ? token.toLowerCase() : token)));
     } catch (error) {
       throw queryProblem('filter', `is not valid RSQL: ${(error as Error).message.replace(/ in ".*$/s, '')}`);
     }
@@ -135,8 +142,7 @@ class FilterParser {
     operands: readonly string[],
     selector = '',
   ): Condition {
-    const isInstant = field.field.kind === 'value' && field.field.column?.stored.kind === 'timestamp';
-    this.count(isInstant ? operands.length : 1);
+    this.count();
     if (operands.length > this.limits.bulk)
       throw limitProblem('bulk', this.limits.bulk, 'values in one list', 'Split them over several requests.');
     return this.compare(parameter, selector, field, operator, operands);
@@ -157,8 +163,8 @@ class FilterParser {
     );
   }
 
-  private count(terms = 1): void {
-    if ((this.terms += terms) > this.limits.filterTerms) throw this.tooManyTerms();
+  private count(): void {
+    if (++this.terms > this.limits.filterTerms) throw this.tooManyTerms();
   }
 
   private tooManyTerms(): Error {

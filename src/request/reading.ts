@@ -1,5 +1,6 @@
 import { allOf, type Condition, type Deleted, EVERY_ROW, exists, rowsOf } from '../repository/condition.js';
 import type { RouteQuery } from '../repository/list-query.js';
+import type { SortKey } from '../repository/order.js';
 import type { Presentation } from '../resource/resource.js';
 import { type Outline, outlineFor } from '../response/outline.js';
 import type { Caller } from '../security/caller.js';
@@ -52,11 +53,19 @@ export function parseListReading(caller: Caller, presentation: Presentation, par
   const { resource } = caller.operation;
   const reading = parseReading(caller, presentation, parameters, parseDeleted(caller, parameters));
   const named = parseSort(caller, presentation, parameters);
-  const order = named.length > 0 ? named : resource.order;
+  const order =
+    named.length > 0
+      ? named
+      : resource.order.map((key) => (isReadable(caller, key) ? key : { ...key, isSecret: true }));
   for (const { joins } of order) for (const join of joins) caller.visible(join);
   const paging = parsePaging(resource, order, parameters);
   const filter = parseFilters(caller, presentation, parameters);
   return { ...reading, query: { ...reading.query, order, paging, filter }, isSorted: order.length > 0 };
+}
+
+function isReadable(caller: Caller, { joins, column }: SortKey): boolean {
+  const { rules } = caller.operation.resource.catalog.bench;
+  return joins.length === 0 && caller.allows(rules.ofProperty(column).read);
 }
 
 export function parseDeleted(caller: Caller, parameters: Parameters): Deleted {
@@ -65,8 +74,6 @@ export function parseDeleted(caller: Caller, parameters: Parameters): Deleted {
   if (!value) return 'exclude';
   if (value !== 'only' && value !== 'include') throw queryProblem('deleted', 'must be "only" or "include"');
   caller.require(restore.rule, 'see deleted rows');
-  // Guards run per route, so the rows of a guarded route cannot be offered on another.
-  if (!restore.guards.every((guard) => caller.operation.guards.includes(guard)))
-    throw caller.refusal('see deleted rows here');
+  if (!caller.hasPassedGuardsOf(restore)) throw caller.refusal('see deleted rows here');
   return value;
 }

@@ -63,8 +63,9 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
       name,
       resource,
       isEnabled: isEnabled(name, options, entity),
+      // `checkOptions` reports what does not parse.
       rule: rulesFor(name, layers, catalog.settings.secured).flatMap((rule) =>
-        compileRule(rule, reporter(target.name), name),
+        compileRule(rule, () => undefined, name),
       ),
       guards: setting.guardsOf(name),
       presentation: presentations.of(shown),

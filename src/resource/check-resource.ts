@@ -5,7 +5,10 @@ import type { Declaration } from './declarations.js';
 import { describeMiss, followPath, rootOf } from './entity-path.js';
 import { columnsOf, isRequiredColumn } from './input.js';
 import type { Resource } from './resource.js';
-import { checkNames } from './settings.js';
+import { isPlainObject } from '../mapper/class.js';
+import type { SecurityRule } from '../security/request-info.js';
+import { compileRule } from '../security/rule.js';
+import { checkNames, checkSecured } from './settings.js';
 import { expansionMode, isSearchable, type View } from './view.js';
 
 const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
@@ -28,9 +31,15 @@ export function checkOptions({ target, options }: Declaration, problems: Set<str
     }
   };
   check(options, RESOURCE_OPTIONS);
-  for (const name of OPERATIONS) check(options[name], OPERATION_OPTIONS);
+  for (const name of OPERATIONS) {
+    const operation = options[name];
+    if (operation !== undefined && !isPlainObject(operation))
+      report(`has ${name}: ${String(operation)}. Write ${name}: { enabled: ${!!operation} }.`);
+    else check(operation, OPERATION_OPTIONS);
+    compileRule(operation?.secured as SecurityRule | undefined, report);
+  }
   for (const query of options.queries ?? []) check(query, ['parameters', 'method', 'unique', 'resultType', 'secured']);
-  if (typeof options.secured === 'object') check(options.secured, ['read', 'modify']);
+  checkSecured(options.secured, report);
   if (options.scope !== undefined && typeof options.scope !== 'function')
     report('has a scope that is not a function. Write scope: ({ user }) => ({ … }).');
 }
@@ -49,6 +58,18 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
   for (const path of resource.searchable) {
     const problem = searchProblem(resource, operations.findAll.presentation.view, path.split('.'));
     if (problem) report(`has "${path}" in searchable, ${problem}`);
+  }
+  const bySelector = new Map<string, string>();
+  for (const { parameters, method } of resource.finders) {
+    const selector = parameters
+      .map(({ name, fixed }) => `${name}=${fixed}`)
+      .sort()
+      .join();
+    if (bySelector.has(selector))
+      report(
+        `has the queries ${bySelector.get(selector)} and ${method} on the same parameters. Give one of them a further parameter.`,
+      );
+    bySelector.set(selector, method);
   }
   if (operations.restore.isEnabled) {
     if (!entity.deleteDate) report('enables restore, but has no @DeleteDateColumn. Add one.');

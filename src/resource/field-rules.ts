@@ -39,7 +39,20 @@ export class FieldRules {
     const shared = own.isStated
       ? []
       : twins.map((twin) => this.of(twin.holder, twin.propertyName)).filter(({ isStated }) => isStated);
-    return [own, ...shared, ...this.ofEmbeddeds(property.entity, property.embeddeds)].reduce(combine);
+    const further = isColumn ? [] : this.fromOtherSide(property);
+    return [own, ...shared, ...further, ...this.ofEmbeddeds(property.entity, property.embeddeds)].reduce(combine);
+  }
+
+  /** Writing a relation that has no foreign key of its own changes the other side, so that side's rule applies too. */
+  private fromOtherSide({ isOwner, inverse, holdsChildren }: Relation): FieldAccess[] {
+    const other =
+      isOwner || !inverse
+        ? undefined
+        : inverse.isOwner
+          ? this.ofProperty(inverse)
+          : this.of(inverse.holder, inverse.propertyName);
+    // Children whose parent the server sets are still created through it.
+    return other?.isStated && (other.write || !holdsChildren) ? [{ ...other, read: OPEN, isStated: false }] : [];
   }
 
   ofEmbeddeds(entity: EntityModel, embeddeds: Column['embeddeds']): FieldAccess[] {

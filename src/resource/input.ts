@@ -39,8 +39,8 @@ export interface ValueInput extends FieldBase {
   readonly type: ValueType;
   /** The column of the row that the value ends up in. */
   readonly column?: Column;
-  /** The relation through which a form writes to another row. */
-  readonly through?: Relation;
+  /** The relation through which a form writes to another row, and the column there. */
+  readonly through?: { readonly relation: Relation; readonly column?: Column };
   readonly isNullable: boolean;
 }
 

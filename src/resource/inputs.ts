@@ -5,13 +5,14 @@ import { isDirect } from '../mapper/assignment-code.js';
 import type { Assignment } from '../mapper/assignment.js';
 import type { FieldShape } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
+import { MappingError } from '../mapper/errors.js';
 import { hasHooks } from '../mapper/plan-code.js';
 import type { Plan } from '../mapper/plan.js';
 import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { jsonType } from '../value/json-types.js';
-import { enumType, textType } from '../value/simple-types.js';
-import type { ValueType } from '../value/value-type.js';
+import { checkText, enumType, textType } from '../value/simple-types.js';
+import { InvalidValue, type ValueType } from '../value/value-type.js';
 import { declaredRestFields } from './declarations.js';
 import { embeddedAt, followPath, type PathEnd, type Place, rootOf } from './entity-path.js';
 import { classAt, namesAt } from './entity-view.js';
@@ -142,7 +143,8 @@ export class Inputs {
 
     const target = end?.kind === 'column' && !end.isInside ? end.column : undefined;
     const column = through ? undefined : target;
-    const acceptsNull = !target || isNullable(target) || 'default' in assignment!.options;
+    // Null on the way to a related row that is not there creates none.
+    const acceptsNull = !column || isNullable(column) || 'default' in assignment!.options;
     if (nested)
       return {
         ...base,
@@ -157,7 +159,7 @@ export class Inputs {
       kind: 'value',
       type: formValueType(shape, assignment, target),
       column,
-      through,
+      through: through && { relation: through, column: end!.joins.length === 1 ? target : undefined },
       isNullable: acceptsNull,
     };
   }
@@ -177,6 +179,18 @@ function objectOf(type: Class, fields: readonly InputField[]): InputObject {
   return { type, fields: new Map(fields.map((field) => [field.name, field])), validators: new Validators(type) };
 }
 
+function translatableText(translate: (value: unknown) => unknown): ValueType {
+  const parse = (json: unknown): unknown => {
+    try {
+      translate(checkText(json));
+    } catch (error) {
+      throw error instanceof MappingError ? new InvalidValue(error.reason) : error;
+    }
+    return json;
+  };
+  return { ...textType(), parse };
+}
+
 function isNullable({ metadata }: Column): boolean {
   return metadata.isNullable;
 }
@@ -184,7 +198,7 @@ function isNullable({ metadata }: Column): boolean {
 /** The form's own type where it declares one, checked against the column too so that all failures come back together. */
 function formValueType(shape: FieldShape, assignment: Assignment | undefined, column: Column | undefined): ValueType {
   if (assignment?.table) return enumType(assignment.table.map(([from]) => from));
-  if (assignment?.translate) return textType();
+  if (assignment?.translate) return translatableText(assignment.translate);
   const declared = declaredValueType(shape);
   if (!column || !isDirect(assignment!)) return declared ?? jsonType;
   const { type } = column;

@@ -1,6 +1,9 @@
+import { inspect } from 'node:util';
 import { didYouMean } from '../mapper/nearest-name.js';
-import type { RestzillaUser } from '../security/request-info.js';
-import type { Limits, RestzillaOptions } from './options.js';
+import { isPlainObject } from '../mapper/class.js';
+import { compileRule } from '../security/rule.js';
+import type { RestzillaUser, SecurityRule } from '../security/request-info.js';
+import type { Limits, RestzillaOptions, Secured } from './options.js';
 
 /** The module's options, with their defaults. */
 export interface Settings extends Pick<RestzillaOptions, 'secured'> {
@@ -41,16 +44,25 @@ export function checkNames(
   }
 }
 
+/** Reports a rule under the name of the one who states it, whether or not a route comes to use it. */
+export function checkSecured(secured: Secured | undefined, report: (problem: string) => void): void {
+  const hasSides = isPlainObject(secured);
+  if (hasSides) checkNames(secured, ['read', 'modify'], report);
+  for (const rule of hasSides ? Object.values(secured) : [secured])
+    compileRule(rule as SecurityRule | undefined, report);
+}
+
 export function resolveSettings(options: RestzillaOptions, report: (problem: string) => void): Settings {
   checkNames(options, OPTIONS, report);
   checkNames(options.limits, Object.keys(DEFAULT_LIMITS), report);
+  checkSecured(options.secured, report);
   const maxPageSize = options.maxPageSize ?? Math.max(250, options.defaultPageSize ?? 0);
   const defaultPageSize = options.defaultPageSize ?? Math.min(10, maxPageSize);
   const stated = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
   const limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(stated) };
   for (const [name, value] of Object.entries({ defaultPageSize, maxPageSize, ...limits })) {
     if (!Number.isSafeInteger(value) || value < 1)
-      report(`has ${name}: ${JSON.stringify(value)}. Make it a whole number of at least 1.`);
+      report(`has ${name}: ${inspect(value)}. Make it a whole number of at least 1.`);
   }
   if (defaultPageSize > maxPageSize) report('has a defaultPageSize above its maxPageSize. Lower it.');
   return Object.freeze({

@@ -71,6 +71,11 @@ export class Caller implements Identity {
     if (!this.allows(rule)) throw this.refusal(what);
   }
 
+  /** Guards run per route, so only those of the route that was called have seen the request. */
+  hasPassedGuardsOf({ guards }: Operation): boolean {
+    return guards.every((guard) => this.operation.guards.includes(guard));
+  }
+
   refusal(what: string): Problem {
     return this.isAuthenticated
       ? new Problem('forbidden', `You may not ${what}.`)

@@ -53,6 +53,7 @@ function collectStamps(entity: EntityModel, where: object, prefix: string, stamp
 export function hasStamps({ stamps }: Scope, row: object): boolean {
   for (const [column, value] of stamps) {
     const held = column.get(row);
+    if (held === undefined && !column.metadata.isSelect) continue;
     // A token often holds as text what the column holds as a number.
     if (!column.isSame(held, value) && (typeof held === 'object' || String(held) !== String(value))) return false;
   }

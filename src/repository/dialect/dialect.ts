@@ -25,6 +25,8 @@ export interface Dialect {
   readonly hasOneConnection: boolean;
   /** Where the database's default would let a transaction see an outdated row after locking it. */
   readonly isolationLevel?: 'READ COMMITTED';
+  /** A failed statement fails its whole transaction. */
+  readonly abortsOnError?: boolean;
   readonly hasReturning: boolean;
   readonly nullsSortFirst: boolean;
   /** Whether `(a, b) > (1, 2)` can use an index. */
@@ -50,7 +52,9 @@ export interface Dialect {
   select(sql: string, column: Column): string;
   /** Turns what `select` read into what the driver would have given. */
   restore(raw: unknown, column: Column): unknown;
-  /** The expression to order by. An enum sorts as text everywhere. */
+  /** The expression to compare by size. An enum compares as text everywhere. */
+  comparable(sql: string, column: Column): string;
+  /** The part of a comparable expression that ORDER BY looks at. */
   sortable(sql: string, column: Column): string;
   /** The expression that reads a sort value in a form that survives JSON and compares equal again. */
   cursorValue(sql: string, column: Column): string;

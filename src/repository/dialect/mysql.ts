@@ -10,6 +10,7 @@ const FAILURES: readonly (readonly [readonly number[], Failure['kind']])[] = [
   [[1040, 1044, 1045, 1049, 1053, 1203, 1226, 1290, 1317, 1927, 1969, 3024, 4031], 'unavailable'],
 ];
 
+const SORTED_LENGTH = 255;
 const SIZES = { tiny: 2 ** 8 - 1, '': 2 ** 16 - 1, medium: 2 ** 24 - 1 };
 
 export const mysql: Dialect = {
@@ -36,8 +37,16 @@ export const mysql: Dialect = {
     return entity.database.dataSource.driver.spatialTypes.includes(metadata.type) ? `ST_AsText(${sql})` : sql;
   },
   restore: (raw) => raw,
-  sortable: (sql, { stored }) => (stored.kind === 'enum' ? `CAST(${sql} AS CHAR)` : sql),
-  cursorValue: (sql, { stored }) => (stored.kind === 'float' ? `(${sql} + 0e0)` : `CAST(${sql} AS CHAR)`),
+  sortable(sql, { stored: { kind, schema }, metadata }) {
+    // ORDER BY stops at max_sort_length, and a cursor has to compare the same part.
+    const isLong =
+      (kind === 'text' || kind === 'binary') &&
+      Number(schema.maxLength ?? (metadata.length || Infinity)) > SORTED_LENGTH;
+    return isLong && !metadata.isPrimary ? `LEFT(${sql}, ${SORTED_LENGTH})` : sql;
+  },
+  comparable: (sql, { stored }) => (stored.kind === 'enum' ? `CAST(${sql} AS CHAR)` : sql),
+  cursorValue: (sql, { stored }) =>
+    stored.kind === 'float' ? `(${sql} + 0e0)` : stored.kind === 'binary' ? sql : `CAST(${sql} AS CHAR)`,
   operand(value, { stored }, bind) {
     // Text would be compared with these as a double.
     if (stored.kind === 'bigint' || stored.kind === 'decimal') return `CAST(${bind(value)} AS DECIMAL(65, 30))`;

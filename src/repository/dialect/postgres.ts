@@ -12,6 +12,7 @@ const FAILURES: readonly (readonly [RegExp, Failure['kind']])[] = [
 
 export const postgres: Dialect = {
   hasOneConnection: false,
+  abortsOnError: true,
   hasReturning: true,
   nullsSortFirst: false,
   comparesRows: true,
@@ -37,8 +38,9 @@ export const postgres: Dialect = {
     return metadata.type === 'geometry' || metadata.type === 'geography' ? `ST_AsGeoJSON(${sql})::json` : sql;
   },
   restore: (raw) => raw,
-  sortable: (sql, { stored }) => (stored.kind === 'enum' ? `${sql}::text` : sql),
-  cursorValue: (sql) => `${sql}::text`,
+  sortable: (sql) => sql,
+  comparable: (sql, { stored }) => (stored.kind === 'enum' ? `${sql}::text` : sql),
+  cursorValue: (sql, { stored }) => (stored.kind === 'binary' ? sql : `${sql}::text`),
   operand: (value, _column, bind) => bind(value),
   timeBound: (value) => value,
   anyOf: (sql, values, _column, bind) => `${sql} = ANY(${bind(values)})`,

@@ -38,6 +38,7 @@ export const sqlite: Dialect = {
     stored.kind === 'bigint' ? `CAST(${sql} AS TEXT)` : wrapJson(entity.database.dataSource, sql, metadata, false),
   restore: (raw, { stored }) =>
     stored.kind === 'bigint' && raw !== null && Number.isSafeInteger(Number(raw)) ? Number(raw) : raw,
+  comparable: (sql) => sql,
   sortable: (sql) => sql,
   cursorValue: (sql, column) => sqlite.select(sql, column),
   operand: (value, _column, bind) => bind(value),
