@@ -1,0 +1,3 @@
+import { serveProducts } from './app.js';
+
+await serveProducts();
