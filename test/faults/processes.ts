@@ -1,0 +1,46 @@
+import { execFile, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import supertest from 'supertest';
+import type { DataSourceOptions } from 'typeorm';
+import { afterAll, onTestFinished } from 'vitest';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+
+async function compileApp(): Promise<string> {
+  // Inside the checkout, so that the app finds its dependencies.
+  await mkdir(join(root, 'build'), { recursive: true });
+  const folder = await mkdtemp(join(root, 'build/faults-'));
+  // A package can import itself by name, which leads the app's imports to the compiled source.
+  const manifest = { name: 'restzilla', type: 'module', exports: './src/index.js' };
+  await writeFile(join(folder, 'package.json'), JSON.stringify(manifest));
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  await promisify(execFile)(process.execPath, [tsc, '-p', join(root, 'test/faults/app'), '--outDir', folder]);
+  return folder;
+}
+
+/** Gives a test file a way to start the app in child processes, each of which ends with its test. */
+export function useProcesses() {
+  let compiled: Promise<string> | undefined;
+  afterAll(async () => compiled && rm(await compiled, { recursive: true }));
+
+  return async function startProcess(dataSource: DataSourceOptions, nodeFlags: string[] = []) {
+    const child = fork(join(await (compiled ??= compileApp()), 'test/faults/app/main.js'), {
+      execArgv: nodeFlags,
+      env: { ...process.env, DATA_SOURCE: JSON.stringify(dataSource) },
+    });
+    const exited = once(child, 'exit');
+    const kill = async () => {
+      child.kill('SIGKILL');
+      await exited;
+    };
+    onTestFinished(kill);
+    const [url] = await Promise.race([once(child, 'message'), exited]);
+    if (typeof url !== 'string') throw new Error('The app ended before it listened.');
+    return { url, http: supertest(url), kill };
+  };
+}
