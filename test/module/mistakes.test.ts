@@ -97,7 +97,7 @@ describe('a mistake stops the start-up', () => {
   it.each<[string, object, RegExp]>([
     ['a misspelt module option', { maxPagesize: 5 }, /"maxPagesize".*Did you mean "maxPageSize"/],
     ['a misspelt limit', { limits: { row: 5 } }, /"row".*Did you mean "rows"/],
-    ['a page size that is still text', { defaultPageSize: '20' }, /defaultPageSize: "20".*whole number/],
+    ['a page size that is still text', { defaultPageSize: '20' }, /defaultPageSize: .20.\. .*whole number/],
     ['a limit that is no number', { limits: { rows: Number(undefined) } }, /rows: NaN/],
     ['a default page above the maximum', { defaultPageSize: 20, maxPageSize: 5 }, /defaultPageSize .*maxPageSize/],
     ['a module rule that does not parse', { secured: 'isAuthenticated(' }, /^RestzillaModule .*isAuthenticated\(/],
