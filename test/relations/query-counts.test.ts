@@ -71,7 +71,7 @@ const setup = {
 describeApp('the cost of relations', setup, (app) => {
   const call = seeded(app, seed);
 
-  it.each([
+  it.each<[string, (id: number) => object]>([
     ['/post?include=comments,tags&size=', post],
     ['/post?include=comments,tags&cursor=&size=', post],
     ['/post?include=comments,tags&id[lte]=', post],

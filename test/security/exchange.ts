@@ -24,8 +24,12 @@ export const LONG_AGO = new Date('2020-01-01T00:00:00Z');
 
 export async function reseed(app: TestApp, seed: Seed) {
   await app.reset();
-  for (const [table, rows] of Object.entries(seed))
-    await app.dataSource.createQueryBuilder().insert().into(table).values(rows).updateEntity(false).execute();
+  for (const [table, rows] of Object.entries(seed)) {
+    // For a table that has only a generated key, TypeORM inserts one row on PostgreSQL however many it is given.
+    const batches = app.dataSource.getMetadata(table).columns.length === 1 ? rows.map((row) => [row]) : [rows];
+    for (const batch of batches)
+      await app.dataSource.createQueryBuilder().insert().into(table).values(batch).updateEntity(false).execute();
+  }
 }
 
 async function allRows({ dataSource }: TestApp) {
@@ -42,7 +46,12 @@ async function allRows({ dataSource }: TestApp) {
 }
 
 /** Sends a request such as `PATCH /note/1`. */
-export async function exchange(app: TestApp, headers: object, request: string, body?: object): Promise<Exchange> {
+export async function exchange(
+  app: TestApp,
+  headers: Record<string, string | undefined>,
+  request: string,
+  body?: object,
+): Promise<Exchange> {
   const [method, path] = request.split(' ') as [string, string];
   const before = await allRows(app);
   const response = await app.http[method.toLowerCase() as 'get'](path).set(headers).send(body);
@@ -54,7 +63,11 @@ export async function exchange(app: TestApp, headers: object, request: string, b
     const changed = Object.entries(row).filter(([name, value]) => !isDeepStrictEqual(value, old ? old[name] : null));
     if (!old || changed.length > 0) changes[key] = Object.fromEntries(changed);
   }
-  return { status: response.status, body: response.text === '' ? undefined : response.body, changes };
+  return {
+    status: response.status,
+    body: response.type.endsWith('json') ? response.body : response.text || undefined,
+    changes,
+  };
 }
 
 /** Starts each test from `seed`, and gives the function that sends requests as a user. */
