@@ -92,10 +92,10 @@ describeApp('refused filters', { entities, options: { limits, ignoreParameters: 
     ['a relation that cannot be included', 'audits.verdict'],
   ])('%s', (_what, path) => {
     it.each(['@=x', '@[null]=true', 'filter=@==x', 'sort=@', 'fields=@'])('is unknown in ?%s', async (form) => {
-      const unknown = path.replace(/\w/g, 'z').replace(/^z{6}\./, 'author.');
+      const unknown = path.replace(/passwordHash|memo|audits/, 'zzzz');
       const expected = JSON.stringify(await get(form.replace('@', unknown)));
       const actual = await get(form.replace('@', path));
-      const masked = (text: string) => text.replace(/z{4,}|passwordHash|memo|audits|verdict/g, '*');
+      const masked = (text: string) => text.replace(/zzzz|passwordHash|memo|audits/g, '*');
       expect(actual.status).toBe(400);
       expect(masked(JSON.stringify(actual))).toBe(masked(expected));
     });

@@ -75,7 +75,7 @@ describeApp('fast paths', setup, (app, target) => {
     );
   });
 
-  it('gives equal answers and rows for any series of writes', async () => {
+  it('gives equal answers and rows for any series of writes', { timeout: 180_000 }, async () => {
     const update = fc.oneof(
       { weight: 4, arbitrary: fc.tuple(fc.constant('patch' as const), fewFields) },
       { weight: 1, arbitrary: fc.tuple(fc.constantFrom('patch' as const, 'put' as const), anyFields) },

@@ -72,7 +72,8 @@ export function specimensFor(database: DatabaseName): Record<string, Specimen> {
       { type: by('blob', 'bytea', 'blob') },
       fc.uint8Array({ maxLength: 5 }).map((bytes) => Buffer.from(bytes).toString('base64')),
     ],
-    document: [{ type: 'json' }, json],
+    // On MariaDB, TypeORM's own reads parse a JSON text twice, which turns "1" into 1.
+    document: [{ type: 'json' }, json.filter((value) => database !== 'mariadb' || typeof value !== 'string')],
     simpleJson: [{ type: 'simple-json' }, json],
     simpleArray: [{ type: 'simple-array' }, list(oneOf('a', '1', 'b c', 'é'))],
     cents: [
