@@ -147,7 +147,7 @@ describeApp('cursors', { entities: [Entry, Seat], options: { maxPageSize: 20 } }
         [1.5, 2],
         [2 ** 31, 2],
         [[10], 2],
-        [{}, 2],
+        [10, {}],
         [true, 2],
         ['1 OR 1=1', 2],
       ];
