@@ -25,10 +25,16 @@ export function sentContentType(request: object): unknown {
   return SENT_TYPE in raw ? raw[SENT_TYPE] : raw.headers['content-type'];
 }
 
-/** Nest 11 overwrites an error's Content-Type if it finds one as text, and warns each time. */
+/** Nest 11 overwrites an error's Content-Type, and warns each time, so it is set only when the answer is sent. */
 export function labelAsProblem(adapter: AbstractHttpAdapter, response: unknown): void {
-  if (adapter.getType() === 'fastify') problemReplies.add(response as object);
-  else (response as { setHeader(name: string, value: string[]): void }).setHeader('Content-Type', [PROBLEM_TYPE]);
+  if (adapter.getType() === 'fastify') return void problemReplies.add(response as object);
+  if (adapter.getType() !== 'express') return void adapter.setHeader(response, 'Content-Type', PROBLEM_TYPE);
+  const express = response as { json(body: unknown): unknown };
+  const json = express.json.bind(express);
+  express.json = (body) => {
+    adapter.setHeader(response, 'Content-Type', PROBLEM_TYPE);
+    return json(body);
+  };
 }
 
 function relabel(request: RawRequest, type: string | undefined): void {

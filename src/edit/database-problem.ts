@@ -10,17 +10,19 @@ import { MISSING_ROW } from './links.js';
 
 /** What a client is told about a database error. It names fields of the body, and never shows SQL or a value. */
 export function databaseProblem(error: unknown, entity: EntityModel, draft?: Draft, row?: object): Problem | undefined {
-  const failure: Failure | undefined =
-    error instanceof MissingValue
-      ? { kind: 'notNull', columns: [error.column.metadata.databaseName] }
-      : failureOf(error, entity.database.dialect);
+  // A database stops at the first missing value, and a listener that reads one fails before that.
+  const missing = row
+    ? entity.columns.filter((column) => isRequiredColumn(column) && (column.get(row) ?? null) === null)
+    : [];
+  const failure = failureIn(
+    error,
+    entity,
+    missing.some((column) => draft?.input.leaves.some((leaf) => columnsOf(leaf).includes(column))),
+  );
   if (!failure) return undefined;
-  // A database stops at the first missing value.
-  const missing =
-    row && failure.kind === 'notNull'
-      ? entity.columns.filter((column) => isRequiredColumn(column) && (column.get(row) ?? null) === null)
-      : [];
-  const fields = draft ? fieldsOf(failure, entity, draft, missing) : [];
+  const fields = draft
+    ? fieldsOf(failure, entity, draft, failure.kind === 'notNull' ? missing : suspects(failure, draft))
+    : [];
   const problem = (code: ProblemCode, message: string, general: string): Problem => {
     const detail = fields.length > 0 ? `${fields.map((field) => `"${field}"`).join(' with ')} ${message}.` : general;
     return new Problem(
@@ -67,6 +69,18 @@ export function databaseProblem(error: unknown, entity: EntityModel, draft?: Dra
     case 'unavailable':
       return new Problem('database_unavailable', 'The database is not available. Try again later.', [], error);
   }
+}
+
+function failureIn(error: unknown, { database }: EntityModel, lacksField: boolean): Failure | undefined {
+  if (error instanceof MissingValue) return { kind: 'notNull', columns: [error.column.metadata.databaseName] };
+  return error instanceof TypeError && lacksField ? { kind: 'notNull' } : failureOf(error, database.dialect);
+}
+
+/** PostgreSQL does not say which value it refuses, but only a few types go to it unchecked. */
+function suspects({ kind, columns }: Failure, { sent }: Draft): Column[] {
+  return kind === 'badValue' && !columns
+    ? [...sent.keys()].flatMap(columnsOf).filter(({ stored }) => stored.kind === 'other')
+    : [];
 }
 
 function fieldsOf(failure: Failure, entity: EntityModel, draft: Draft, others: readonly Column[]): string[] {

@@ -4,7 +4,7 @@ import { type Class, classOf, isClass } from '../mapper/class.js';
 import type { Dialect } from '../repository/dialect/dialect.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { arrayType, jsonType, otherType, simpleArrayType, unknownType } from '../value/json-types.js';
-import { bigintType, decimalType, floatType, integerType } from '../value/number-types.js';
+import { bigintType, decimalType, floatType, integerBetween, integerType } from '../value/number-types.js';
 import { binaryType, booleanType, enumType, textType, uuidType } from '../value/simple-types.js';
 import { dateType, timestampType, timeType } from '../value/time-types.js';
 import { InvalidValue, parseOperand, refuse, toJson, type ValueKind, type ValueType } from '../value/value-type.js';
@@ -14,7 +14,7 @@ const INTEGER_BITS: Readonly<Record<string, number>> = {
   tinyint: 8,
   smallint: 16,
   int2: 16,
-  year: 16,
+
   mediumint: 24,
   int: 32,
   integer: 32,
@@ -61,6 +61,7 @@ function elementType(column: ColumnMetadata, driver: Driver, dialect: Dialect): 
 
   const name = type === 'bigint' ? type : driver.normalizeType(column);
   const length = Number(driver.getColumnLength(column as never)) || undefined;
+  if (name === 'year') return integerBetween(1901, 2155);
   if (INTEGER_BITS[name]) return integerType(INTEGER_BITS[name], unsigned);
   if (/^(bigint|int8|unsigned big int)$/.test(name)) return bigintType(unsigned, dialect.holdsNumbersAsDoubles);
   if (/^(decimal|numeric|dec|fixed)$/.test(name)) {

@@ -15,7 +15,9 @@ export function snapshot(entity: EntityModel, row: object): object {
   const copy = shallowCopy(row);
   const hidden = HiddenValues.of(row);
   if (hidden) new HiddenValues(copy, { ...hidden });
-  for (const { parentPropertyNames } of entity.metadata.allEmbeddeds) {
+  // Outer objects first, or an inner copy would be put on the original.
+  const paths = entity.metadata.allEmbeddeds.map((embedded) => embedded.parentPropertyNames);
+  for (const parentPropertyNames of paths.sort((one, other) => one.length - other.length)) {
     const holder = parentPropertyNames
       .slice(0, -1)
       .reduce<Properties | undefined>((outer, name) => outer?.[name] as Properties, copy);

@@ -41,6 +41,8 @@ const SUMMARIES: Readonly<Record<RouteName, string>> = {
   restore: 'Restore one deleted #',
 };
 
+const UNCHANGED = { 304: { description: 'The response is unchanged.' } };
+
 /** Puts on each generated handler the metadata that `SwaggerModule.createDocument` reads. */
 export function describeRoutes(
   routes: readonly GeneratedRoute[],
@@ -141,6 +143,7 @@ class Describer {
           listSchema(this.components, this.reads, resource),
           { 'X-Total-Count': 'The number of matching rows, except with a cursor.' },
         ),
+        ...UNCHANGED,
       };
     }
     const row = this.reads.of(resource.operations[route.operation].presentation.view, resource.includes);
@@ -156,7 +159,7 @@ class Describer {
       };
     if (route.path === '') return { 200: jsonResponse('The rows.', arrayOf(row)) };
     const found = { 200: jsonResponse('The row.', row, tag) };
-    return route.name === 'findOne' ? { ...found, 304: { description: 'The response is unchanged.' } } : found;
+    return route.name === 'findOne' ? { ...found, ...UNCHANGED } : found;
   }
 }
 
@@ -200,6 +203,7 @@ function errorsOf({ resource, route }: GeneratedRoute): ErrorStatus[] {
     isWrite && 409,
     isWrite && route.name !== 'create' && 412,
     route.takesBody && 413,
+    route.path !== '' && 414,
     route.takesBody && 415,
     503,
   ];

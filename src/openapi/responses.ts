@@ -14,6 +14,7 @@ const ERRORS = {
   409: 'The request conflicts with the stored rows.',
   412: 'If-Match is stale.',
   413: 'The body is too large.',
+  414: 'The key is too long for the HTTP adapter.',
   415: 'The body is not JSON.',
   503: 'The database is not available.',
 };

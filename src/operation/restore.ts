@@ -14,7 +14,7 @@ export async function restore(call: Call): Promise<Answer> {
   const key = keyOfPath(entity, call.caller.info.request);
   return entity.database.transaction(async () => {
     const [row] = await readByKeys(
-      Selection.flat(entity),
+      Selection.withDeleteDate(entity),
       [key],
       allOf(rowsOf(entity, 'include'), reading.scope.condition),
       { lock: true },

@@ -34,8 +34,8 @@ export async function patchAll(call: Call): Promise<Answer> {
   const reading = await readingOf(call);
   const rows = asObjects(asRows(bodyOf(call), catalog.settings.limits));
   const names = keyNames(entity.keys, operations.findOne.presentation.view);
-  const keys = keysOf(call, rows, names);
   const drafts = await draftsOf(call, 'patch', rows, true, names);
+  const keys = keysOf(call, rows, names, drafts);
   return entity.database.transaction(async () => ({
     body: await present(call.caller, reading.outline, await update(call, reading, drafts, keys)),
   }));
@@ -49,7 +49,12 @@ async function update(call: Call, reading: Reading, drafts: readonly Draft[], ke
   return readBack(call, reading, await writeEdits(editing, edits));
 }
 
-function keysOf({ resource: { entity } }: Call, rows: readonly Properties[], names: readonly string[]): Key[] {
+function keysOf(
+  { resource: { entity } }: Call,
+  rows: readonly Properties[],
+  names: readonly string[],
+  drafts: readonly Draft[],
+): Key[] {
   const errors: FieldError[] = [];
   const seen = new Set<string>();
   const keys = rows.map((row, position) => {
@@ -68,6 +73,6 @@ function keysOf({ resource: { entity } }: Call, rows: readonly Properties[], nam
     seen.add(identify(key, entity.keys));
     return key;
   });
-  if (errors.length > 0) throw validationProblem(errors);
+  if (errors.length > 0) throw validationProblem([...errors, ...drafts.flatMap((draft) => draft.errors)]);
   return keys;
 }

@@ -96,7 +96,12 @@ export function readDefaults(entity: EntityModel, columns: readonly Column[]): P
       runner,
       `SELECT ${list} FROM (${typed} UNION ALL ${defaults}) t0`,
     );
-    return columns.map((column, index) => column.fromDatabase(records[0]![`c${index}`]));
+    return columns.map((column, index) => {
+      // TypeORM quotes a number for MySQL, where that makes the whole union text.
+      const { default: stated } = column.metadata;
+      const isNumber = typeof stated === 'number' && ['integer', 'float'].includes(column.stored.kind);
+      return column.fromDatabase(isNumber ? stated : records[0]![`c${index}`]);
+    });
   });
 }
 

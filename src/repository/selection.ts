@@ -27,6 +27,13 @@ export class Selection {
     return flatSelections.get(entity)!;
   }
 
+  /** The standard selection, and the delete date even if it is hidden. */
+  static withDeleteDate(entity: EntityModel): Selection {
+    return entity.deleteDate?.metadata.isSelect === false
+      ? new Selection(entity).addStandard().add(entity.deleteDate)
+      : Selection.standard(entity);
+  }
+
   add(...columns: readonly Column[]): this {
     for (const column of columns) this.columns.add(column);
     return this;

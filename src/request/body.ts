@@ -6,6 +6,8 @@ import type { HttpRequest } from '../security/request-info.js';
 export const JSON_TYPE = 'application/json';
 export const MERGE_PATCH_TYPE = 'application/merge-patch+json';
 
+const REPLACEMENT = '\uFFFD';
+
 export function mediaTypeOf(header: unknown): string {
   return String(header ?? '')
     .split(';')[0]!
@@ -25,6 +27,9 @@ export function readBody(request: HttpRequest, contentType: unknown, limits: Lim
   }
   if (isDeeperThan(request.body, limits.bodyDepth))
     throw limitProblem('bodyDepth', limits.bodyDepth, 'levels of nesting in a body', 'Send a flatter one.');
+  if (hasReplacement(request.body) && wasRepaired(request, String(contentType))) {
+    throw new Problem('invalid_body', 'The body is not valid UTF-8. Send it as UTF-8.');
+  }
   // Express reads an empty body as {}, which would make a PUT clear the row.
   return request.headers['content-length'] === '0' ? undefined : request.body;
 }
@@ -42,6 +47,17 @@ export function asRows(body: unknown, { bulk }: Limits): readonly unknown[] {
 
 export function tooManyWrites(limit: number): Problem {
   return limitProblem('bulk', limit, 'rows in one write', 'Split them over several requests.');
+}
+
+/** Adapters silently replace each byte that is not UTF-8 with a character of three, which makes the body outgrow its length. */
+function wasRepaired({ body, headers }: HttpRequest, contentType: string): boolean {
+  if (/charset=(?!"?utf)/i.test(contentType)) return true;
+  return !headers['content-encoding'] && Buffer.byteLength(JSON.stringify(body)) > Number(headers['content-length']);
+}
+
+function hasReplacement(value: unknown): boolean {
+  if (typeof value === 'string') return value.includes(REPLACEMENT);
+  return typeof value === 'object' && value !== null && Object.values(value).some(hasReplacement);
 }
 
 function isDeeperThan(value: unknown, levels: number): boolean {

@@ -5,6 +5,7 @@ import { context } from '../repository/context.js';
 import { BINDING, type Binding, CrudRepository, entityOf, unboundedQuery } from '../repository/crud.repository.js';
 import { ListQuery, type Page, type RouteQuery } from '../repository/list-query.js';
 import { savePlans } from '../repository/planned-save.js';
+import { Selection } from '../repository/selection.js';
 import { attempt, toJson } from '../value/value-type.js';
 import type { CrudService } from './crud.service.js';
 
@@ -46,7 +47,11 @@ export class DefaultCrudService<
 
   async restore(id: Id): Promise<T | null> {
     const entity = entityOf(this);
-    const row = await this.findById(id, { ...unboundedQuery(entity), reach: rowsOf(entity, 'include') });
+    const row = await this.findById(id, {
+      ...unboundedQuery(entity),
+      selection: Selection.withDeleteDate(entity),
+      reach: rowsOf(entity, 'include'),
+    });
     return row && this.repository.recover(row);
   }
 

@@ -18,7 +18,10 @@ function rangeOf(bits: number, unsigned: boolean): [min: bigint, max: bigint] {
 }
 
 export function integerType(bits: number, unsigned = false): ValueType {
-  const [minimum, maximum] = rangeOf(bits, unsigned).map(Number) as [number, number];
+  return integerBetween(...(rangeOf(bits, unsigned).map(Number) as [number, number]));
+}
+
+export function integerBetween(minimum: number, maximum: number): ValueType {
   return {
     kind: 'integer',
     schema: { type: 'integer', minimum, maximum },
