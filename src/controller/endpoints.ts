@@ -106,8 +106,9 @@ export class Endpoints {
 
   private async layer<T>(layer: Layer, entity: Class, request: HttpRequest): Promise<T> {
     const token = tokenOf(layer, entity);
-    if (this.moduleRef.introspect(token).scope === Scope.DEFAULT)
+    if (this.moduleRef.introspect(token).scope === Scope.DEFAULT) {
       return this.moduleRef.get<T>(token, { strict: false });
+    }
     const contextId = ContextIdFactory.getByRequest(request);
     this.moduleRef.registerRequestByContextId(request, contextId);
     return this.moduleRef.resolve<T>(token, contextId, { strict: false });
@@ -121,8 +122,9 @@ function authorizeAndRun(call: Call, route: Route): Promise<Answer> {
   const finder = hasFinders
     ? matchFinder(resource, new Parameters(call.queryString, resource.catalog.settings.ignoreParameters))
     : undefined;
-  if (!finder && !operation.isEnabled)
+  if (!finder && !operation.isEnabled) {
     throw new Problem('not_found', `${resource.entity.name} has no list, and no query takes these parameters.`);
+  }
   const run = (): Promise<Answer> => (finder ? runFinder(call, finder) : route.run(call));
   const undecided = caller.decide(() => caller.require((finder ?? operation).rule));
   return undecided ? undecided.then(run) : run();

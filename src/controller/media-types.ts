@@ -53,8 +53,9 @@ export function acceptMediaTypes(adapter: AbstractHttpAdapter, isGeneratedPatch:
   }
   const mergePatch: Hook = (request, _response, next) => {
     const sent = request.method === 'PATCH' ? request.headers['content-type'] : undefined;
-    if (sent && mediaTypeOf(sent) === MERGE_PATCH_TYPE && isGeneratedPatch(request.url!.split('?')[0]!))
+    if (sent && mediaTypeOf(sent) === MERGE_PATCH_TYPE && isGeneratedPatch(request.url!.split('?')[0]!)) {
       relabel(request, String(sent).replace(/^[^;]*/, JSON_TYPE));
+    }
     next();
   };
   adapter.use(mergePatch);

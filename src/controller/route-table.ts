@@ -95,9 +95,11 @@ export class RouteTable {
     const byRoot = groupByRoot(written);
     this.keptRules.clear();
     this.entries = [...written];
-    for (const { controller } of this.served)
-      for (const name of controller.methodNames.values())
+    for (const { controller } of this.served) {
+      for (const name of controller.methodNames.values()) {
         setRoute(controller.type.prototype[name] as object, undefined);
+      }
+    }
 
     for (const generated of this.routes) {
       const { route, resource, handler, path, home } = generated;
@@ -156,10 +158,11 @@ export class RouteTable {
 
   private checkParameterNames({ segments, parameters }: Entry, written: readonly Entry[]): void {
     const other = written.find((entry) => entry.segments.join() === segments.join() && entry.parameters !== parameters);
-    if (other)
+    if (other) {
       this.warn(
         `${other.label} has ${other.parameters} where the generated routes have ${parameters}. It works, but OpenAPI forbids two paths that differ only in that. Rename it.`,
       );
+    }
   }
 
   /** Express takes the first route that matches, so `/user/:id` has to come after `/user/me`. */

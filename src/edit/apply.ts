@@ -3,8 +3,8 @@ import type { Leaf, RelationInput } from '../resource/input.js';
 import { hasStamps } from '../security/scope.js';
 import { editChildren } from './children.js';
 import type { Edit, Editing } from './edit.js';
-import { planLeftOut } from './left-out.js';
 import { linkForeignKeys } from './foreign-keys.js';
+import { planLeftOut } from './left-out.js';
 import { link } from './links.js';
 import { loadCurrent } from './related-rows.js';
 import { leavesScope, saveEdit, isChanged } from './save.js';
@@ -32,11 +32,12 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
 
   for (const [leaf, senders] of sendersByField(edits)) {
     const through = leaf.kind === 'value' ? leaf.through?.relation : undefined;
-    if (through)
+    if (through) {
       await loadCurrent(
         through,
         senders.filter(({ row }) => through.get(row) === undefined),
       );
+    }
     if (leaf.kind === 'relation') await editRelation(editing, leaf, senders);
   }
 

@@ -26,8 +26,9 @@ export function childOperation(caller: Caller, entity: EntityModel, name: Write)
 /** A child may be written through its parent only by a caller who could write it directly. */
 async function admitChild({ caller }: Editing, operation: Operation | undefined, at: string): Promise<Scope> {
   const what = `${operation?.name ?? 'change'} "${at}"`;
-  if (operation && !(operation.isEnabled && caller.hasPassedGuardsOf(operation)))
+  if (operation && !(operation.isEnabled && caller.hasPassedGuardsOf(operation))) {
     throw caller.refusal(`${what} through its parent`);
+  }
   return caller.decide(() => caller.admit(operation, what));
 }
 
@@ -54,8 +55,9 @@ export async function scheduleChildren(
     };
     // The parent's hooks and service may have changed, added or taken out children since.
     const current = new Set(relatedRows(relation, parentRow));
-    for (const child of children)
+    for (const child of children) {
       if (current.has(child.edit.row) && needsWrite(child)) await save(child.edit.row, () => saveEdit(child.edit));
+    }
     for (const row of current) if (!listed.has(row)) await save(row, () => written[0]!.edit.service.create(row));
   }
   parent.nested.push({ relation, write });
@@ -64,8 +66,9 @@ export async function scheduleChildren(
 async function admitWrite(editing: Editing, relation: Relation, { edit, isAdopted }: Child): Promise<void> {
   const { caller, errors, before, after } = editing;
   const { previous, draft, operation, row, entity } = edit;
-  if (previous && isChanged(edit) && !relation.metadata.isCascadeUpdate)
+  if (previous && isChanged(edit) && !relation.metadata.isCascadeUpdate) {
     errors.push({ field: draft.at, message: 'cannot be changed here. Send only its key' });
+  }
   if (isAdopted) requireMovable(caller, relation, draft.at);
   const scope = await admitChild(editing, operation, draft.at);
   if (!hasStamps(scope, row)) throw caller.refusal(`put "${draft.at}" outside your scope`);

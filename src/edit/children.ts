@@ -5,7 +5,7 @@ import { tooManyWrites } from '../request/body.js';
 import { fieldOf, readDraft } from '../request/draft.js';
 import { columnsOf, type Input, type RelationInput } from '../resource/input.js';
 import { WHOLE_TABLE } from '../security/scope.js';
-import { attempt } from '../value/value-type.js';
+import { tryParse } from '../value/value-type.js';
 import { type Match, matchChildren, OTHER_PARENT, placeStrangers } from './child-matches.js';
 import { type Child, childOperation, dropChild, scheduleChildren } from './child-writes.js';
 import type { Edit, Editing } from './edit.js';
@@ -128,15 +128,8 @@ function ownFields(
     const part = isPlainObject(json) ? json[parentKey!.propertyName] : json;
     if (part === undefined || (part === null && isAdopted)) return false;
     return (
-      identify(
-        [
-          attempt(
-            () => parentKey!.type.parse(part),
-            () => null,
-          ),
-        ],
-        sourceColumns,
-      ) !== identify(keyIn(parent.row, sourceColumns), sourceColumns)
+      identify([tryParse(parentKey!.type, part, () => null)], sourceColumns) !==
+      identify(keyIn(parent.row, sourceColumns), sourceColumns)
     );
   };
   if (!isOwner && !further && backNames.some(namesAnother)) errors.push({ field: item.at, message: OTHER_PARENT });

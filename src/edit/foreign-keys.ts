@@ -36,8 +36,9 @@ async function settle(editing: Editing, edit: Edit, relation: Relation, at: stri
 
   if (linked !== undefined) {
     if (isKey(stored)) relation.link(row, linked);
-    else if (!isKey(linked ? keyIn(linked, targetColumns) : []))
+    else if (!isKey(linked ? keyIn(linked, targetColumns) : [])) {
       editing.errors.push({ field: at, message: `disagrees with "${relation.propertyName}"` });
+    }
   } else if (!isKey(stored)) {
     if (isComplete(key)) return { key, at, use: (related) => relation.link(row, related) };
     await unlinkIfVisible(editing, edit, relation, stored);

@@ -1,15 +1,15 @@
 import { HttpException } from '@nestjs/common';
+import { keyIn } from '../entity/column.js';
+import { relatedRows } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
 import { construct, type Properties } from '../mapper/class.js';
 import { MappingError } from '../mapper/errors.js';
 import type { FormOptions } from '../mapper/run.js';
 import { failureOf } from '../repository/dialect/dialects.js';
-import { relatedRows } from '../entity/relation.js';
-import { keyIn } from '../entity/column.js';
 import { fieldOf } from '../request/draft.js';
 import type { InputObject, Leaf } from '../resource/input.js';
 import { mergePatch, plainJson } from '../value/json-types.js';
-import { attempt, toJson } from '../value/value-type.js';
+import { attempt, toJson, tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 import { fillLeftOut } from './left-out.js';
 import { validateEdit } from './validate-edit.js';
@@ -48,10 +48,7 @@ export function currentValue(leaf: Leaf, row: object): unknown {
   if (leaf.kind === 'document' || !leaf.assignment.undo) return undefined;
   try {
     const value = leaf.assignment.translate ? leaf.assignment.undo(stored) : toJson(leaf.column!.type, stored);
-    return attempt(
-      () => leaf.type.parse(value),
-      () => leaf.assignment!.undo!(stored),
-    );
+    return tryParse(leaf.type, value, () => leaf.assignment!.undo!(stored));
   } catch {
     return undefined;
   }
@@ -97,8 +94,9 @@ export async function prepareForm(
       await caller.operation.resource.catalog.mapper.mapIntoAsync(form, row, options);
     } catch (error) {
       if (!(error instanceof MappingError)) throw error;
-      if (error.cause instanceof HttpException || failureOf(error.cause, edit.entity.database.dialect))
+      if (error.cause instanceof HttpException || failureOf(error.cause, edit.entity.database.dialect)) {
         throw error.cause;
+      }
       return void editing.errors.push({
         field: joinPath(draft.at, error.path.replace(/\[(\d+)\]/g, '.$1')),
         message: error.reason,

@@ -1,8 +1,8 @@
 import { type Column, keyIn } from '../entity/column.js';
 import { readDefaults } from '../repository/row-writer.js';
 import { fieldOf } from '../request/draft.js';
-import { columnsOf, isRequiredColumn, type Leaf } from '../resource/input.js';
 import { relationsOver } from '../resource/field-rules.js';
+import { columnsOf, isRequiredColumn, type Leaf } from '../resource/input.js';
 import { isStock } from '../service/default-crud.service.js';
 import type { Edit, Editing } from './edit.js';
 import { unlinkIfVisible } from './foreign-keys.js';
@@ -71,15 +71,17 @@ export async function fillLeftOut(editing: Editing, edit: Edit, leaves: readonly
       if (column.get(initial) !== undefined) column.set(row, column.get(initial));
       else if (column.hasDefault) defaulted.add(column);
       else if (isRequiredColumn(column)) {
-        if (!mayBeFilledLater && !reported.has(column) && !exempt.has(leaf))
+        if (!mayBeFilledLater && !reported.has(column) && !exempt.has(leaf)) {
           editing.errors.push({ field: fieldOf(draft, leaf), message: 'is required' });
+        }
         reported.add(column);
-      } else if (previous && relation)
+      } else if (previous && relation) {
         await unlinkIfVisible(editing, edit, relation, keyIn(previous, relation.sourceColumns));
-      else if (previous) column.set(row, null);
+      } else if (previous) column.set(row, null);
       // A form's validators say for themselves whether a field may be missing.
-      if (isForm ? reported.has(column) && !mayBeFilledLater : reported.has(column) || defaulted.has(column))
+      if (isForm ? reported.has(column) && !mayBeFilledLater : reported.has(column) || defaulted.has(column)) {
         exempt.add(leaf);
+      }
     }
   }
   if (!previous || defaulted.size === 0) return;

@@ -31,8 +31,9 @@ export async function link(editing: Editing, field: RelationInput, edits: readon
   const requests = edits.flatMap((edit) => {
     const items = readItems(editing, edit, field, relation.keys);
     const keyless = items?.filter(({ key }) => !isComplete(key)) ?? [];
-    for (const { at, keyNames } of keyless)
+    for (const { at, keyNames } of keyless) {
       editing.errors.push({ field: at, message: `must name a row by its ${keyNames[0]}` });
+    }
     return items && keyless.length === 0 ? [{ edit, items }] : [];
   });
   const wanted = await (relation.isMany ? planCollections : planReferences)(editing, field, requests);

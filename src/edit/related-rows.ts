@@ -11,7 +11,7 @@ import { fieldOf } from '../request/draft.js';
 import { keyNames, ownValue } from '../request/keys.js';
 import type { RelationInput } from '../resource/input.js';
 import type { View } from '../resource/view.js';
-import { attempt } from '../value/value-type.js';
+import { tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 
 /** A row that is to be saved holds all of its related rows, since TypeORM unlinks those that it does not find there. */
@@ -52,11 +52,12 @@ export function readItems(
   const items = list.map((item, position): Item => {
     const at = isMany ? joinPath(label, position) : label;
     const object = isPlainObject(item) ? item : undefined;
-    if (!object && (keys.length > 1 || typeof item === 'object'))
+    if (!object && (keys.length > 1 || typeof item === 'object')) {
       errors.push({
         field: at,
         message: `must be ${keys.length > 1 ? '' : 'a key, or '}an object with ${shownNames.join(' and ')}`,
       });
+    }
     const key = keys.map((column, index) => {
       const part = object
         ? (ownValue(object, shownNames[index]!) ?? ownValue(object, column.propertyName))
@@ -66,10 +67,7 @@ export function readItems(
       const field = object ? joinPath(at, shownNames[index]!) : at;
       return part === undefined || part === null
         ? undefined
-        : attempt(
-            () => column.type.parse(part),
-            (message) => void errors.push({ field, message }),
-          );
+        : tryParse(column.type, part, (message) => void errors.push({ field, message }));
     });
     return { at, key, keyNames: names, json: object ?? {} };
   });

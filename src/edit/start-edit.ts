@@ -5,7 +5,7 @@ import { fieldProblem } from '../errors/problem.js';
 import type { Claim, Draft } from '../request/draft.js';
 import { discriminatorType } from '../resource/entity-view.js';
 import type { Scope } from '../security/scope.js';
-import { attempt } from '../value/value-type.js';
+import { tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 
 export type EditSetting = Pick<Edit, 'operation' | 'scope' | 'view' | 'inverse' | 'service'>;
@@ -33,8 +33,9 @@ export function startEdit(editing: Editing, draft: Draft, stored: object | undef
 function subtypeFor({ errors }: Editing, { input: { entity }, claims }: Draft): EntityModel {
   const claim = claims.find(({ column }) => column === entity.discriminator);
   if (!claim) return entity;
-  const value = attempt(
-    () => discriminatorType(entity).parse(claim.json),
+  const value = tryParse(
+    discriminatorType(entity),
+    claim.json,
     (message) => void errors.push({ field: claim.field, message }),
   );
   return entity.subtypes.find(({ metadata }) => metadata.discriminatorValue === value) ?? entity;
@@ -46,13 +47,11 @@ function checkClaim({ errors }: Editing, { column, json, field }: Claim, entity:
     if (json !== entity.metadata.discriminatorValue) errors.push({ field, message: 'cannot be changed' });
     return;
   }
-  const value = attempt(
-    () => column.type.parse(json),
-    (message) => void errors.push({ field, message }),
-  );
+  const value = tryParse(column.type, json, (message) => void errors.push({ field, message }));
   if (value === undefined || column.isSame(value, column.get(row))) return;
-  if (column === version)
+  if (column === version) {
     throw fieldProblem('version_conflict', field, 'is stale: the row has been changed since. Get it again');
+  }
   errors.push({ field, message: 'differs from the key of the row, which cannot be changed' });
 }
 

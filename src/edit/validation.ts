@@ -46,9 +46,11 @@ export async function validateObject(
     if (!('object' in field) || typeof value !== 'object' || value === null) continue;
     const [label, leaf] = [joinPath(at, field.name), owner ?? (field.kind === 'document' ? field : undefined)];
     if (!Array.isArray(value)) violations.push(...(await validateObject(field.object, value, label, leaf, isPartial)));
-    else
-      for (const [index, item] of value.entries())
+    else {
+      for (const [index, item] of value.entries()) {
         violations.push(...(await validateObject(field.object, item as object, joinPath(label, index), leaf)));
+      }
+    }
   }
   return violations;
 }

@@ -32,12 +32,13 @@ export async function screenValues(editing: Editing, edit: Edit): Promise<void> 
       if (!isFixed && leaf.write.length === 0) continue;
       const isSame = holds(leaf, value, row, draft.mode === 'patch');
       await requireWrite(editing, edit, leaf, isSame);
-      if (isFixed && !isSame)
+      if (isFixed && !isSame) {
         fail(
           isPrimary
             ? 'differs from the key of the row, which cannot be changed'
             : `cannot be ${previous ? 'changed' : 'set on a new row'}`,
         );
+      }
     }
   }
 }
@@ -65,8 +66,9 @@ async function loadUnselected({ draft, entity, row }: Edit, previous: object): P
   if (columns.length === 0) return;
   const base = draft.input.entity;
   const [stored] = await readByKeys(new Selection(base).add(...columns), [keyIn(row, entity.keys)], EVERY_ROW);
-  for (const column of columns)
+  for (const column of columns) {
     for (const target of [row, previous]) column.set(target, structuredClone(column.get(stored!)));
+  }
 }
 
 /** Validates a draft's values. Gives the step that is left to do if the whole body proves valid. */
@@ -80,14 +82,15 @@ export async function prepareValues(
   for (const [leaf, value] of draft.sent) {
     if (leaf.kind === 'relation') continue;
     const { column, path } = leaf;
-    if (column)
+    if (column) {
       column.set(
         row,
         draft.mode === 'patch' && column.type.kind === 'json' ? mergePatch(column.get(row), value) : value,
       );
-    else
+    } else {
       path.slice(0, -1).reduce((holder, name) => (holder[name] ??= {}) as Properties, row as Properties)[leaf.name] =
         value;
+    }
   }
   await fillLeftOut(editing, edit, leftOut);
   await validateEdit(editing, edit, row, () => previous!);

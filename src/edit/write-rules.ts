@@ -11,8 +11,9 @@ import type { Edit, Editing } from './edit.js';
 export async function requireWrite({ caller }: Editing, edit: Edit, leaf: Leaf, isSame: boolean): Promise<void> {
   if (leaf.write.length === 0) return;
   await caller.decide(() => {
-    if (!isSame || !canRead(caller, edit.view, leaf))
+    if (!isSame || !canRead(caller, edit.view, leaf)) {
       caller.require(leaf.write, `change "${fieldOf(edit.draft, leaf)}"`);
+    }
   });
 }
 

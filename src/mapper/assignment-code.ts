@@ -37,8 +37,9 @@ export function assignmentCode(assignment: Assignment, context: CodeContext): st
   const { code } = context;
   const link = to.at(-1)!.link;
   const field = `field = ${literal(assignment.name)};`;
-  if ('constant' in options)
+  if ('constant' in options) {
     return `${field} value = ${code.refer(fresh)}(${code.refer(options.constant)}); ${writeCode(to, code)}`;
+  }
 
   const fallback = `value = ${code.refer(fresh)}(${code.refer(options.default)}); ${writeCode(to, code)}`;
   const statements = `${field}
@@ -56,8 +57,9 @@ export function assignmentCode(assignment: Assignment, context: CodeContext): st
 /** Most values are scalars of the right type already, and one test settles those. */
 function shortcutCode({ type, collection, translate, to }: Assignment, { code, converters }: CodeContext): string {
   const tag = SCALARS.get(type)?.tag;
-  if (!tag || collection || translate || to.at(-1)!.link || converters.some((converter) => converter.to === type))
+  if (!tag || collection || translate || to.at(-1)!.link || converters.some((converter) => converter.to === type)) {
     return '';
+  }
   return `if (typeof value === ${literal(tag)}) { ${writeCode(to, code)} } else`;
 }
 

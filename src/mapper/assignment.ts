@@ -68,8 +68,9 @@ function orient(stated: Pairs, backwards: boolean, source: FieldShape | undefine
   const candidates = backwards ? [reverse(stated), stated] : [stated, reverse(stated)];
   const pairs = candidates.find((candidate) => fits(candidate, source, target));
   if (!pairs) throw new Error('has a values table that does not fit the values of its property');
-  if (pairs !== stated && !isReversible(stated))
+  if (pairs !== stated && !isReversible(stated)) {
     throw new Error('has a values table with a repeated value, which cannot be read backwards');
+  }
   return target.type === String ? pairs.map(([from, to]) => [from, to === null ? to : String(to)]) : pairs;
 }
 

@@ -61,8 +61,9 @@ export function declaredType(option: FieldType | undefined): TypeShape {
   const resolved: unknown = typeof option === 'function' && !isClass(option) ? (option as () => unknown)() : option;
   if (Array.isArray(resolved)) return { ...declaredType(resolved[0] as FieldType), collection: 'array' };
   if (resolved === undefined || resolved === Object) return {};
-  if (isClass(resolved))
+  if (isClass(resolved)) {
     return COLLECTIONS.has(resolved) ? { collection: COLLECTIONS.get(resolved) } : { type: resolved };
+  }
   const definition = resolved as MappingDefinition<never, unknown>;
   return { type: definition.target, definition };
 }

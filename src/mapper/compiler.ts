@@ -41,8 +41,9 @@ export class Compiler {
     const dispatchers = this.dispatchers[action][isAsync ? 'async' : 'sync'];
     let dispatcher = dispatchers.get(destination);
     if (!dispatcher) {
-      if (!isClass(destination) && !(destination instanceof MappingDefinition))
+      if (!isClass(destination) && !(destination instanceof MappingDefinition)) {
         throw new TypeError('The target must be a class or a mapping. Is there a circular import?');
+      }
       dispatcher = new Dispatcher((source) => this.compile(source, destination, isAsync, action));
       dispatchers.set(destination, dispatcher);
     }

@@ -74,8 +74,9 @@ class Matcher {
   private checkClasses(): boolean {
     const { error, warn } = this.findings;
     for (const { type, open, fields } of new Set([this.source, this.target])) {
-      if (!open && fields.size === 0)
+      if (!open && fields.size === 0) {
         error.push(`${type.name} has no known field. Put @Mapping() on its fields, or ${DEFINE_FIELDS}.`);
+      }
     }
     if (this.target.open && !this.pair.definition?.settings.factory) {
       error.push(
@@ -130,11 +131,12 @@ class Matcher {
     for (const path of options.needs ?? []) {
       const needed = this.shapes.follow(this.source, path, 'readable');
       if (needed.steps) this.neededSources.add(needed.steps[0]!.name);
-      else
+      else {
         this.report(
           'error',
           `${label} needs "${path}", which ${needed.owner} does not have.${didYouMean(needed.missing, needed.known)}`,
         );
+      }
     }
     if (options.compute || 'constant' in options) return this.add(label, pairing);
 

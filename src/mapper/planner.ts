@@ -86,8 +86,9 @@ export class Planner {
   isRecursive(plan: Plan): boolean {
     const reached = new Set<Class | undefined>(plan.assignments.map((assignment) => assignment.type));
     const definitions = new Set<MappingDefinition<never, unknown>>();
-    for (const definition of [...this.mappings, ...plan.assignments.map((assignment) => assignment.definition)])
+    for (const definition of [...this.mappings, ...plan.assignments.map((assignment) => assignment.definition)]) {
       addDefinition(definition, definitions);
+    }
     for (const type of reached) {
       if (!type || isScalarType(type)) continue;
       if (lineage(plan.target).includes(type)) return true;

@@ -88,8 +88,9 @@ export class Run {
 
   finish(): void {
     if (!this.batches) return;
-    for (const [hook, [targets, sources]] of this.batches)
+    for (const [hook, [targets, sources]] of this.batches) {
       this.settled(hook(targets, sources, { context: this.context }));
+    }
   }
 
   async finishAsync(): Promise<void> {
@@ -103,8 +104,9 @@ export class Run {
       }
     }
     for (const hook of this.waitingHooks ?? []) await hook();
-    for (const [hook, [targets, sources]] of this.batches ?? [])
+    for (const [hook, [targets, sources]] of this.batches ?? []) {
       await hook(targets, sources, { context: this.context });
+    }
   }
 }
 

@@ -17,8 +17,9 @@ export function elementsOf(value: unknown, kind?: CollectionKind): unknown[] {
 export function collect(elements: unknown[], original: unknown, declared: CollectionKind | undefined): unknown {
   const keys =
     original instanceof Map ? [...original.keys()] : isPlainObject(original) ? Object.keys(original) : undefined;
-  if (keys && declared !== 'array' && declared !== 'set')
+  if (keys && declared !== 'array' && declared !== 'set') {
     return new Map(keys.map((key, index) => [key, elements[index]]));
+  }
   if (declared === 'map') throw new MappingError('must be a map');
   return declared === 'set' || (!declared && original instanceof Set) ? new Set(elements) : elements;
 }

@@ -32,7 +32,7 @@ export function formatDigits({ sign, whole, fraction }: Digits, scale = 0): stri
 }
 
 /** The number that prints as exactly these digits, if there is one. */
-export function parseExactNumber(text: string): number | undefined {
+function parseExactNumber(text: string): number | undefined {
   const [given, held] = [parseDigits(text), parseDigits(String(Number(text)))];
   return given && held && formatDigits(given) === formatDigits(held) ? Number(text) : undefined;
 }

@@ -8,8 +8,9 @@ export type Pairs = readonly (readonly [from: unknown, to: unknown])[];
 export function pairsOf(table: ValueTable): Pairs {
   if (table instanceof Map) return [...table];
   const entries = Object.entries(table);
-  if (entries.every(([key]) => key === 'true' || key === 'false'))
+  if (entries.every(([key]) => key === 'true' || key === 'false')) {
     return entries.map(([key, to]) => [key === 'true', to]);
+  }
   if (entries.every(([key]) => String(Number(key)) === key)) return entries.map(([key, to]) => [Number(key), to]);
   return entries;
 }

@@ -43,9 +43,11 @@ export function buildCatalog(
   );
   const catalog = new Catalog(settings, databases, findings, options.mapper, host);
   const listed = options.resources?.map(resolveClass);
-  for (const type of listed ?? [])
-    if (!declarations.has(type))
+  for (const type of listed ?? []) {
+    if (!declarations.has(type)) {
       problems.add(`${type?.name} is listed in "resources", but has no @RestResource(). Add one.`);
+    }
+  }
 
   const served: ServedResource[] = [];
   for (const declaration of declarations.values()) {
@@ -55,10 +57,11 @@ export function buildCatalog(
     const isWanted = (!!home && home.module !== discovery.home) || (listed?.includes(target) ?? true);
     const entity = locate(declaration, databases, isWanted ? findings : undefined);
     if (!entity) continue;
-    if (isWanted && !home)
+    if (isWanted && !home) {
       problems.add(
         `${target.name} was loaded too late to get a controller, as happens through a glob in "entities". Import it in a module, or list the class in "entities".`,
       );
+    }
     checkOptions(declaration, problems);
     const controller = home && resourceControllers.get(home.type)!;
     const setting = {
@@ -75,10 +78,11 @@ export function buildCatalog(
   for (const { resource } of served) checkResource(resource, discovery.overridesOf(resource.entity.type));
   for (const problem of discovery.problems) problems.add(problem);
   for (const [type, { service, repository }] of discovery.overrides) {
-    if (!databases.find(type))
+    if (!databases.find(type)) {
       problems.add(
         `${(service ?? repository)!.name} overrides a layer of ${type.name}, which is not an entity of any data source. Name an entity, or add it to "entities".`,
       );
+    }
   }
   checkMappings(catalog, options, findings);
   return { catalog, served: withoutCollisions(served, problems, warnings) };
@@ -89,15 +93,17 @@ function homesOf({ container, home: root }: Discovery, problems: Set<string>): M
   const homes = new Map<Declaration, AppController>();
   for (const home of container.controllers()) {
     const declaration = resourceControllers.get(home.type)?.declaration;
-    if (!declaration && declarations.has(home.type))
+    if (!declaration && declarations.has(home.type)) {
       problems.add(
         `${home.type.name} is a controller, so its @RestResource needs an entityType. If the import is circular, write entityType: () => TheEntity.`,
       );
+    }
     const earlier = declaration && homes.get(declaration);
-    if (earlier && earlier.module !== root && home.module !== root && !isOnController(declaration))
+    if (earlier && earlier.module !== root && home.module !== root && !isOnController(declaration)) {
       problems.add(
         `${declaration.target.name} is in forFeature() twice. Keep one, or use a controller with entityType.`,
       );
+    }
     if (declaration && (!earlier || earlier.module === root)) homes.set(declaration, home);
   }
   return homes;
@@ -163,9 +169,9 @@ function withoutCollisions(
     const address = addressOf(one);
     const [earlier, { name, entity, declaration }] = [byAddress.get(address)?.resource, one.resource];
     if (!earlier) byAddress.set(address, one);
-    else if (earlier.entity !== entity || onController(one))
+    else if (earlier.entity !== entity || onController(one)) {
       problems.add(`${earlier.name} and ${name} are both served at ${address}. Give one of them another basePath.`);
-    else if (Object.keys(declaration.options).some((option) => option !== 'secured' && option !== 'scope')) {
+    } else if (Object.keys(declaration.options).some((option) => option !== 'secured' && option !== 'scope')) {
       warnings.add(
         `${earlier.name} takes the place of ${name} at ${address}, and inherits only its rules and scope. State its other options on the controller.`,
       );

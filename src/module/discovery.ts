@@ -12,11 +12,12 @@ export const DATA_SOURCES = Symbol('data sources');
 const overrideTokens = new WeakMap<Class, Record<Layer, symbol>>();
 
 export function overrideToken(layer: Layer, entity: Class): symbol {
-  if (!overrideTokens.has(entity))
+  if (!overrideTokens.has(entity)) {
     overrideTokens.set(entity, {
       repository: Symbol(`${entity.name} repository`),
       service: Symbol(`${entity.name} service`),
     });
+  }
   return overrideTokens.get(entity)![layer];
 }
 
@@ -34,8 +35,9 @@ export class Discovery {
   ) {
     this.container = new NestContainer(modules, config);
     const homes = this.container.modulesWith(Discovery);
-    if (homes.length > 1)
+    if (homes.length > 1) {
       throw new Error('RestzillaModule.forRoot() is imported more than once. Import it in the root module only.');
+    }
     this.home = homes[0]!;
     const providers = this.container.providers();
     this.provideDataSources(providers.map(({ token }) => token));
@@ -73,11 +75,11 @@ export class Discovery {
       if (!token) continue;
       const entity = resolveClass(reference);
       const earlier = this.overridesOf(entity)[layer];
-      if (earlier)
+      if (earlier) {
         this.problems.push(
           `${entity.name} has two ${layer} overrides, ${earlier.name} and ${type.name}. Remove one from its module's providers.`,
         );
-      else {
+      } else {
         this.overrides.set(entity, { ...this.overridesOf(entity), [layer]: type });
         this.container.addLate(this.home, { provide: overrideToken(layer, entity), useExisting: token }, [token]);
       }

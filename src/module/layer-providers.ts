@@ -18,8 +18,9 @@ function generate(base: new () => object, name: string, properties: object): obj
 function complete(override: object, generated: object): object {
   const isBare = override instanceof Object.getPrototypeOf(generated.constructor) && !Reflect.get(override, BINDING);
   for (const key of isBare ? [BINDING, 'repository'] : []) {
-    if (key in generated)
+    if (key in generated) {
       Object.defineProperty(override, key, { value: Reflect.get(generated, key), configurable: true });
+    }
   }
   return override;
 }

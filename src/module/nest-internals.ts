@@ -179,12 +179,13 @@ export class NestContainer {
   /** Gives a module the `RouterModule` prefix of the one that imports it. */
   inheritPrefix(module: Module): void {
     const importer = [...this.modules.values()].find(({ imports }) => imports.has(module));
-    if (importer)
+    if (importer) {
       Reflect.defineMetadata(
         MODULE_PATH + this.modules.applicationId,
         this.prefixOf(importer) || undefined,
         module.metatype,
       );
+    }
   }
 
   moveLast({ type, module }: AppController): void {

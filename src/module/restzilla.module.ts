@@ -65,15 +65,17 @@ export class RestzillaModule {
   }
 
   static forRootAsync({ imports, inject, useFactory, useClass, useExisting }: RestzillaAsyncOptions): DynamicModule {
-    if (useFactory)
+    if (useFactory) {
       return rootModule(imports, [
         { provide: OPTIONS, useFactory: useFactory as FactoryProvider['useFactory'], inject },
       ]);
+    }
     const factory = useExisting ?? useClass;
-    if (!factory)
+    if (!factory) {
       throw new RestzillaConfigurationError([
         'RestzillaModule.forRootAsync() needs useFactory, useClass or useExisting.',
       ]);
+    }
     const options = {
       provide: OPTIONS,
       inject: [factory],
@@ -88,10 +90,11 @@ export class RestzillaModule {
     let controllers: Type[] | undefined;
     const controllerOf = (reference: ClassRef): Type => {
       const declaration = declarations.get(resolveClass(reference));
-      if (!declaration)
+      if (!declaration) {
         throw new RestzillaConfigurationError([
           `${resolveClass(reference).name} is in forFeature(), but has no @RestResource(). Add one.`,
         ]);
+      }
       return generateController(declaration) as Type;
     };
     return {

@@ -48,8 +48,9 @@ export class StartUp implements OnModuleInit {
     for (const warning of this.findings.warnings) this.warn(warning);
     if (this.findings.problems.size > 0) throw new RestzillaConfigurationError([...this.findings.problems]);
 
-    for (const module of [home, ...features])
+    for (const module of [home, ...features]) {
       container.keepControllers(module, new Set(served.map(({ controller }) => controller.type)));
+    }
     const table = new RouteTable(container, served, this.endpoints.keptRules, this.warn);
     table.arrange();
     container.onVersioningEnabled(() => table.arrange());

@@ -1,6 +1,6 @@
+import type { KeptRules } from '../controller/endpoints.js';
 import type { GeneratedRoute } from '../controller/route-table.js';
 import { type RouteName, statusOf } from '../controller/routes.js';
-import type { KeptRules } from '../controller/endpoints.js';
 import { type AppController, successStatusOf } from '../module/nest-internals.js';
 import { JSON_TYPE, MERGE_PATCH_TYPE } from '../request/body.js';
 import { isOnController } from '../resource/declarations.js';
@@ -65,8 +65,9 @@ export function describeRoutes(
     );
   }
   for (const [handler, { rule }] of [...keptRules.values()].flatMap((byHandler) => [...byHandler])) {
-    if (rule.length > 0)
+    if (rule.length > 0) {
       describeHandler(handler, ...describer.components.collect(() => describer.describeRule(handler, rule)));
+    }
   }
 }
 
@@ -149,7 +150,7 @@ class Describer {
     const row = this.reads.of(resource.operations[route.operation].presentation.view, resource.includes);
     const tag: Record<string, string> =
       resource.entity.version && route.operation !== 'delete' ? { ETag: 'For If-Match and If-None-Match.' } : {};
-    if (route.name === 'create')
+    if (route.name === 'create') {
       return {
         201: jsonResponse(
           'The new row, or an array of them for an array.',
@@ -157,6 +158,7 @@ class Describer {
           { Location: 'Where a single new row is.', ...tag },
         ),
       };
+    }
     if (route.path === '') return { 200: jsonResponse('The rows.', arrayOf(row)) };
     const found = { 200: jsonResponse('The row.', row, tag) };
     return route.name === 'findOne' ? { ...found, ...UNCHANGED } : found;

@@ -1,6 +1,6 @@
 import { OPERATORS } from '../request/comparison.js';
-import { keyNames, keyParameters } from '../request/keys.js';
 import { LIST_PARAMETERS } from '../request/filters.js';
+import { keyNames, keyParameters } from '../request/keys.js';
 import type { Presentation, Resource } from '../resource/resource.js';
 import { expansionMode, type View } from '../resource/view.js';
 import type { Schema } from '../value/value-type.js';
@@ -98,8 +98,9 @@ export function listParameters(resource: Resource): Parameter[] {
 function filterParameters(view: View, prefix: string): Parameter[] {
   return [...view.fields.values()].flatMap((field): Parameter[] => {
     const path = prefix + field.name;
-    if (field.kind === 'object')
+    if (field.kind === 'object') {
       return field.joins.length === 0 && !field.view.isResult ? filterParameters(field.view, `${path}.`) : [];
+    }
     const isKey =
       field.kind === 'relation' &&
       field.relation.isOwner &&

@@ -108,18 +108,21 @@ export function schemaNamesUsedBy(controllers: readonly Class[]): Set<string> {
   };
   for (const controller of controllers) {
     const handlers = handlersOf(controller);
-    for (const { name } of handlers)
+    for (const { name } of handlers) {
       readMetadata<unknown[]>('design:paramtypes', controller.prototype as object, name)?.forEach(add);
+    }
     for (const target of [controller, ...handlers.map(({ handler }) => handler)]) {
       originalMetadata<unknown[]>(MODELS, target)?.forEach(add);
-      for (const key of [RESPONSES, PARAMETERS])
+      for (const key of [RESPONSES, PARAMETERS]) {
         for (const { type } of Object.values(originalMetadata<Record<string, Schema>>(key, target) ?? {})) add(type);
+      }
     }
   }
   for (const type of classes) {
     const prototype = isClass(type) ? (type.prototype as object) : {};
-    for (const entry of readMetadata<string[]>(`${PROPERTY}Array`, prototype) ?? [])
+    for (const entry of readMetadata<string[]>(`${PROPERTY}Array`, prototype) ?? []) {
       add(readMetadata<Schema>(PROPERTY, prototype, entry.slice(1))?.type);
+    }
   }
   const renamed = (type: Class): string[] =>
     readMetadata<{ name?: string }[]>('swagger/apiSchema', type)?.flatMap(({ name }) => name ?? []) ?? [];

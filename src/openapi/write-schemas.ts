@@ -176,19 +176,23 @@ export class WriteSchemas {
   private isRequired(body: Body, object: InputObject, field: InputField): boolean {
     const { input, mode, view, isScoped } = body;
     if (mode === 'patch' || field.write.length > 0) return false;
-    if (field.kind === 'group')
+    if (field.kind === 'group') {
       return [...field.object.fields.values()].some((inner) => this.isRequired(body, field.object, inner));
+    }
     if (!input.leaves.includes(field)) return object.validators.requires(field.name);
     const columns = columnsOf(field);
     if (
       mode === 'replace' &&
       (!isShownAtAll(view, field) || columns.some(({ metadata }) => metadata.isPrimary || !metadata.isUpdate))
-    )
+    ) {
       return false;
-    if (initialValue(input, field.path) !== undefined || (field.assignment && 'default' in field.assignment.options))
+    }
+    if (initialValue(input, field.path) !== undefined || (field.assignment && 'default' in field.assignment.options)) {
       return false;
-    if (object.validators.requires(field.name) && (input.isForm || !columns.some(({ hasDefault }) => hasDefault)))
+    }
+    if (object.validators.requires(field.name) && (input.isForm || !columns.some(({ hasDefault }) => hasDefault))) {
       return true;
+    }
     const isLink = columns.some((column) => relationsOver(column).length > 0);
     // A relation and its foreign key column stand in for each other, so the column alone is listed.
     const hasTwin =

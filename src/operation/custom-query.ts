@@ -7,7 +7,7 @@ import type { PathEnd } from '../resource/entity-path.js';
 import type { Finder, Resource } from '../resource/resource.js';
 import type { Answer } from '../response/answer.js';
 import type { Caller } from '../security/caller.js';
-import { attempt, parseOperand } from '../value/value-type.js';
+import { tryParseOperand } from '../value/value-type.js';
 import { type Call, parametersOf } from './call.js';
 import { pageAnswer } from './find-all.js';
 import { rowAnswer } from './row-answer.js';
@@ -59,7 +59,7 @@ function takeArguments({ parameters: declared }: Finder, parameters: Parameters)
     const refuse = (message: string): never => {
       throw queryProblem(name, message);
     };
-    return fixed === undefined ? [attempt(() => parseOperand(type, text), refuse)] : [];
+    return fixed === undefined ? [tryParseOperand(type, text, refuse)] : [];
   });
 }
 

@@ -1,3 +1,4 @@
+import { FOR_WRITING } from '../edit/related-rows.js';
 import { type Key, keyIn } from '../entity/column.js';
 import type { Properties } from '../mapper/class.js';
 import { allOf, EVERY_ROW, rowsOf } from '../repository/condition.js';
@@ -7,7 +8,6 @@ import { Selection } from '../repository/selection.js';
 import { notFound } from '../request/keys.js';
 import type { Reading } from '../request/reading.js';
 import { isStock } from '../service/default-crud.service.js';
-import { FOR_WRITING } from '../edit/related-rows.js';
 import type { Call } from './call.js';
 
 /** The query as user code gets it: for whole entities, and with a record of what it is used for. */

@@ -1,5 +1,5 @@
-import { type Key, keyIn } from '../entity/column.js';
 import { leavesScope } from '../edit/save.js';
+import { type Key, keyIn } from '../entity/column.js';
 import type { Properties } from '../mapper/class.js';
 import { allOf, rowsOf } from '../repository/condition.js';
 import { readByKeys } from '../repository/reader.js';

@@ -4,9 +4,8 @@ import { databaseProblem } from '../edit/database-problem.js';
 import { isValidated } from '../edit/validate-edit.js';
 import { validateObject } from '../edit/validation.js';
 import type { Column, Key } from '../entity/column.js';
-import { watchesTransactions } from '../entity/typeorm-internals.js';
 import type { Relation } from '../entity/relation.js';
-import type { Caller } from '../security/caller.js';
+import { watchesTransactions } from '../entity/typeorm-internals.js';
 import { isPlainObject } from '../mapper/class.js';
 import { allOf, anyOf, compare, type Condition, rowsOf } from '../repository/condition.js';
 import { failureOf } from '../repository/dialect/dialects.js';
@@ -15,8 +14,9 @@ import type { Draft } from '../request/draft.js';
 import type { Reading } from '../request/reading.js';
 import { relationsOver } from '../resource/field-rules.js';
 import type { Input, Leaf } from '../resource/input.js';
+import type { Caller } from '../security/caller.js';
 import { isStock } from '../service/default-crud.service.js';
-import { attempt, isComparable } from '../value/value-type.js';
+import { isComparable, tryParse } from '../value/value-type.js';
 import type { Call } from './call.js';
 
 export async function insertDirectly(call: Call, reading: Reading, draft: Draft): Promise<object | undefined> {
@@ -43,17 +43,20 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
   if (!changes || changes.size === 0 || !isStock(call.service, 'findOne')) return undefined;
   const guards: Condition[] = [rowsOf(entity)];
   for (const { column, json } of draft.claims) {
-    const value = attempt(
-      () => column.type.parse(json),
-      () => undefined,
-    );
+    const value = tryParse(column.type, json);
     if (value === undefined) return undefined;
     guards.push(compare(column, '=', value));
   }
   const differences: Condition[] = [];
   for (const [column, value] of changes) {
-    if (column.metadata.isPrimary || !column.metadata.isUpdate || !isComparable(column.stored) || column.isTransformed)
+    if (
+      column.metadata.isPrimary ||
+      !column.metadata.isUpdate ||
+      !isComparable(column.stored) ||
+      column.isTransformed
+    ) {
       return undefined;
+    }
     differences.push({
       kind: 'sql',
       column,
@@ -111,8 +114,9 @@ function plainValues({ caller }: Call, { sent, mode, input }: Draft): Map<Column
       leaf.write.length > 0 ||
       values.has(column) ||
       (mode === 'create' && !column.metadata.isInsert)
-    )
+    ) {
       return undefined;
+    }
     if (leaf.kind === 'relation' && input.validators.of(leaf.name).length > 0) return undefined;
     if (!relationsOver(column).every((relation) => isGuardedByForeignKey(caller, relation))) return undefined;
     values.set(column, value);
@@ -143,13 +147,7 @@ function foreignKeyOf({ relation }: Extract<Leaf, { kind: 'relation' }>, json: u
   if (!relation.isOwner || another) return [];
   if (json === null) return relation.isNullable ? [relation.sourceColumns[0], null] : [];
   const id = isPlainObject(json) ? (Object.keys(json).length === 1 ? json[key!.propertyName] : undefined) : json;
-  return [
-    relation.sourceColumns[0],
-    attempt(
-      () => key!.type.parse(id),
-      () => undefined,
-    ),
-  ];
+  return [relation.sourceColumns[0], tryParse(key!.type, id)];
 }
 
 async function orGiveUp(
@@ -161,8 +159,9 @@ async function orGiveUp(
     return await write;
   } catch (error) {
     // The ordinary way can name the field, and lists every other failure with it.
-    if (error instanceof MissingValue || failureOf(error, entity.database.dialect)?.kind === 'foreignKey')
+    if (error instanceof MissingValue || failureOf(error, entity.database.dialect)?.kind === 'foreignKey') {
       return undefined;
+    }
     throw databaseProblem(error, entity, draft) ?? error;
   }
 }

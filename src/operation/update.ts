@@ -9,7 +9,7 @@ import { keyNames, keyOfPath, ownValue } from '../request/keys.js';
 import type { Reading } from '../request/reading.js';
 import type { Answer } from '../response/answer.js';
 import { present } from '../response/presenter.js';
-import { attempt } from '../value/value-type.js';
+import { tryParse } from '../value/value-type.js';
 import { type Call, readingOf } from './call.js';
 import { asObjects, bodyOf, draftsOf, newEditing, settingOf } from './editing.js';
 import { lockRows } from './lookup.js';
@@ -64,10 +64,7 @@ function keysOf(
       const json = ownValue(row, name) ?? undefined;
       return json === undefined
         ? fail(name, 'is required')
-        : attempt(
-            () => entity.keys[index]!.type.parse(json),
-            (message) => fail(name, message),
-          );
+        : tryParse(entity.keys[index]!.type, json, (message) => fail(name, message));
     });
     if (!key.includes(undefined) && seen.has(identify(key, entity.keys))) fail(names[0]!, 'repeats an earlier row');
     seen.add(identify(key, entity.keys));

@@ -19,8 +19,9 @@ export async function pageFromUserCode(
   const reading = { ...given, query };
   const found = await find(new ListQuery(query));
   const { wasApplied } = query.trace;
-  if (!wasApplied && query.filter !== EVERY_ROW)
+  if (!wasApplied && query.filter !== EVERY_ROW) {
     throw new Problem('invalid_query', 'This query cannot be combined with filters. Leave them out.');
+  }
 
   if (!isPage(found)) {
     const rows = found === null || found === undefined ? [] : Array.isArray(found) ? (found as object[]) : [found];

@@ -45,11 +45,12 @@ export function isIn(column: Column, values: readonly unknown[]): Condition {
 
 export function hasKey(columns: readonly Column[], keys: readonly Key[]): Condition {
   if (keys.length === 0) return NO_ROW;
-  if (columns.length === 1)
+  if (columns.length === 1) {
     return isIn(
       columns[0]!,
       keys.map(([value]) => value),
     );
+  }
   const isKey = (key: Key): Condition => allOf(...columns.map((column, index) => compare(column, '=', key[index])));
   return { kind: 'anyOf', conditions: keys.map(isKey) };
 }

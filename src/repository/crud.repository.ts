@@ -69,10 +69,11 @@ export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
 
 export function entityOf(repository: { [BINDING]?: Binding }): EntityModel {
   const binding = repository[BINDING];
-  if (!binding)
+  if (!binding) {
     throw new Error(
       `${repository.constructor.name} needs @RestRepository(Entity), and cannot be used in its own constructor.`,
     );
+  }
   return binding.entity();
 }
 

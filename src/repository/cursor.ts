@@ -103,8 +103,9 @@ export function rangesAfter(order: readonly SortKey[], position: Position, nulls
       const sql = expressions[index];
       if (sql === undefined) return '1 = 0';
       const leads = index === 0;
-      if (position[index] === null)
+      if (position[index] === null) {
         return `(${leads || nullsComeLast(index) ? '' : `${sql} IS NOT NULL OR `}${sql} IS NULL AND ${after(index + 1)})`;
+      }
       const nulls = !leads && nullsComeLast(index) ? ` OR ${sql} IS NULL` : '';
       return `(${sql} ${beyond(index)}= ${operand(index)} AND (${sql} ${beyond(index)} ${operand(index)} OR ${after(index + 1)})${nulls})`;
     };

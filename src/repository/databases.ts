@@ -35,10 +35,11 @@ export class Databases {
 
   get(type: Class): EntityModel {
     const model = this.find(type);
-    if (!model)
+    if (!model) {
       throw new Error(
         `${type.name} is not an entity of any data source. Add it to "entities" or to TypeOrmModule.forFeature().`,
       );
+    }
     return model;
   }
 }

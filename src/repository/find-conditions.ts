@@ -4,8 +4,8 @@ import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
 import { isPlainObject } from '../mapper/class.js';
-import { attempt, isComparable, parseOperand } from '../value/value-type.js';
 import { didYouMean } from '../mapper/nearest-name.js';
+import { isComparable, tryParseOperand } from '../value/value-type.js';
 import {
   allOf,
   anyOf,
@@ -88,12 +88,7 @@ function onRelation(relation: Relation, where: unknown): Condition {
 function fitted({ type, isTransformed }: Column, value: unknown): unknown {
   if (isTransformed || !isComparable(type) || ['timestamp', 'date', 'time', 'binary'].includes(type.kind)) return value;
   const isFit = typeof value !== 'object' && (typeof value !== 'boolean' || type.kind === 'boolean');
-  return isFit
-    ? attempt(
-        () => parseOperand(type, String(value)),
-        () => undefined,
-      )
-    : undefined;
+  return isFit ? tryParseOperand(type, String(value)) : undefined;
 }
 
 function onColumn(column: Column, where: unknown, isNegated = false): Condition {

@@ -41,8 +41,9 @@ export async function saveAsPlanned(
   const related = entity.relations.filter((relation) => hasRelatedChanges(relation, row, previous));
   const { version } = entity;
   // A change to its relations alone also makes other clients' copies stale.
-  if (previous && version && (related.length > 0 || nested.length > 0 || hasDrops))
+  if (previous && version && (related.length > 0 || nested.length > 0 || hasDrops)) {
     version.set(row, Number(version.get(previous)) + 1);
+  }
 
   const cascaded = related.filter((relation) => !nested.some((write) => write.relation === relation));
   if (cascaded.length === 0 && isPlainlyWritable(entity)) await writePlainly(entity, row, previous);
@@ -54,10 +55,11 @@ export async function saveAsPlanned(
     if (!previous) await insertThroughTypeOrm(entity, row, cascaded, typeOrm);
     else if (!isTouched || hasChanges(entity, row, previous)) await typeOrm.save(row);
     // TypeORM runs update listeners only where a column has changed.
-    else
+    else {
       await announceUpdate(entity.database.manager.queryRunner!, entity.metadata, row, previous, () =>
         typeOrm.save(row, { listeners: false }),
       );
+    }
     for (const [relation, value] of detached) relation.set(row, value);
   }
   for (const { relation, write } of nested) if (!relation.isOwner) await write(row);
@@ -98,8 +100,9 @@ async function insertThroughTypeOrm(
 ): Promise<void> {
   if (!isComplete(keyIn(row, entity.keys))) return void (await typeOrm.save(row));
   // save() would update a row that a parallel request has just inserted with the same key.
-  for (const relation of cascaded.filter(({ isOwner }) => isOwner))
+  for (const relation of cascaded.filter(({ isOwner }) => isOwner)) {
     await entity.database.manager.save(relation.target.type, relatedRows(relation, row));
+  }
   await typeOrm.insert(row);
   const children = cascaded.filter(({ isOwner }) => !isOwner);
   if (children.length === 0) return;

@@ -77,12 +77,13 @@ export class Reader {
   /** Loads one more relation of rows that were read earlier. */
   async attach(join: Join, selection: Selection, rows: readonly object[]): Promise<void> {
     await this.loadRelation(join, selection, rows);
-    if (selection.hasLoadListeners)
+    if (selection.hasLoadListeners) {
       await announceLoad(
         this.runner,
         join.target.metadata,
         rows.flatMap((row) => relatedRows(join, row)),
       );
+    }
   }
 
   async count(entity: EntityModel, where: Condition): Promise<number> {
@@ -111,13 +112,15 @@ export class Reader {
     const statement = new Statement(dialect);
     let list = plan.selectList;
     let from = `${entity.table} t0`;
-    for (const { join, from: owner, alias } of plan.joins)
+    for (const { join, from: owner, alias } of plan.joins) {
       from += statement.leftJoin(join, owner, alias, this.visible(join));
+    }
 
     const expressions = order.map(({ joins, column }, index) => {
       let alias = 't0';
-      for (const join of joins)
+      for (const join of joins) {
         from += statement.leftJoin(join, alias, (alias = statement.newAlias()), this.visible(join));
+      }
       const sql = dialect.sortable(dialect.comparable(columnSql(column, alias), column), column);
       if (query.withPositions) list += `, ${dialect.cursorValue(sql, column)} AS p${index}`;
       return sql;
@@ -128,18 +131,20 @@ export class Reader {
     if (parents) {
       const columns = parentColumns(parents.join);
       const alias = parents.join.junction ? 't0j' : 't0';
-      if (parents.join.junction)
+      if (parents.join.junction) {
         list += columns
           .map((column, index) => `, ${dialect.select(`t0j.${column.sql}`, column)} AS k${index}`)
           .join('');
+      }
       from += junctionJoin(parents.join, 't0');
       conditions.push(statement.condition(hasKey(columns, parents.keys), alias));
     }
 
     let sql = `SELECT ${list} FROM ${from}`;
     if (conditions.length > 0) sql += ` WHERE ${conditions.join(' AND ')}`;
-    if (order.length > 0)
+    if (order.length > 0) {
       sql += ` ORDER BY ${expressions.map((key, index) => (order[index]!.descending ? `${key} DESC` : key)).join(', ')}`;
+    }
     if (limit !== undefined) sql += ` LIMIT ${statement.bind(limit)}`;
     if (offset) sql += ` OFFSET ${statement.bind(offset)}`;
     return (await statement.run(this.runner, lock ? sql + dialect.lock : sql)).records;
@@ -152,12 +157,13 @@ export class Reader {
       if (join.isMany || style === 'alone') await this.loadRelation(join, nested, rows);
       else {
         if (join instanceof Relation) this.include(rows.reduce((count, row) => count + (join.get(row) ? 1 : 0), 0));
-        if (nested.joins.size > 0)
+        if (nested.joins.size > 0) {
           await this.loadRelations(
             nested,
             rows.flatMap((row) => relatedRows(join, row)),
             style,
           );
+        }
       }
     }
   }
@@ -255,8 +261,9 @@ export async function readByKeys(
   const order = options.lock && distinct.length > 1 ? totalOrder(selection.entity, []) : [];
   const rows: object[] = [];
   for (const chunk of chunksOf(distinct.filter(isComplete))) {
-    for (const row of await readRows({ selection, where: allOf(hasKey(columns, chunk), where), order }, options))
+    for (const row of await readRows({ selection, where: allOf(hasKey(columns, chunk), where), order }, options)) {
       rows.push(row);
+    }
   }
   // The database's collation decides whether "abc" finds "ABC".
   if (distinct.length === 1) return keys.map(() => rows[0]);

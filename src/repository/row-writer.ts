@@ -44,8 +44,9 @@ export async function insertRow(entity: EntityModel, row: object): Promise<objec
   for (const column of entity.columns) {
     const { isInsert, isVersion, generationStrategy, isNullable } = column.metadata;
     if (!isInsert || generationStrategy === 'increment') continue;
-    if (generationStrategy === 'uuid' && !dataSource.driver.isUUIDGenerationSupported())
+    if (generationStrategy === 'uuid' && !dataSource.driver.isUUIDGenerationSupported()) {
       column.set(row, column.get(row) ?? randomUUID());
+    }
     const given = column.get(row) ?? (isVersion ? 1 : column.get(row));
     const value = typeof given === 'function' ? given : column.toDatabase(given);
     if (value === undefined) {

@@ -41,8 +41,9 @@ export class Selection {
 
   addStandard(ancestors: readonly Join[] = []): this {
     for (const relation of this.entity.relations) {
-      if (relation.metadata.isEager && !ancestors.includes(relation))
+      if (relation.metadata.isEager && !ancestors.includes(relation)) {
         this.join(relation).addStandard([...ancestors, relation]);
+      }
     }
     return this.add(...this.entity.defaultColumns);
   }

@@ -84,8 +84,9 @@ export class Statement {
 
   /** Halves a long list, since a flat chain of ORs would pass the databases' limits on nesting. */
   private anyOf(conditions: readonly Condition[], alias: string): string {
-    if (conditions.length <= 2)
+    if (conditions.length <= 2) {
       return `(${conditions.map((part) => this.condition(part, alias)).join(' OR ') || '1 = 0'})`;
+    }
     const half = conditions.length >> 1;
     return `(${this.anyOf(conditions.slice(0, half), alias)} OR ${this.anyOf(conditions.slice(half), alias)})`;
   }

@@ -36,8 +36,9 @@ export class Transaction {
 
 export function openTransaction(database?: Database): Transaction | undefined {
   let transaction = context.getStore()?.transaction;
-  while (transaction && !(transaction.isOpen && transaction.database === (database ?? transaction.database)))
+  while (transaction && !(transaction.isOpen && transaction.database === (database ?? transaction.database))) {
     transaction = transaction.outer;
+  }
   return transaction;
 }
 

@@ -25,8 +25,9 @@ export function readBody(request: HttpRequest, contentType: unknown, limits: Lim
       `Send the body as JSON, with the header "Content-Type: ${JSON_TYPE}"${isPatch ? ` or "${MERGE_PATCH_TYPE}"` : ''}.`,
     );
   }
-  if (isDeeperThan(request.body, limits.bodyDepth))
+  if (isDeeperThan(request.body, limits.bodyDepth)) {
     throw limitProblem('bodyDepth', limits.bodyDepth, 'levels of nesting in a body', 'Send a flatter one.');
+  }
   if (hasReplacement(request.body) && wasRepaired(request, String(contentType))) {
     throw new Problem('invalid_body', 'The body is not valid UTF-8. Send it as UTF-8.');
   }

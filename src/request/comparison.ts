@@ -126,11 +126,12 @@ function testRelation(
   const isOnForeignKey = isReference && !target.deleteDate;
   const related = (condition: Condition): Condition =>
     exists(relation, allOf(isReference ? rowsOf(target) : caller.visible(relation), condition));
-  if (operator === 'null')
+  if (operator === 'null') {
     return {
       condition: isOnForeignKey ? not(isNull(sourceColumns[0]!)) : related(EVERY_ROW),
       isNegated: asksForNull(operands),
     };
+  }
   if (keys.length > 1) refuse(`has a key of several parts. Filter on each: ${keys.map(({ name }) => name).join(', ')}`);
   if (/^(contains|startsWith|endsWith)$/.test(operator)) refuse(`is a relation, so it has no operator "${operator}"`);
 

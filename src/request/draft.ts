@@ -13,7 +13,7 @@ import {
 } from '../resource/input.js';
 import type { View, ViewField } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
-import { attempt } from '../value/value-type.js';
+import { tryParse } from '../value/value-type.js';
 
 export type WriteMode = 'create' | 'replace' | 'patch';
 
@@ -78,10 +78,10 @@ class DraftReader {
       const label = joinPath(at, name);
       if (!field) this.readOther(object, name, json[name], label, views);
       else if (field.kind !== 'group') this.readLeaf(field, json[name], label, sent);
-      else if (json[name] === null)
+      else if (json[name] === null) {
         for (const leaf of leavesOf(field.object)) this.readLeaf(leaf, null, fieldOf(this.source, leaf), sent);
-      else if (!isPlainObject(json[name])) this.fail(label, 'must be an object');
-      else
+      } else if (!isPlainObject(json[name])) this.fail(label, 'must be an object');
+      else {
         this.readObject(
           field.object,
           json[name],
@@ -89,6 +89,7 @@ class DraftReader {
           this.shown(views, name).flatMap((shown) => (shown.kind === 'object' ? [shown.view] : [])),
           sent,
         );
+      }
     }
   }
 
@@ -101,10 +102,7 @@ class DraftReader {
     const value =
       field.kind === 'document'
         ? this.readDocuments(field, json, label)
-        : attempt(
-            () => field.type.parse(json),
-            (message) => this.fail(label, message),
-          );
+        : tryParse(field.type, json, (message) => this.fail(label, message));
     if (this.errors.length === errorCount) sent.set(field, value);
   }
 

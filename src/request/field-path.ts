@@ -82,13 +82,14 @@ export function resolvePath(
       (index === names.length - 2 && relation.keys.length === 1 && names.at(-1) === relation.keys[0]!.propertyName);
     if (namesKey && relation.isOwner && field.origin !== 'foreign') return { joins, field };
     const expansion = catalog.expansionOf(relation, grants, expansionMode(field));
-    if (!expansion)
+    if (!expansion) {
       throw field.isOptional
         ? unknown(index, visibleNames(caller, view, grants))
         : unknown(
             index + 1,
             relation.keys.map(({ name }) => name),
           );
+    }
     if (++depth > includeDepth) throw tooDeep(includeDepth);
     caller.admit(expansion.resource?.operations.findOne, `read "${name}"`);
     caller.visible(relation);

@@ -65,18 +65,20 @@ class FilterParser {
     );
     const field = resolvePath(this.caller, this.presentation, path, name, [...LIST_PARAMETERS, ...selectors]);
     const operator = OPERATORS.find((known) => known === stated);
-    if (!operator)
+    if (!operator) {
       throw queryProblem(
         name,
         `has the unknown operator "${stated}".${didYouMean(stated, OPERATORS)} The operators are ${OPERATORS.join(', ')}`,
       );
-    if (operator === 'in' || operator === 'nin')
+    }
+    if (operator === 'in' || operator === 'nin') {
       return this.term(
         name,
         field,
         operator,
         values.flatMap((value) => (value === '' ? [] : value.split(','))),
       );
+    }
     if (operator === 'eq' || operator === 'ne') return this.term(name, field, operator, values);
     return allOf(...values.map((value) => this.term(name, field, operator, [value])));
   }
@@ -114,14 +116,16 @@ class FilterParser {
     const { selector } = node.left;
     const field = resolvePath(this.caller, this.presentation, selector, 'filter');
     const operator = RSQL_OPERATORS.get(node.operator);
-    if (!operator)
+    if (!operator) {
       throw queryProblem(
         'filter',
         `has the unknown operator "${node.operator}".${didYouMean(node.operator, RSQL_OPERATORS.keys())}`,
       );
+    }
     const { value } = node.right;
-    if (Array.isArray(value) && operator !== 'in' && operator !== 'nin')
+    if (Array.isArray(value) && operator !== 'in' && operator !== 'nin') {
       throw queryProblem('filter', `gives "${selector}" a list, which only =in= and =out= take`);
+    }
     return this.term('filter', field, operator, [value].flat(), selector);
   }
 
@@ -143,8 +147,9 @@ class FilterParser {
     selector = '',
   ): Condition {
     this.count();
-    if (operands.length > this.limits.bulk)
+    if (operands.length > this.limits.bulk) {
       throw limitProblem('bulk', this.limits.bulk, 'values in one list', 'Split them over several requests.');
+    }
     return this.compare(parameter, selector, field, operator, operands);
   }
 

@@ -4,7 +4,7 @@ import { Problem } from '../errors/problem.js';
 import type { Properties } from '../mapper/class.js';
 import { keyFieldsOf, type View } from '../resource/view.js';
 import type { HttpRequest } from '../security/request-info.js';
-import { attempt, parseOperand, toJson } from '../value/value-type.js';
+import { toJson, tryParseOperand } from '../value/value-type.js';
 
 /** The names of the path segments that hold a key. */
 export function keyParameters({ keys }: EntityModel): string[] {
@@ -19,12 +19,7 @@ export function notFound(entity: EntityModel, key?: Key): Problem {
 /** An id that no row could have is as missing as any other. */
 export function parseKeyPart(column: Column, text: string): unknown {
   const isMalformed = (column.type.kind === 'integer' || column.type.kind === 'bigint') && !/^-?\d+$/.test(text);
-  const value = isMalformed
-    ? undefined
-    : attempt(
-        () => parseOperand(column.type, text),
-        () => undefined,
-      );
+  const value = isMalformed ? undefined : tryParseOperand(column.type, text);
   if (value === undefined) throw notFound(column.entity);
   return value;
 }

@@ -19,8 +19,9 @@ export function parsePaging(
     if (page !== undefined) throw queryProblem('page', 'cannot be combined with "cursor". Use one of them');
     return { kind: 'cursor', size, after: cursor === '' ? undefined : decodeCursor(totalOrder(entity, order), cursor) };
   }
-  if (page === undefined && requestedSize === undefined && !declaration.options.pagedOnly)
+  if (page === undefined && requestedSize === undefined && !declaration.options.pagedOnly) {
     return { kind: 'all', limit: limits.rows };
+  }
   if (!Number.isSafeInteger((page ?? 0) * size)) throw queryProblem('page', 'is too large');
   return { kind: 'page', page: page ?? 0, size };
 }

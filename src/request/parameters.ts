@@ -51,8 +51,9 @@ export class Parameters {
   }
 
   refuseRest(known: readonly string[]): void {
-    for (const name of this.values.keys())
+    for (const name of this.values.keys()) {
       throw queryProblem(name, `is not a parameter of this route.${didYouMean(name, known)}`);
+    }
   }
 }
 

@@ -31,13 +31,15 @@ function sortKeys(caller: Caller, presentation: Presentation, path: string, desc
       : relation?.target.deleteDate
         ? [...joins, relation.probe]
         : joins;
-  if (steps.some(({ isMany }) => isMany))
+  if (steps.some(({ isMany }) => isMany)) {
     throw queryProblem('sort', `names "${path}", which has many values per row. Sort across to-one relations only`);
+  }
   const columns =
     field.kind === 'value' ? [field.column] : steps === joins ? field.relation.sourceColumns : field.relation.keys;
   return columns.map((column) => {
-    if (!column || !isComparable(column.stored))
+    if (!column || !isComparable(column.stored)) {
       throw queryProblem('sort', `names "${path}", which cannot be sorted by`);
+    }
     return { joins: steps, column, descending };
   });
 }

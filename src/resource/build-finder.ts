@@ -28,10 +28,12 @@ export function buildFinder(
     return { name: name!, fixed: value.length > 0 ? value.join('=') : undefined };
   });
   const passed = stated.filter(({ fixed }) => fixed === undefined);
-  if (stated.length === 0)
+  if (stated.length === 0) {
     report('has no parameters, so it would take every list request. Name one, or override findAll.');
-  for (const { name } of stated)
+  }
+  for (const { name } of stated) {
     if (RESERVED.includes(name)) report(`uses the reserved parameter "${name}". Rename it.`);
+  }
 
   const layer = (['service', 'repository'] as const).find(
     (name) => typeof overrides[name]?.prototype[method] === 'function',

@@ -132,17 +132,19 @@ class Presentations {
   private throughView(type: Class, result: Class | undefined): Presentation | undefined {
     const { entity, catalog } = this;
     const source = catalog.databases.find(type);
-    if (source?.database !== entity.database)
+    if (source?.database !== entity.database) {
       return void this.report(
         `has the queryType ${type.name}, which is not an entity of its data source. Add it to "entities".`,
       );
+    }
     const keys = entity.keys.map(
       (key, index) => source.columns.find(({ name }) => name === key.name) ?? source.keys[index],
     );
-    if (keys.includes(undefined))
+    if (keys.includes(undefined)) {
       return void this.report(
         `has the queryType ${type.name}, which lacks its key. Give it the column ${entity.keys.map(({ name }) => name).join(' and ')}.`,
       );
+    }
     return {
       view: catalog.viewOf(source, result, entity),
       source: hiddenJoin(source.table, source, entity.keys, keys as Column[]),

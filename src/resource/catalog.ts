@@ -1,9 +1,9 @@
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import { type Class, lineage } from '../mapper/class.js';
+import type { Host } from '../mapper/compiler.js';
 import { Mapper } from '../mapper/mapper.js';
 import type { MapperOptions } from '../mapper/options.js';
-import type { Host } from '../mapper/compiler.js';
 import type { Findings } from '../mapper/planner.js';
 import type { Databases } from '../repository/databases.js';
 import type { SortKey } from '../repository/order.js';
@@ -83,11 +83,12 @@ export class Catalog {
   }
 
   readonly orderOf = (entity: EntityModel): readonly SortKey[] => {
-    if (!this.orders.has(entity))
+    if (!this.orders.has(entity)) {
       this.orders.set(
         entity,
         defaultOrder(entity, entity.type, (problem) => this.bench.findings.problems.add(problem)) ?? [],
       );
+    }
     return this.orders.get(entity)!;
   };
 

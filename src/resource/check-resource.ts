@@ -1,13 +1,13 @@
+import { isPlainObject } from '../mapper/class.js';
 import { didYouMean } from '../mapper/nearest-name.js';
+import type { SecurityRule } from '../security/request-info.js';
+import { compileRule } from '../security/rule.js';
 import type { Overrides } from './build-finder.js';
 import { OPERATIONS } from './build-resource.js';
 import type { Declaration } from './declarations.js';
 import { describeMiss, followPath, rootOf } from './entity-path.js';
 import { columnsOf, isRequiredColumn } from './input.js';
 import type { Resource } from './resource.js';
-import { isPlainObject } from '../mapper/class.js';
-import type { SecurityRule } from '../security/request-info.js';
-import { compileRule } from '../security/rule.js';
 import { checkNames, checkSecured } from './settings.js';
 import { expansionMode, isSearchable, type View } from './view.js';
 
@@ -26,22 +26,24 @@ export function checkOptions({ target, options }: Declaration, problems: Set<str
   const check = (stated: object | undefined, known: readonly string[]): void => {
     checkNames(stated, known, report);
     for (const [name, value] of Object.entries(stated ?? {})) {
-      if (name.endsWith('Type') && value === undefined)
+      if (name.endsWith('Type') && value === undefined) {
         report(`has an undefined ${name}, as a circular import gives. Write ${name}: () => TheClass.`);
+      }
     }
   };
   check(options, RESOURCE_OPTIONS);
   for (const name of OPERATIONS) {
     const operation = options[name];
-    if (operation !== undefined && !isPlainObject(operation))
+    if (operation !== undefined && !isPlainObject(operation)) {
       report(`has ${name}: ${String(operation)}. Write ${name}: { enabled: ${!!operation} }.`);
-    else check(operation, OPERATION_OPTIONS);
+    } else check(operation, OPERATION_OPTIONS);
     compileRule(operation?.secured as SecurityRule | undefined, report);
   }
   for (const query of options.queries ?? []) check(query, ['parameters', 'method', 'unique', 'resultType', 'secured']);
   checkSecured(options.secured, report);
-  if (options.scope !== undefined && typeof options.scope !== 'function')
+  if (options.scope !== undefined && typeof options.scope !== 'function') {
     report('has a scope that is not a function. Write scope: ({ user }) => ({ … }).');
+  }
 }
 
 /** Finds what is wrong with a resource once every resource of the app is built. */
@@ -65,19 +67,22 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
       .map(({ name, fixed }) => `${name}=${fixed}`)
       .sort()
       .join();
-    if (bySelector.has(selector))
+    if (bySelector.has(selector)) {
       report(
         `has the queries ${bySelector.get(selector)} and ${method} on the same parameters. Give one of them a further parameter.`,
       );
+    }
     bySelector.set(selector, method);
   }
   if (operations.restore.isEnabled) {
     if (!entity.deleteDate) report('enables restore, but has no @DeleteDateColumn. Add one.');
-    if (overrides.service && !overrides.service.prototype.restore)
+    if (overrides.service && !overrides.service.prototype.restore) {
       report(`enables restore, but ${overrides.service.name} has no restore method. Add one.`);
+    }
   }
-  for (const { isEnabled, form } of [operations.create, operations.update])
+  for (const { isEnabled, form } of [operations.create, operations.update]) {
     if (isEnabled) catalog.inputs.of(entity, form);
+  }
   visitRelated(resource);
 
   const input = operations.create.isEnabled ? catalog.inputs.of(entity, operations.create.form) : undefined;
@@ -88,8 +93,9 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
     resource.scope ||
     overrides.service ||
     overrides.repository
-  )
+  ) {
     return;
+  }
   const filled = new Set(input.leaves.flatMap(columnsOf));
   const sample = entity.create();
   for (const column of entity.columns) {
@@ -119,10 +125,11 @@ function searchProblem(
 ): string | undefined {
   const field = view.fields.get(name!);
   if (!field) return `which its list does not show.${didYouMean(name!, view.fields.keys())}`;
-  if (field.kind === 'value')
+  if (field.kind === 'value') {
     return rest.length === 0 && field.toColumn && field.isVerbatim && isSearchable(field.column!)
       ? undefined
       : 'which is not a text column.';
+  }
   if (rest.length === 0) return 'which is not a text column.';
   if (field.kind === 'object') return searchProblem(resource, field.view, rest, grants);
   const expansion = resource.catalog.expansionOf(field.relation, grants, expansionMode(field));

@@ -21,15 +21,17 @@ export function defaultOrder(
         : end.kind === 'relation' && end.relation.isOwner
           ? end.relation.sourceColumns[0]
           : undefined;
-    if (!/^(asc|desc)$/i.test(direction))
+    if (!/^(asc|desc)$/i.test(direction)) {
       report(`${holder.name} has @SortingDefault with the direction "${direction}". Use "asc" or "desc".`);
+    }
     if (column && isComparable(column.stored) && !end.joins.some(({ isMany }) => isMany)) {
       return [{ joins: end.joins, column, descending: direction.toLowerCase() === 'desc' }];
     }
-    if (declared)
+    if (declared) {
       report(
         `${holder.name} has @SortingDefault on "${property}", ${describeMiss(end, 'one sortable column per row')}`,
       );
+    }
     return [];
   });
 }

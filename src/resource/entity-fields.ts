@@ -10,7 +10,7 @@ import { context } from '../repository/context.js';
 import type { Databases } from '../repository/databases.js';
 import { readByKeys } from '../repository/reader.js';
 import { referenceRows, Selection } from '../repository/selection.js';
-import { attempt, toJson, type ValueKind } from '../value/value-type.js';
+import { toJson, tryParse, type ValueKind } from '../value/value-type.js';
 import { embeddedAt, type Place, rootOf } from './entity-path.js';
 
 // Decimals, bigints and dates are missing on purpose: drivers hold them in different types.
@@ -67,12 +67,7 @@ function relationShape({ target, isMany, heldIn }: Relation): Partial<FieldShape
 function linkTo(entity: EntityModel): Link {
   const { keys } = entity;
   const parse = (id: unknown): Key =>
-    entity.keyOf(id).map((part, index) =>
-      attempt(
-        () => keys[index]!.type.parse(toJson(keys[index]!.type, part)),
-        () => undefined,
-      ),
-    );
+    entity.keyOf(id).map((part, index) => tryParse(keys[index]!.type, toJson(keys[index]!.type, part)));
   return {
     keyNames: keys.map(({ propertyName }) => propertyName),
     keyOf: (row) => entity.idOf(keyIn(row, keys)),

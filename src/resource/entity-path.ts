@@ -33,10 +33,11 @@ export function followPath(place: Place, names: readonly string[], joins: readon
   const name = joinPath(place.prefix, first);
   const property = place.entity.property(name);
   if (property instanceof Column) return { kind: 'column', column: property, isInside: rest.length > 0, joins };
-  if (property)
+  if (property) {
     return rest.length === 0
       ? { kind: 'relation', relation: property, joins }
       : followPath(rootOf(property.target), rest, [...joins, property]);
+  }
   if (place.entity.namesUnder(name).length > 0) return followPath({ ...place, prefix: name }, rest, joins);
   return { kind: 'unmapped', place, name: first, joins };
 }

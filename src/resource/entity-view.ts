@@ -34,9 +34,10 @@ export function entityView(bench: Workbench, place: Place, guard?: EntityModel):
     const property = entity.property(inner.prefix);
     const read = property ? readOf(bench, property, guard) : bench.rules.of(type, name).read;
     if (!read) return [];
-    if (property)
+    if (property) {
       return [property instanceof Column ? columnField(property, read) : relationField(property, read, 'declared')];
-    if (embeddedAt(inner))
+    }
+    if (embeddedAt(inner)) {
       return [
         {
           kind: 'object',
@@ -49,6 +50,7 @@ export function entityView(bench: Workbench, place: Place, guard?: EntityModel):
           view: entityView(bench, inner, guard),
         },
       ];
+    }
     return isShown(entity, type, name) ? [unmappedField(bench, place, name, read)] : [];
   });
   return {

@@ -65,8 +65,9 @@ export class FieldRules {
     const excluded = exclusionOf(holder, name);
     const hidden = { read: isUnselected || excluded.read, write: isUnselected || excluded.write };
     const stated = declaredRestFields(holder).get(name);
-    if (!stated)
+    if (!stated) {
       return { read: !hidden.read && OPEN, write: !hidden.write && OPEN, opensToForms: hidden.write, isStated: false };
+    }
 
     const report = (problem: string): void => this.report(`${holder.name}.${name} ${problem}`);
     checkNames(stated, ['read', 'write'], report);

@@ -145,7 +145,7 @@ export class Inputs {
     const column = through ? undefined : target;
     // Null on the way to a related row that is not there creates none.
     const acceptsNull = !column || isNullable(column) || 'default' in assignment!.options;
-    if (nested)
+    if (nested) {
       return {
         ...base,
         kind: 'document',
@@ -154,6 +154,7 @@ export class Inputs {
         column,
         isNullable: acceptsNull,
       };
+    }
     return {
       ...base,
       kind: 'value',
@@ -204,8 +205,9 @@ function formValueType(shape: FieldShape, assignment: Assignment | undefined, co
   const { type } = column;
   if (!declared || (shape.collection && !shape.type)) return type;
   const sameJson = declared.schema.type === type.schema.type || (shape.type === Number && type.kind === 'integer');
-  if (sameJson && (shape.type === Date) === (type.kind === 'timestamp') && !['decimal', 'bigint'].includes(type.kind))
+  if (sameJson && (shape.type === Date) === (type.kind === 'timestamp') && !['decimal', 'bigint'].includes(type.kind)) {
     return type;
+  }
   // The column has the stricter schema where both travel as text, and the mapper converts the rest.
   if (!sameJson && !['decimal', 'bigint'].includes(type.kind)) return declared;
   const parse = (json: unknown): unknown => {

@@ -86,8 +86,9 @@ export class ResultViews {
     }
     for (const relation of entity?.relations ?? []) {
       const read = readOf(this.bench, relation);
-      if (read && !fields.has(relation.name) && relation.embeddeds.length === 0)
+      if (read && !fields.has(relation.name) && relation.embeddeds.length === 0) {
         fields.set(relation.name, relationField(relation, read, 'foreign'));
+      }
     }
     return view;
   }
@@ -105,15 +106,17 @@ export class ResultViews {
       readOf(this.bench, property, index === 0 ? guard : undefined),
     );
     if (end.kind === 'unmapped') inherited.push(rules.of(classAt(end.place), end.name).read);
-    if (end.kind === 'embedded')
+    if (end.kind === 'embedded') {
       inherited.push(
         ...rules.ofEmbeddeds(end.place.entity, embeddedAt(end.place)!.embeddedMetadataTree).map(({ read }) => read),
       );
+    }
     const read = inherited.reduce(both, OPEN);
-    if (!read)
+    if (!read) {
       findings.warnings.add(
         `${type.name}.${name} comes from a hidden property, so no response shows it. To show it, give it a @RestField().`,
       );
+    }
     return read;
   }
 
@@ -148,8 +151,9 @@ export class ResultViews {
       return { ...base, kind: 'object', isMany, view, isNullable: base.isNullable || !place };
     }
     if (source?.kind === 'column' && !source.isInside && !nested) return columnField(assignment, source.column, base);
-    if (source?.kind === 'relation' && takesKey && source.relation.target.keys.length === 1)
+    if (source?.kind === 'relation' && takesKey && source.relation.target.keys.length === 1) {
       return columnField(assignment, source.relation.target.keys[0]!, base);
+    }
     return this.looseField(name, read, assignment);
   }
 
@@ -197,12 +201,13 @@ function columnField(
 
 function shownType(assignment: Assignment, { type }: Column): ValueType {
   const { table, translate, options } = assignment;
-  if (table)
+  if (table) {
     return enumType(
       [...new Set([...table.map(([, to]) => to), options.default])].filter(
         (value) => value !== null && value !== undefined,
       ),
     );
+  }
   if (translate) return textType();
   const declared = declaredValueType({ type: assignment.type });
   const staysText = assignment.type === String && TEXT_KINDS.includes(type.kind) && type.schema.type === 'string';
@@ -229,8 +234,9 @@ function needsOf(assignment: Assignment, place: Place, end: PathEnd | undefined)
   };
   const stated = (assignment.options.needs ?? []).flatMap((path) => wholeRows(followPath(place, path.split('.'))));
   if (!end) return stated;
-  if (end.kind === 'column')
+  if (end.kind === 'column') {
     return [...stated, { joins: end.joins, columns: end.column.metadata.isSelect ? [end.column] : [] }];
+  }
   // A nested result or a key loads what it needs when it is shown.
   return end.kind === 'unmapped' || assignment.options.convert || assignment.collection === 'map'
     ? [...stated, ...wholeRows(end)]

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
-import { didYouMean } from '../mapper/nearest-name.js';
 import { isPlainObject } from '../mapper/class.js';
-import { compileRule } from '../security/rule.js';
+import { didYouMean } from '../mapper/nearest-name.js';
 import type { RestzillaUser, SecurityRule } from '../security/request-info.js';
+import { compileRule } from '../security/rule.js';
 import type { Limits, RestzillaOptions, Secured } from './options.js';
 
 /** The module's options, with their defaults. */
@@ -48,8 +48,9 @@ export function checkNames(
 export function checkSecured(secured: Secured | undefined, report: (problem: string) => void): void {
   const hasSides = isPlainObject(secured);
   if (hasSides) checkNames(secured, ['read', 'modify'], report);
-  for (const rule of hasSides ? Object.values(secured) : [secured])
+  for (const rule of hasSides ? Object.values(secured) : [secured]) {
     compileRule(rule as SecurityRule | undefined, report);
+  }
 }
 
 export function resolveSettings(options: RestzillaOptions, report: (problem: string) => void): Settings {
@@ -61,8 +62,9 @@ export function resolveSettings(options: RestzillaOptions, report: (problem: str
   const stated = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
   const limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(stated) };
   for (const [name, value] of Object.entries({ defaultPageSize, maxPageSize, ...limits })) {
-    if (!Number.isSafeInteger(value) || value < 1)
+    if (!Number.isSafeInteger(value) || value < 1) {
       report(`has ${name}: ${inspect(value)}. Make it a whole number of at least 1.`);
+    }
   }
   if (defaultPageSize > maxPageSize) report('has a defaultPageSize above its maxPageSize. Lower it.');
   return Object.freeze({

@@ -1,10 +1,11 @@
 import type { Join } from '../entity/relation.js';
 import { limitProblem } from '../errors/problem.js';
 import { Selection } from '../repository/selection.js';
+import { toTree } from '../request/shape.js';
 import type { Presentation } from '../resource/resource.js';
 import type { Caller } from '../security/caller.js';
 import type { Projection } from './projection.js';
-import { Projector, type Question, toTree } from './projector.js';
+import { Projector, type Question } from './projector.js';
 
 /** What a response shows of its rows, and what has to be loaded for that. */
 export interface Outline {
@@ -58,8 +59,9 @@ function build(
 ): Entry {
   const { entity, catalog, includes: grants } = caller.operation.resource;
   const { filterTerms } = catalog.settings.limits;
-  if (includes.length > filterTerms)
+  if (includes.length > filterTerms) {
     throw limitProblem('filterTerms', filterTerms, 'paths in "include"', 'Ask for fewer relations.');
+  }
   const selection = new Selection(entity).add(...(entity.version ? [entity.version] : []));
   const projector = new Projector(caller);
   const position = {

@@ -96,8 +96,9 @@ async function fillNested(
 }
 
 function isRepeat({ view, key, parent }: Ancestry): boolean {
-  for (let ancestor = parent; ancestor; ancestor = ancestor.parent)
+  for (let ancestor = parent; ancestor; ancestor = ancestor.parent) {
     if (ancestor.view === view && ancestor.key === key) return true;
+  }
   return false;
 }
 

@@ -1,10 +1,10 @@
 import type { Relation } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
 import type { Properties } from '../mapper/class.js';
-import { didYouMean } from '../mapper/nearest-name.js';
 import type { Selection } from '../repository/selection.js';
-import { tooDeep, visibleNames } from '../request/field-path.js';
+import { tooDeep } from '../request/field-path.js';
 import { queryProblem } from '../request/parameters.js';
+import { checkShape, type PathTree, type Shape, unknownName } from '../request/shape.js';
 import type { Catalog } from '../resource/catalog.js';
 import {
   expansionMode,
@@ -24,25 +24,9 @@ import {
   type Slot,
 } from './projection.js';
 
-/** Dotted paths, as a tree of names. */
-export type PathTree = ReadonlyMap<string, PathTree>;
-
-export function toTree(paths: readonly string[]): PathTree {
-  type Branch = Map<string, Branch>;
-  const root: Branch = new Map();
-  for (const path of paths)
-    path.split('.').reduce((branch, name) => branch.get(name) ?? branch.set(name, new Map()).get(name)!, root);
-  return root;
-}
-
 /** Where in the response a projection is. */
-export interface Position {
-  readonly path: string;
+export interface Position extends Shape {
   readonly selection: Selection;
-  readonly includes: PathTree;
-  /** Empty where every field is wanted. */
-  readonly fields: PathTree;
-  readonly grants: readonly string[];
   /** The relations that the request has asked for on the way here. */
   readonly depth: number;
   /** The relations that were followed unasked. */
@@ -52,6 +36,9 @@ export interface Position {
 
 /** Something that a projection depends on about its caller. */
 export type Question = (caller: Caller) => boolean;
+
+/** How a field is shown: read from its object, by a projection of its own, or not at all. */
+type Part = Required<Pick<Slot, 'read'>> | Omit<NestedProjection, 'name'> | undefined;
 
 const NONE: PathTree = new Map();
 
@@ -65,7 +52,7 @@ export class Projector {
   }
 
   project(view: View, at: Position, mapsRows: boolean): Projection {
-    this.checkNames(view, at);
+    checkShape(this.caller, view, at);
     for (const { joins, columns } of view.needs) follow(at.selection, joins).add(...columns);
     const slots: Slot[] = [];
     const nested: NestedProjection[] = [];
@@ -94,19 +81,15 @@ export class Projector {
     return { view, mapsRows: mapsRows && view.isResult, show: compileShow(slots), nested, repeatKeys };
   }
 
-  private partFor(
-    field: ViewField,
-    at: Position,
-    isIncluded: boolean,
-  ): Required<Pick<Slot, 'read'>> | Omit<NestedProjection, 'name'> | undefined {
+  private partFor(field: ViewField, at: Position, isIncluded: boolean): Part {
     if (field.kind === 'object') return this.objectPart(field, at);
     if (field.kind === 'relation') return this.relationPart(field, at, isIncluded);
-    if (at.fields.size > 0) throw this.unknown('fields', at.path, [...at.fields.keys()][0]!, []);
+    if (at.fields.size > 0) throw unknownName('fields', at.path, [...at.fields.keys()][0]!, []);
     at.selection.add(...field.loads);
     return { read: field };
   }
 
-  private objectPart(field: ObjectField, at: Position): ReturnType<Projector['partFor']> {
+  private objectPart(field: ObjectField, at: Position): Part {
     const { name, view, joins } = field;
     const selection = follow(at.selection, joins);
     const get = (source: object): unknown => (source as Properties)[name];
@@ -123,7 +106,7 @@ export class Projector {
     };
   }
 
-  private relationPart(field: RelationField, at: Position, isIncluded: boolean): ReturnType<Projector['partFor']> {
+  private relationPart(field: RelationField, at: Position, isIncluded: boolean): Part {
     const { name, relation, origin } = field;
     const mode = expansionMode(field);
     const owner = follow(at.selection, field.joins);
@@ -148,8 +131,9 @@ export class Projector {
       return { get, projection: this.project(expansion.view, next, true) };
     }
     const keyNames = relation.keys.map(({ propertyName }) => propertyName);
-    for (const wanted of at.fields.keys())
-      if (!keyNames.includes(wanted)) throw this.unknown('fields', at.path, wanted, keyNames);
+    for (const wanted of at.fields.keys()) {
+      if (!keyNames.includes(wanted)) throw unknownName('fields', at.path, wanted, keyNames);
+    }
     if (origin === 'named') {
       owner.join(relation);
       return { read: loadedReferences(name, relation) };
@@ -158,37 +142,6 @@ export class Projector {
     owner.add(...relation.sourceColumns);
     if (relation.target.deleteDate) owner.join(relation.probe);
     return { read: foreignKeyReference(relation) };
-  }
-
-  private checkNames(view: View, at: Position): void {
-    for (const [parameter, tree] of [
-      ['include', at.includes],
-      ['fields', at.fields],
-    ] as const) {
-      for (const name of tree.keys()) {
-        const field = view.fields.get(name);
-        const known = (): string[] =>
-          visibleNames(this.caller, view, at.grants).filter(
-            (other) => parameter === 'fields' || view.fields.get(other)!.kind !== 'value',
-          );
-        if (!field || !known().includes(name)) throw this.unknown(parameter, at.path, name, known());
-        const needsInclude =
-          field.kind === 'relation' &&
-          expansionMode(field) !== 'unasked' &&
-          (field.origin === 'foreign' || !field.relation.isOwner);
-        if (needsInclude && !at.includes.has(name)) {
-          throw queryProblem(
-            'fields',
-            `names "${joinPath(at.path, name)}", which is shown only when it is included. Add it to "include"`,
-          );
-        }
-      }
-    }
-  }
-
-  private unknown(parameter: string, path: string, name: string, known: readonly string[]): Error {
-    const what = parameter === 'include' ? 'relation' : 'field';
-    return queryProblem(parameter, `names the unknown ${what} "${joinPath(path, name)}".${didYouMean(name, known)}`);
   }
 
   private mayRead({ read }: ViewField): boolean {

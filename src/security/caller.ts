@@ -143,12 +143,14 @@ export class Caller implements Identity {
   /** A rule or scope that throws refuses the request, unless it says itself what the answer is. */
   private noteFailure(error: unknown): undefined {
     const { resource } = this.operation;
-    if (error instanceof HttpException || failureOf(error, resource.entity.database.dialect)?.kind === 'unavailable')
+    if (error instanceof HttpException || failureOf(error, resource.entity.database.dialect)?.kind === 'unavailable') {
       throw error;
-    if (this.isAuthenticated)
+    }
+    if (this.isAuthenticated) {
       new Logger('Restzilla').warn(
         `A rule or scope on ${resource.name} threw, which refuses the request: ${String(error)}`,
       );
+    }
     return undefined;
   }
 }

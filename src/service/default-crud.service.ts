@@ -5,8 +5,9 @@ import { context } from '../repository/context.js';
 import { BINDING, type Binding, CrudRepository, entityOf, unboundedQuery } from '../repository/crud.repository.js';
 import { ListQuery, type Page, type RouteQuery } from '../repository/list-query.js';
 import { savePlans } from '../repository/planned-save.js';
+import type { ReadOptions } from '../repository/reader.js';
 import { Selection } from '../repository/selection.js';
-import { attempt, toJson } from '../value/value-type.js';
+import { toJson, tryParse } from '../value/value-type.js';
 import type { CrudService } from './crud.service.js';
 
 /** The service of every entity that has no other. Extend it to add rules or side effects to an operation. */
@@ -47,10 +48,13 @@ export class DefaultCrudService<
 
   async restore(id: Id): Promise<T | null> {
     const entity = entityOf(this);
+    // With its deleted eager relations, so that `cascade` brings back what it took.
+    const options: ReadOptions = { visible: ({ target }) => rowsOf(target, 'include') };
     const row = await this.findById(id, {
       ...unboundedQuery(entity),
       selection: Selection.withDeleteDate(entity),
       reach: rowsOf(entity, 'include'),
+      options,
     });
     return row && this.repository.recover(row);
   }
@@ -59,10 +63,7 @@ export class DefaultCrudService<
     const entity = entityOf(this);
     const key = entity.keyOf(id).map((part, index) => {
       const { type } = entity.keys[index]!;
-      return attempt(
-        () => type.parse(toJson(type, part)),
-        () => undefined,
-      );
+      return tryParse(type, toJson(type, part));
     });
     if (key.length !== entity.keys.length || key.includes(undefined)) return null;
     const { content } = await this.repository.findPage(

@@ -19,17 +19,19 @@ const tokens = new WeakMap<Class, Record<Layer, symbol>>();
 const CATALOG = Symbol('catalog');
 
 export function tokenOf(layer: Layer, entity: Class): symbol {
-  if (!tokens.has(entity))
+  if (!tokens.has(entity)) {
     tokens.set(entity, {
       repository: Symbol(`CrudRepository<${entity.name}>`),
       service: Symbol(`CrudService<${entity.name}>`),
     });
+  }
   return tokens.get(entity)![layer];
 }
 
 export function injectLayer(layer: Layer, entity: ClassRef): PropertyDecorator & ParameterDecorator {
-  if (entity === undefined)
+  if (entity === undefined) {
     throw new TypeError(`The entity of a ${layer} is undefined, as a circular import gives. Pass () => TheEntity.`);
+  }
   return Inject(isClass(entity) ? tokenOf(layer, entity) : forwardRef(() => tokenOf(layer, resolveClass(entity))));
 }
 
@@ -41,8 +43,9 @@ export function bindingTo(catalog: Catalog, type: Class): Binding {
 }
 
 function override(layer: Layer, entity: ClassRef, type: Class): void {
-  if (entity === undefined)
+  if (entity === undefined) {
     throw new TypeError(`The entity of ${type.name} is undefined, as a circular import gives. Pass () => TheEntity.`);
+  }
   layerOverrides.push({ layer, type, entity });
   // Properties rather than constructor parameters, so that an override calls super() with nothing.
   Inject(Catalog)(type.prototype as object, CATALOG);
@@ -63,8 +66,9 @@ export function RestRepository(entity: ClassRef): ClassDecorator {
 export function RestService(entity: ClassRef): ClassDecorator {
   return (target) => {
     override('service', entity, target as unknown as Class);
-    if (target.prototype instanceof DefaultCrudService)
+    if (target.prototype instanceof DefaultCrudService) {
       injectLayer('repository', entity)(target.prototype as object, 'repository');
+    }
   };
 }
 

@@ -1,6 +1,6 @@
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import { checkText } from './simple-types.js';
-import { attempt, refuse, toJson, type ValueType } from './value-type.js';
+import { refuse, toJson, tryParse, type ValueType } from './value-type.js';
 
 function checkJson(json: unknown): unknown {
   if (typeof json === 'string') checkText(json);
@@ -37,10 +37,7 @@ export function arrayType(element: ValueType, allowsNull = false): ValueType {
   const parseElement = (item: unknown, index: number): unknown =>
     item === null && allowsNull
       ? null
-      : attempt(
-          () => element.parse(item),
-          (message) => refuse(`has an element, at index ${index}, that ${message}`),
-        );
+      : tryParse(element, item, (message) => refuse(`has an element, at index ${index}, that ${message}`));
   return {
     kind: 'array',
     schema: { type: 'array', items: allowsNull ? nullable(element.schema) : element.schema },
@@ -67,8 +64,9 @@ export const simpleArrayType: ValueType = (() => {
 export function nullable(schema: ValueType['schema']): ValueType['schema'] {
   // OpenAPI 3.0 allows `nullable` only beside `type`, and an enum has to list null itself.
   const values = Array.isArray(schema.enum) ? { enum: [...new Set([...schema.enum, null])] } : {};
-  if (schema.$ref ?? schema.anyOf ?? schema.allOf)
+  if (schema.$ref ?? schema.anyOf ?? schema.allOf) {
     return { anyOf: [schema, { type: 'object', nullable: true, enum: [null] }] };
+  }
   return { ...schema, ...values, ...(schema.type !== undefined && { nullable: true }) };
 }
 

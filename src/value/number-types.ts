@@ -42,8 +42,9 @@ export function bigintType(unsigned = false, asNumber = false): ValueType {
     parse(json) {
       const digits = digitsOf(json);
       if (digits?.fraction !== '') refuse('must be a whole number, as text or as a number');
-      if (typeof json === 'number' && !Number.isSafeInteger(json))
+      if (typeof json === 'number' && !Number.isSafeInteger(json)) {
         refuse('is too large to be exact as a number: send it as text');
+      }
       const text = formatDigits(digits);
       if (BigInt(text) < minimum || BigInt(text) > maximum) refuse(`must be between ${minimum} and ${maximum}`);
       return asNumber && Number.isSafeInteger(Number(text)) ? Number(text) : text;

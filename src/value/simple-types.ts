@@ -18,8 +18,9 @@ export function textType(maxLength?: number, maxBytes?: number): ValueType {
     parse(json) {
       const text = checkText(json);
       // Databases count characters, where `length` counts UTF-16 units.
-      if (maxLength !== undefined && text.length > maxLength && [...text].length > maxLength)
+      if (maxLength !== undefined && text.length > maxLength && [...text].length > maxLength) {
         refuse(`must be at most ${maxLength} characters long`);
+      }
       return maxBytes !== undefined && Buffer.byteLength(text) > maxBytes
         ? refuse(`must be at most ${maxBytes} bytes long`)
         : text;
@@ -68,8 +69,9 @@ export function binaryType(maxBytes?: number): ValueType {
     parse(json) {
       const bytes = typeof json === 'string' && BASE64.test(json) ? Buffer.from(json, 'base64') : undefined;
       // Buffer skips what it cannot decode.
-      if (!bytes || bytes.toString('base64').replaceAll('=', '') !== (json as string).replaceAll('=', ''))
+      if (!bytes || bytes.toString('base64').replaceAll('=', '') !== (json as string).replaceAll('=', '')) {
         refuse('must be base64 text');
+      }
       return bytes.length > (maxBytes ?? Infinity) ? refuse(`must be at most ${maxBytes} bytes long`) : bytes;
     },
     format: (value) => (value instanceof Uint8Array ? Buffer.from(value).toString('base64') : value),

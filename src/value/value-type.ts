@@ -57,6 +57,23 @@ export function attempt<T, F>(read: () => T, onInvalid: (message: string) => F):
   }
 }
 
+/** The parsed value, or what `onInvalid` makes of the reason. Without one, a value that does not fit gives `undefined`. */
+export function tryParse(
+  type: ValueType,
+  json: unknown,
+  onInvalid: (message: string) => unknown = () => undefined,
+): unknown {
+  return attempt(() => type.parse(json), onInvalid);
+}
+
+export function tryParseOperand(
+  type: ValueType,
+  text: string,
+  onInvalid: (message: string) => unknown = () => undefined,
+): unknown {
+  return attempt(() => parseOperand(type, text), onInvalid);
+}
+
 /** Whether every database can compare and order values of this type. */
 export function isComparable({ kind }: ValueType): boolean {
   return kind !== 'json' && kind !== 'array' && kind !== 'other';

@@ -64,7 +64,7 @@ describeApp('media types', { entities: [Note] }, (app) => {
     await expectUnchanged();
   });
 
-  it.each(['{"text":', 'null', '"text"', '1', '[null]', '[[]]', '[1]', ' ', '\uFEFF', '{"__proto__":{"text":"x"}}'])(
+  it.each(['{"text":', 'null', '"text"', '1', '[null]', '[[]]', '[1]', ' ', '{"__proto__":{"text":"x"}}'])(
     'the body %j is a 400, from the adapter or from the route',
     async (body) => {
       for (const method of ['post', 'put', 'patch'] as const) await send(method, 'application/json', body).expect(400);

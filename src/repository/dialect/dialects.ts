@@ -21,8 +21,9 @@ export class DatabaseUnavailable extends Error {}
 /** What an error means, if it comes from the database. */
 export function failureOf(error: unknown, dialect: Dialect): Failure | undefined {
   if (!(error instanceof Error)) return undefined;
-  if (error instanceof DatabaseUnavailable || /^QueryRunner\w*AlreadyReleased/.test(error.name))
+  if (error instanceof DatabaseUnavailable || /^QueryRunner\w*AlreadyReleased/.test(error.name)) {
     return { kind: 'unavailable' };
+  }
   const cause = (error as { driverError?: DriverError }).driverError;
   if (!cause) return undefined;
   return (
