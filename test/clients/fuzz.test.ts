@@ -93,6 +93,10 @@ describeApp('fuzzed requests', everyFeature, (app, target) => {
   it('that once showed a fault stay answered as documented', async () => {
     await sendAndCheck({ method: 'GET', url: '/specimen', headers: { 'if-none-match': '*' } });
     await sendAndCheck({ method: 'GET', url: `/country/${'x'.repeat(101)}`, headers: {} });
+    const json = { 'content-type': 'application/json' };
+    await sendAndCheck({ method: 'POST', url: '/specimen', headers: json, body: '{"colours":["green",null]}' });
+    const latin = { 'content-type': 'application/json; charset=latin1' };
+    await sendAndCheck({ method: 'GET', url: '/specimen', headers: latin, body: '{}' });
     expect([...faults.values()].join('\n\n')).toBe('');
   });
 

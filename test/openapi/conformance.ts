@@ -55,7 +55,7 @@ export function answerChecker(document: ApiDocument) {
     const [path, query] = url.split(/\?(.*)/s) as [string, string?];
     const operation = document.serving(method, path);
     if (!operation) return [`${method} ${path} is not documented`];
-    const response = operation.responses[status];
+    const response = operation.responses[status] ?? (status >= 400 && status < 500 && operation.responses.default);
     if (!response) return [`status ${status} is not documented`];
     if (!response.content) return text === '' ? [] : [`status ${status} is documented without a body`];
     const media = response.content[type.split(';')[0]!];
