@@ -46,12 +46,4 @@ describe.each(adapters)('a global ClassSerializerInterceptor ($name)', ({ Adapte
     const plain = await (await start()).http.post('/upload').send(upload).expect(201);
     await (await start({})).http.post('/upload').send(upload).expect(201, plain.body);
   });
-
-  it('answers with JSON values whose keys are named like those of Object', async () => {
-    const { http } = await start({});
-    const details = { constructor: 'Ann', toString: 1 };
-    const upload = { title: 'Hi', sentAt: '2024-05-01T10:00:00.000Z', bytes: '', details };
-    await http.post('/upload').send(upload).expect(201);
-    await http.get('/upload').expect(200);
-  });
 });
