@@ -15,7 +15,7 @@ import { Caller } from '../security/caller.js';
 import type { HttpRequest } from '../security/request-info.js';
 import type { CrudService } from '../service/crud.service.js';
 import { type Layer, tokenOf } from '../service/layers.js';
-import { labelAsProblem, sentContentType } from './media-types.js';
+import { labelAsProblem, sentBodyOf } from './media-types.js';
 import type { Route } from './routes.js';
 
 /** The operation whose rule a hand-written handler keeps, by controller and handler. */
@@ -46,7 +46,7 @@ export class Endpoints {
     const call = this.callFor(resource.operations[route.operation], service, request);
     try {
       const { status, headers, body } = await context.run(
-        { ...context.getStore(), route: call.route },
+        { route: call.route, transaction: context.getStore()?.transaction },
         authorizeAndRun,
         call,
         route,
@@ -98,7 +98,7 @@ export class Endpoints {
       service,
       path: url.slice(0, mark),
       queryString: url.slice(mark + 1),
-      contentType: sentContentType(request),
+      sentBody: () => sentBodyOf(request),
       serviceOf: (entity) => this.layer('service', entity.type, request),
       repository: () => this.layer('repository', resource.entity.type, request),
     };

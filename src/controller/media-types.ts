@@ -1,28 +1,28 @@
 // HTTP adapters parse bodies before any route runs, and know neither merge patches nor our 415.
 import type { AbstractHttpAdapter } from '@nestjs/core';
-import { JSON_TYPE, mediaTypeOf, MERGE_PATCH_TYPE } from '../request/body.js';
+import type { Readable } from 'node:stream';
+import { JSON_TYPE, mediaTypeOf, MERGE_PATCH_TYPE, type SentBody } from '../request/body.js';
+import type { HttpRequest } from '../security/request-info.js';
 
 /** Marks a generated route in its Fastify configuration, with whether it takes a body. */
 export const FASTIFY_MARK = 'restzillaTakesBody';
 
 const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
 const problemReplies = new WeakSet<object>();
-const SENT_TYPE = Symbol('sent content type');
+const sentBodies = new WeakMap<object, SentBody>();
 
-interface RawRequest {
+interface AdapterRequest {
   readonly method?: string;
   readonly url?: string;
   readonly headers: Record<string, string | string[] | undefined>;
   readonly routeOptions?: { readonly config?: Record<string, unknown> };
-  [SENT_TYPE]?: unknown;
+  readonly raw?: object;
 }
 
-type Hook = (request: RawRequest, response: unknown, next: () => void) => void;
+type Hook = (request: AdapterRequest, response: unknown, next: () => void) => void;
 
-/** The Content-Type as the client sent it. */
-export function sentContentType(request: object): unknown {
-  const raw = request as RawRequest;
-  return SENT_TYPE in raw ? raw[SENT_TYPE] : raw.headers['content-type'];
+export function sentBodyOf(request: Pick<HttpRequest, 'headers'>): SentBody {
+  return sentBodies.get(request) ?? { contentType: request.headers['content-type'], chunks: [] };
 }
 
 /** Nest 11 overwrites an error's Content-Type, and warns each time, so it is set only when the answer is sent. */
@@ -37,8 +37,14 @@ export function labelAsProblem(adapter: AbstractHttpAdapter, response: unknown):
   };
 }
 
-function relabel(request: RawRequest, type: string | undefined): void {
-  request[SENT_TYPE] = request.headers['content-type'];
+/** Notes a body as it is sent, and has the adapter parse it as `type`. */
+function parseAs(request: AdapterRequest, type: string | undefined): void {
+  const chunks: Uint8Array[] = [];
+  sentBodies.set(request, { contentType: request.headers['content-type'], chunks });
+  // Unlike `on`, this does not start the stream before the adapter's parser listens.
+  ((request.raw ?? request) as Readable).prependListener('data', (chunk: Uint8Array | string) =>
+    chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk),
+  );
   if (type === undefined) delete request.headers['content-type'];
   else request.headers['content-type'] = type;
 }
@@ -51,23 +57,25 @@ export function acceptMediaTypes(adapter: AbstractHttpAdapter, isGeneratedPatch:
     fastify.addHook('onSend', labelProblem);
     return;
   }
-  const mergePatch: Hook = (request, _response, next) => {
-    const sent = request.method === 'PATCH' ? request.headers['content-type'] : undefined;
-    if (sent && mediaTypeOf(sent) === MERGE_PATCH_TYPE && isGeneratedPatch(request.url!.split('?')[0]!)) {
-      relabel(request, String(sent).replace(/^[^;]*/, JSON_TYPE));
+  const middleware: Hook = (request, _response, next) => {
+    const sent = request.headers['content-type'];
+    const type = sent && mediaTypeOf(sent);
+    if (type === JSON_TYPE) parseAs(request, String(sent));
+    else if (type === MERGE_PATCH_TYPE && request.method === 'PATCH' && isGeneratedPatch(request.url!.split('?')[0]!)) {
+      parseAs(request, String(sent).replace(/^[^;]*/, JSON_TYPE));
     }
     next();
   };
-  adapter.use(mergePatch);
+  adapter.use(middleware);
 }
 
 function labelProblem(
   _request: unknown,
-  reply: { type(type: string): unknown },
+  reply: { type(type: string): unknown; getHeader(name: string): unknown },
   _payload: unknown,
   next: () => void,
 ): void {
-  if (problemReplies.has(reply)) reply.type(PROBLEM_TYPE);
+  if (problemReplies.has(reply) && mediaTypeOf(reply.getHeader('content-type')) === JSON_TYPE) reply.type(PROBLEM_TYPE);
   next();
 }
 
@@ -77,8 +85,11 @@ const fastifyHook: Hook = (request, _reply, next) => {
   if (takesBody !== undefined) {
     const { 'content-type': sent, 'content-length': length = '0', 'transfer-encoding': encoding } = request.headers;
     const type = mediaTypeOf(sent);
-    if (length === '0' && !encoding) relabel(request, undefined);
-    else if (type !== JSON_TYPE) relabel(request, type === MERGE_PATCH_TYPE ? JSON_TYPE : 'text/plain');
+    const isEmpty = length === '0' && !encoding;
+    parseAs(
+      request,
+      isEmpty ? undefined : type === JSON_TYPE ? String(sent) : type === MERGE_PATCH_TYPE ? JSON_TYPE : 'text/plain',
+    );
   }
   next();
 };

@@ -1,7 +1,7 @@
 import { identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
 import type { Relation } from '../entity/relation.js';
 import { allOf, hasKey, rowsOf } from '../repository/condition.js';
-import { readByKeys, readRows } from '../repository/reader.js';
+import { readByKeys, readRows } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import type { Edit, Editing } from './edit.js';
 import { MISSING_ROW } from './links.js';

@@ -1,7 +1,7 @@
 import { type Column, identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
 import { allOf, rowsOf } from '../repository/condition.js';
-import { readByKeys } from '../repository/reader.js';
+import { readByKeys } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import { fieldOf } from '../request/draft.js';
 import type { RelationInput } from '../resource/input.js';

@@ -4,7 +4,7 @@ import { hasChanges } from '../entity/snapshot.js';
 import type { Properties } from '../mapper/class.js';
 import { EVERY_ROW } from '../repository/condition.js';
 import { savePlans } from '../repository/planned-save.js';
-import { readByKeys } from '../repository/reader.js';
+import { readByKeys } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import type { Caller } from '../security/caller.js';
 import type { Scope } from '../security/scope.js';

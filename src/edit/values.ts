@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { keyIn } from '../entity/column.js';
 import type { Properties } from '../mapper/class.js';
 import { EVERY_ROW } from '../repository/condition.js';
-import { readByKeys } from '../repository/reader.js';
+import { readByKeys } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import { fieldOf } from '../request/draft.js';
 import type { Leaf } from '../resource/input.js';

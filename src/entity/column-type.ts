@@ -47,7 +47,8 @@ function reflectedClass({ target, propertyName }: ColumnMetadata): Class | undef
 /** The type of the values that the database holds. */
 export function storedType(column: ColumnMetadata, driver: Driver, dialect: Dialect): ValueType {
   const element = elementType(column, driver, dialect);
-  return column.isArray ? arrayType(element, true) : element;
+  // TypeORM would turn a null among enum values into text.
+  return column.isArray ? arrayType(element, !column.enum) : element;
 }
 
 function elementType(column: ColumnMetadata, driver: Driver, dialect: Dialect): ValueType {

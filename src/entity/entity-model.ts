@@ -8,6 +8,7 @@ import { type ColumnMetadata, subscribersOf } from './typeorm-internals.js';
 /** A string, a number, or an object of key properties. */
 export type EntityId = string | number | Readonly<Record<string, unknown>>;
 
+const LOAD_EVENTS = ['afterLoad'] as const;
 const WRITE_EVENTS = ['beforeInsert', 'afterInsert', 'beforeUpdate', 'afterUpdate'] as const;
 const models = new WeakMap<EntityMetadata, EntityModel>();
 
@@ -24,6 +25,7 @@ export class EntityModel {
   readonly version?: Column;
   readonly deleteDate?: Column;
   readonly discriminator?: Column;
+  private readonly listeners: { readonly onLoad: boolean; readonly onWrite: boolean };
   private builtRelations?: readonly Relation[];
 
   private constructor(
@@ -47,6 +49,11 @@ export class EntityModel {
     this.version = this.columns.find((column) => column.metadata.isVersion);
     this.deleteDate = this.columns.find((column) => column.metadata.isDeleteDate);
     this.discriminator = metadata.discriminatorColumn && this.columnFor(metadata.discriminatorColumn);
+    const listensTo = (events: typeof LOAD_EVENTS | typeof WRITE_EVENTS): boolean =>
+      [metadata, ...metadata.childEntityMetadatas].some((type) =>
+        events.some((event) => type[`${event}Listeners`].length > 0),
+      );
+    this.listeners = { onLoad: listensTo(LOAD_EVENTS), onWrite: listensTo(WRITE_EVENTS) };
   }
 
   static of(metadata: EntityMetadata, database: Database): EntityModel {
@@ -56,13 +63,12 @@ export class EntityModel {
 
   /** Built on first use, since relations run in circles. */
   get relations(): readonly Relation[] {
-    const declared = (): Map<string, EntityMetadata['relations'][number]> =>
-      new Map(
-        [this.metadata, ...this.metadata.childEntityMetadatas].flatMap(({ relations }) =>
-          relations.map((r) => [r.propertyPath, r] as const),
-        ),
-      );
-    return (this.builtRelations ??= [...declared().values()].map((relation) => new Relation(relation, this)));
+    if (!this.builtRelations) {
+      const all = [this.metadata, ...this.metadata.childEntityMetadatas].flatMap(({ relations }) => relations);
+      const distinct = new Map(all.map((relation) => [relation.propertyPath, relation]));
+      this.builtRelations = [...distinct.values()].map((relation) => new Relation(relation, this));
+    }
+    return this.builtRelations;
   }
 
   /** Itself and, in single-table inheritance, its subclasses. */
@@ -70,27 +76,12 @@ export class EntityModel {
     return [this, ...this.metadata.childEntityMetadatas.map((child) => this.modelOf(child))];
   }
 
-  /** Subscribers can be added to a running data source, so this is asked each time. */
   get hasLoadListeners(): boolean {
-    const { metadata, database } = this;
-    return (
-      [metadata, ...metadata.childEntityMetadatas].some(({ afterLoadListeners }) => afterLoadListeners.length > 0) ||
-      (database.dataSource.subscribers.length > 0 &&
-        subscribersOf(database.dataSource, metadata).some(({ afterLoad }) => afterLoad))
-    );
+    return this.listeners.onLoad || this.isSubscribedTo(LOAD_EVENTS);
   }
 
   get hasWriteListeners(): boolean {
-    const { metadata, database } = this;
-    return (
-      [metadata, ...metadata.childEntityMetadatas].some((type) =>
-        WRITE_EVENTS.some((event) => type[`${event}Listeners`].length > 0),
-      ) ||
-      (database.dataSource.subscribers.length > 0 &&
-        subscribersOf(database.dataSource, metadata).some((subscriber) =>
-          WRITE_EVENTS.some((event) => subscriber[event]),
-        ))
-    );
+    return this.listeners.onWrite || this.isSubscribedTo(WRITE_EVENTS);
   }
 
   modelOf(metadata: EntityMetadata): EntityModel {
@@ -133,5 +124,14 @@ export class EntityModel {
 
   keyOf(id: unknown): Key {
     return isPlainObject(id) ? this.keys.map(({ propertyName }) => id[propertyName]) : [id];
+  }
+
+  /** Subscribers can be added to a running data source, so this is asked each time. */
+  private isSubscribedTo(events: readonly string[]): boolean {
+    const { dataSource } = this.database;
+    return (
+      dataSource.subscribers.length > 0 &&
+      subscribersOf(dataSource, this.metadata).some((subscriber) => events.some((event) => event in subscriber))
+    );
   }
 }

@@ -36,7 +36,7 @@ export function jsonResponse(description: string, schema: Schema, headers: Recor
   };
 }
 
-export function errorResponses(components: Components, statuses: readonly ErrorStatus[]): Record<number, Schema> {
+export function errorResponses(components: Components, statuses: readonly ErrorStatus[]): Record<string, Schema> {
   const problem = components.refer(ERRORS, 'problem', 'Problem', () => {
     const always = {
       title: TEXT,
@@ -63,7 +63,14 @@ export function errorResponses(components: Components, statuses: readonly ErrorS
     ),
   );
   const content = { 'application/problem+json': { schema: problem }, 'application/json': { schema: nestError } };
-  return Object.fromEntries(statuses.map((status) => [status, { description: ERRORS[status], content }]));
+  const other = {
+    description: 'The HTTP adapter or the app refuses the request.',
+    content: { 'application/json': { schema: nestError } },
+  };
+  return {
+    ...Object.fromEntries(statuses.map((status) => [status, { description: ERRORS[status], content }])),
+    default: other,
+  };
 }
 
 /** Every form that the list route can answer in. */

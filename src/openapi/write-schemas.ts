@@ -83,7 +83,8 @@ export class WriteSchemas {
         !body.input.entity.discriminator;
       const isFixed =
         body.mode !== 'create' && columnsOf(field).some(({ metadata }) => metadata.isPrimary || !metadata.isUpdate);
-      if (isFixed || !(isPlain || this.isRequired(body, object, field))) return [];
+      // A scope fills a link to the caller at most, and such a link is as a rule not writable.
+      if (isFixed || !(isPlain || this.isRequired({ ...body, isScoped: false }, object, field))) return [];
       if (field.kind === 'document') return [[field.name, field.isMany ? [] : this.example(body, field.object)]];
       const schema =
         field.kind === 'relation' ? field.relation.keys[0]!.type.schema : this.fieldSchema(body, object, field);

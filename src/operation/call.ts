@@ -1,6 +1,7 @@
 import type { EntityModel } from '../entity/entity-model.js';
 import type { RouteContext } from '../repository/context.js';
 import type { CrudRepository } from '../repository/crud.repository.js';
+import type { SentBody } from '../request/body.js';
 import { Parameters } from '../request/parameters.js';
 import { parseDeleted, parseReading, type Reading } from '../request/reading.js';
 import type { Resource } from '../resource/resource.js';
@@ -15,8 +16,7 @@ export interface Call {
   readonly service: CrudService<object>;
   readonly path: string;
   readonly queryString: string;
-  /** As the client sent it. */
-  readonly contentType: unknown;
+  sentBody(): SentBody;
   serviceOf(entity: EntityModel): Promise<CrudService<object>>;
   repository(): Promise<CrudRepository<object>>;
 }

@@ -7,8 +7,8 @@ import { type Draft, readDraft, type WriteMode } from '../request/draft.js';
 import type { Reading } from '../request/reading.js';
 import type { Call } from './call.js';
 
-export function bodyOf({ caller, contentType, resource }: Call): unknown {
-  return readBody(caller.info.request, contentType, resource.catalog.settings.limits);
+export function bodyOf({ caller, sentBody, resource }: Call): unknown {
+  return readBody(caller.info.request, sentBody(), resource.catalog.settings.limits);
 }
 
 export function asObjects(rows: readonly unknown[]): Properties[] {

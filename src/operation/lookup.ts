@@ -3,7 +3,7 @@ import { type Key, keyIn } from '../entity/column.js';
 import type { Properties } from '../mapper/class.js';
 import { allOf, EVERY_ROW, rowsOf } from '../repository/condition.js';
 import type { RouteQuery } from '../repository/list-query.js';
-import { readByKeys } from '../repository/reader.js';
+import { readByKeys } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import { notFound } from '../request/keys.js';
 import type { Reading } from '../request/reading.js';
@@ -16,10 +16,19 @@ export function traced(query: RouteQuery): RouteQuery & Required<Pick<RouteQuery
 }
 
 /** The row for each key, through the service's `findOne`, or `undefined` where the caller has none. */
-export async function findRows(call: Call, keys: readonly Key[], reading: Reading): Promise<(object | undefined)[]> {
-  const { service, route, resource } = call;
+export function findRows(call: Call, keys: readonly Key[], reading: Reading): Promise<(object | undefined)[]> {
   const { selection, reach, options } = reading.query;
-  if (isStock(service, 'findOne')) return readByKeys(selection, keys, reach, options);
+  return isStock(call.service, 'findOne')
+    ? readByKeys(selection, keys, reach, options)
+    : askService(call, keys, reading);
+}
+
+async function askService(
+  { service, route, resource }: Call,
+  keys: readonly Key[],
+  reading: Reading,
+): Promise<(object | undefined)[]> {
+  const { reach, options } = reading.query;
 
   const query = traced(reading.query);
   const ask = async (key: Key): Promise<object | undefined> => {

@@ -1,5 +1,5 @@
 import { allOf, rowsOf } from '../repository/condition.js';
-import { readByKeys } from '../repository/reader.js';
+import { readByKeys } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import { keyOfPath, notFound } from '../request/keys.js';
 import type { Answer } from '../response/answer.js';

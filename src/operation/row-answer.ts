@@ -2,7 +2,7 @@ import { leavesScope } from '../edit/save.js';
 import { type Key, keyIn } from '../entity/column.js';
 import type { Properties } from '../mapper/class.js';
 import { allOf, rowsOf } from '../repository/condition.js';
-import { readByKeys } from '../repository/reader.js';
+import { readByKeys } from '../repository/read-rows.js';
 import type { Reading } from '../request/reading.js';
 import type { Answer } from '../response/answer.js';
 import { entityTag } from '../response/entity-tag.js';

@@ -4,7 +4,7 @@ import { allOf, EVERY_ROW, hasKey } from '../repository/condition.js';
 import { ListQuery, type Page } from '../repository/list-query.js';
 import { totalOrder } from '../repository/order.js';
 import { readPage, tooManyRows } from '../repository/read-page.js';
-import { readRows } from '../repository/reader.js';
+import { readRows } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import type { ListReading } from '../request/reading.js';
 import { completeRows, mayBeMadeUp, overlay, traced } from './lookup.js';

@@ -1,10 +1,11 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { context } from './context.js';
 import type { Dialect } from './dialect/dialect.js';
-import { DatabaseUnavailable, DIALECTS } from './dialect/dialects.js';
+import { DIALECTS } from './dialect/dialects.js';
 import { queuedManager } from './queued-manager.js';
 import { openTransaction, runEffects, Transaction } from './transaction.js';
 import { Turnstile } from './turnstile.js';
+import { WaitingRoom } from './waiting-room.js';
 
 const DEFAULT_POOL_SIZE = 10;
 const DEFAULT_PATIENCE = 10_000;
@@ -29,8 +30,7 @@ export class Database {
   readonly dialect: Dialect;
   private schemaFacts: ReadonlySet<string> = new Set();
   private readonly options: PoolOptions;
-  /** How long a request waits for a connection. */
-  private readonly patience: number;
+  private readonly waitingRoom: WaitingRoom;
   private readonly writers: Turnstile;
   private readonly queued?: EntityManager;
 
@@ -38,12 +38,14 @@ export class Database {
     this.dialect = DIALECTS[dataSource.options.type]!;
     const { extra, poolSize, connectTimeoutMS, connectTimeout, timeout } = (this.options =
       dataSource.options as PoolOptions);
-    this.patience = extra?.connectionTimeoutMillis || connectTimeoutMS || connectTimeout || timeout || DEFAULT_PATIENCE;
+    const patience =
+      extra?.connectionTimeoutMillis || connectTimeoutMS || connectTimeout || timeout || DEFAULT_PATIENCE;
     const connections = this.dialect.hasOneConnection
       ? 1
       : (extra?.max ?? extra?.connectionLimit ?? poolSize ?? DEFAULT_POOL_SIZE);
     // If transactions held every connection, one that queries outside of itself would wait forever.
-    this.writers = new Turnstile(Math.max(1, connections - 1), this.patience);
+    this.writers = new Turnstile(Math.max(1, connections - 1), patience);
+    this.waitingRoom = new WaitingRoom(patience);
     if (this.dialect.hasOneConnection) this.queued = queuedManager(this, (work) => this.writers.run(work));
   }
 
@@ -134,20 +136,7 @@ export class Database {
 
   private async borrow<T>(mode: 'master' | 'slave', work: (runner: QueryRunner) => Promise<T>): Promise<T> {
     const runner = this.dataSource.createQueryRunner(mode);
-    await new Promise<void>((resolve, reject) => {
-      const connecting = runner.connect();
-      const timer = setTimeout(() => {
-        reject(new DatabaseUnavailable(`No database connection became free within ${this.patience} ms.`));
-        connecting.then(() => runner.release()).catch(() => undefined);
-      }, this.patience);
-      connecting.then(
-        () => resolve(clearTimeout(timer)),
-        (cause: unknown) => {
-          clearTimeout(timer);
-          reject(new DatabaseUnavailable(`The database cannot be reached: ${String(cause)}`, { cause }));
-        },
-      );
-    });
+    await this.waitingRoom.connect(runner);
     try {
       return await work(runner);
     } finally {

@@ -109,6 +109,7 @@ class PlanBuilder {
     const { kind } = column.stored;
     if (kind === 'text' || kind === 'uuid' || kind === 'decimal') return cell;
     if (kind === 'integer') return `(Number.isInteger(${cell}) ? ${cell} : ${convert})`;
+    if (kind === 'timestamp') return `(${cell} instanceof Date ? ${cell} : ${convert})`;
     return kind === 'boolean' ? `(typeof ${cell} === 'boolean' ? ${cell} : ${convert})` : convert;
   }
 

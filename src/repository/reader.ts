@@ -4,7 +4,7 @@ import type { EntityModel } from '../entity/entity-model.js';
 import { type Join, Relation, relatedRows } from '../entity/relation.js';
 import { announceLoad } from '../entity/typeorm-internals.js';
 import { limitProblem } from '../errors/problem.js';
-import { allOf, type Condition, EVERY_ROW, hasKey, rowsOf } from './condition.js';
+import { type Condition, EVERY_ROW, hasKey, rowsOf } from './condition.js';
 import type { Position, Range } from './cursor.js';
 import { type SortKey, totalOrder } from './order.js';
 import { readPlan, type ReadStyle } from './read-plan.js';
@@ -66,12 +66,15 @@ export class Reader {
   }
 
   /** Makes entities of selected rows, loads their collections and runs their listeners. */
-  async complete(wanted: Selection, raws: readonly RawRow[]): Promise<object[]> {
+  complete(wanted: Selection, raws: readonly RawRow[]): object[] | Promise<object[]> {
     const selection = forListeners(wanted);
-    const rows = raws.map(readPlan(selection, this.styleOf(selection)).hydrate);
-    if (selection.joins.size > 0) await this.loadRelations(selection, rows, this.styleOf(selection));
-    if (selection !== wanted) await announceLoad(this.runner, selection.entity.metadata, rows);
-    return rows;
+    const style = this.styleOf(selection);
+    const rows = raws.map(readPlan(selection, style).hydrate);
+    if (selection.joins.size === 0 && selection === wanted) return rows;
+    return this.loadRelations(selection, rows, style).then(async () => {
+      if (selection !== wanted) await announceLoad(this.runner, selection.entity.metadata, rows);
+      return rows;
+    });
   }
 
   /** Loads one more relation of rows that were read earlier. */
@@ -237,36 +240,9 @@ function parentColumns({ junction, sourceColumns, targetColumns }: Join): readon
     : targetColumns;
 }
 
-function chunksOf(keys: readonly Key[]): (readonly Key[])[] {
+export function chunksOf(keys: readonly Key[]): (readonly Key[])[] {
   const size = keys[0]?.length === 1 ? keys.length : COMPOSITE_KEYS_PER_QUERY;
   return Array.from({ length: Math.ceil(keys.length / size) }, (_, index) =>
     keys.slice(index * size, (index + 1) * size),
   );
-}
-
-export function readRows(query: RowQuery, options: ReadOptions = {}): Promise<object[]> {
-  return query.selection.entity.database.connect('read', (runner) => new Reader(runner, options).read(query));
-}
-
-/** The row for each key, or `undefined` where none meets `where`. */
-export async function readByKeys(
-  selection: Selection,
-  keys: readonly Key[],
-  where: Condition,
-  options: ReadOptions = {},
-  columns: readonly Column[] = selection.entity.keys,
-): Promise<(object | undefined)[]> {
-  const distinct = keys.length === 1 ? keys : [...new Map(keys.map((key) => [identify(key, columns), key])).values()];
-  // Transactions that lock rows in one order cannot deadlock over them.
-  const order = options.lock && distinct.length > 1 ? totalOrder(selection.entity, []) : [];
-  const rows: object[] = [];
-  for (const chunk of chunksOf(distinct.filter(isComplete))) {
-    for (const row of await readRows({ selection, where: allOf(hasKey(columns, chunk), where), order }, options)) {
-      rows.push(row);
-    }
-  }
-  // The database's collation decides whether "abc" finds "ABC".
-  if (distinct.length === 1) return keys.map(() => rows[0]);
-  const byKey = new Map(rows.map((row) => [identifyRow(row, columns), row]));
-  return keys.map((key) => byKey.get(identify(key, columns)));
 }

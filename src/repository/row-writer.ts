@@ -5,7 +5,7 @@ import type { EntityModel } from '../entity/entity-model.js';
 import { wrapJson } from '../entity/typeorm-internals.js';
 import { type Condition, EVERY_ROW, hasKey } from './condition.js';
 import { readPlan } from './read-plan.js';
-import { readByKeys } from './reader.js';
+import { readByKeys } from './read-rows.js';
 import { Selection } from './selection.js';
 import { Statement } from './statement.js';
 

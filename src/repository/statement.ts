@@ -20,7 +20,7 @@ export class Statement {
 
   readonly bind: Bind = (value) => this.dialect.placeholder(this.values.push(value));
 
-  async run(runner: QueryRunner, sql: string): Promise<{ records: RawRow[]; raw: unknown }> {
+  run(runner: QueryRunner, sql: string): Promise<{ records: RawRow[]; raw: unknown }> {
     return runner.query(sql, this.values, true);
   }
 

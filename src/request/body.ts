@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { limitProblem, Problem } from '../errors/problem.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import type { Limits } from '../resource/options.js';
@@ -8,6 +9,12 @@ export const MERGE_PATCH_TYPE = 'application/merge-patch+json';
 
 const REPLACEMENT = '\uFFFD';
 
+/** A body as the client sent it, before the adapter parsed it. */
+export interface SentBody {
+  readonly contentType: unknown;
+  readonly chunks: readonly Uint8Array[];
+}
+
 export function mediaTypeOf(header: unknown): string {
   return String(header ?? '')
     .split(';')[0]!
@@ -16,8 +23,8 @@ export function mediaTypeOf(header: unknown): string {
 }
 
 /** The parsed body, once its media type and its depth are in order. */
-export function readBody(request: HttpRequest, contentType: unknown, limits: Limits): unknown {
-  const type = mediaTypeOf(contentType);
+export function readBody(request: HttpRequest, sent: SentBody, limits: Limits): unknown {
+  const type = mediaTypeOf(sent.contentType);
   const isPatch = request.method === 'PATCH';
   if (type !== JSON_TYPE && !(isPatch && type === MERGE_PATCH_TYPE)) {
     throw new Problem(
@@ -28,7 +35,9 @@ export function readBody(request: HttpRequest, contentType: unknown, limits: Lim
   if (isDeeperThan(request.body, limits.bodyDepth)) {
     throw limitProblem('bodyDepth', limits.bodyDepth, 'levels of nesting in a body', 'Send a flatter one.');
   }
-  if (hasReplacement(request.body) && wasRepaired(request, String(contentType))) {
+  // Adapters silently replace each byte that is not UTF-8.
+  const isPlainUtf8 = !request.headers['content-encoding'] && !/charset="?utf-?(16|32)/i.test(String(sent.contentType));
+  if (isPlainUtf8 && hasReplacement(request.body) && !isUtf8(Buffer.concat(sent.chunks))) {
     throw new Problem('invalid_body', 'The body is not valid UTF-8. Send it as UTF-8.');
   }
   // Express reads an empty body as {}, which would make a PUT clear the row.
@@ -48,12 +57,6 @@ export function asRows(body: unknown, { bulk }: Limits): readonly unknown[] {
 
 export function tooManyWrites(limit: number): Problem {
   return limitProblem('bulk', limit, 'rows in one write', 'Split them over several requests.');
-}
-
-/** Adapters silently replace each byte that is not UTF-8 with a character of three, which makes the body outgrow its length. */
-function wasRepaired({ body, headers }: HttpRequest, contentType: string): boolean {
-  if (/charset=(?!"?utf)/i.test(contentType)) return true;
-  return !headers['content-encoding'] && Buffer.byteLength(JSON.stringify(body)) > Number(headers['content-length']);
 }
 
 function hasReplacement(value: unknown): boolean {

@@ -8,7 +8,7 @@ import type { KnownFields } from '../mapper/shapes.js';
 import { rowsOf } from '../repository/condition.js';
 import { context } from '../repository/context.js';
 import type { Databases } from '../repository/databases.js';
-import { readByKeys } from '../repository/reader.js';
+import { readByKeys } from '../repository/read-rows.js';
 import { referenceRows, Selection } from '../repository/selection.js';
 import { toJson, tryParse, type ValueKind } from '../value/value-type.js';
 import { embeddedAt, type Place, rootOf } from './entity-path.js';

@@ -1,4 +1,3 @@
-import { inspect } from 'node:util';
 import { isPlainObject } from '../mapper/class.js';
 import { didYouMean } from '../mapper/nearest-name.js';
 import type { RestzillaUser, SecurityRule } from '../security/request-info.js';
@@ -63,7 +62,9 @@ export function resolveSettings(options: RestzillaOptions, report: (problem: str
   const limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(stated) };
   for (const [name, value] of Object.entries({ defaultPageSize, maxPageSize, ...limits })) {
     if (!Number.isSafeInteger(value) || value < 1) {
-      report(`has ${name}: ${inspect(value)}. Make it a whole number of at least 1.`);
+      report(
+        `has ${name}: ${typeof value === 'string' ? JSON.stringify(value) : value}. Make it a whole number of at least 1.`,
+      );
     }
   }
   if (defaultPageSize > maxPageSize) report('has a defaultPageSize above its maxPageSize. Lower it.');

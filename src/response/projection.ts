@@ -1,4 +1,4 @@
-import { isComplete, keyIn, referenceTo } from '../entity/column.js';
+import { keyIn, referenceTo } from '../entity/column.js';
 import type { Relation } from '../entity/relation.js';
 import type { Properties } from '../mapper/class.js';
 import { Code, literal, member } from '../mapper/code.js';
@@ -49,12 +49,22 @@ export function foreignKeyReference({
   targetColumns,
   probe,
 }: Relation): (source: object, row: object) => unknown {
-  const mayBeDeleted = probe.target.deleteDate !== undefined;
-  return (_, row) => {
-    if (mayBeDeleted && probe.get(row) === null) return null;
-    const key = keyIn(row, sourceColumns);
-    return isComplete(key) ? referenceTo(key, targetColumns) : key[0] === undefined ? undefined : null;
-  };
+  const code = new Code();
+  const parts = sourceColumns.map((column, index) => {
+    const value =
+      column.isVirtual || column.embeddeds.length > 0
+        ? `${code.refer(column)}.get(row)`
+        : member('row', column.propertyName);
+    return `const part${index} = ${value}; if (part${index} === null || part${index} === undefined) return part${index};`;
+  });
+  const entries = targetColumns.map(
+    ({ propertyName, type }, index) =>
+      `${literal(propertyName)}: ${type.format ? code.refer(type.format) : ''}(part${index})`,
+  );
+  const unlessDeleted = probe.target.deleteDate ? `if (${code.refer(probe)}.get(row) === null) return null;` : '';
+  return code.compile(
+    `function refer(source, row) { ${unlessDeleted} ${parts.join(' ')} return { ${entries.join(', ')} }; }`,
+  );
 }
 
 /** References to the rows that a property holds. */

@@ -51,8 +51,19 @@ export function timestampType(fractionDigits = 3): ValueType {
     },
     // A query string turns the "+" of an offset into a space.
     parseOperand: (text) => read(text.replace(/^(.{10}[T ][\d:.]+) (\d\d(?::?\d\d)?)$/i, '$1+$2')),
-    format: (value) => (value instanceof Date ? value.toJSON() : value),
+    format: (value) => (value instanceof Date ? isoText(value) : value),
   };
+}
+
+const PAIRS = Array.from({ length: 100 }, (_, index) => String(index).padStart(2, '0'));
+
+/** What `toJSON` gives, several times as fast. It was the costliest step in showing a page. */
+function isoText(date: Date): string | null {
+  const year = date.getUTCFullYear();
+  if (!(year >= 1000 && year <= 9999)) return date.toJSON();
+  const time = `${PAIRS[date.getUTCHours()]}:${PAIRS[date.getUTCMinutes()]}:${PAIRS[date.getUTCSeconds()]}`;
+  const milliseconds = date.getUTCMilliseconds();
+  return `${year}-${PAIRS[date.getUTCMonth() + 1]}-${PAIRS[date.getUTCDate()]}T${time}.${Math.floor(milliseconds / 100)}${PAIRS[milliseconds % 100]}Z`;
 }
 
 function tooPrecise(digits: number): string {

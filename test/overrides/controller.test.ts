@@ -126,7 +126,14 @@ for (const order of ['before', 'after']) {
     });
 
     it('warns once of the secured route that a plain controller replaces', () => {
-      expect(app.logs.warn).toEqual([expect.stringMatching(/PlainController\.remove .*DELETE \/user\/:id/)]);
+      const warnings = app.logs.warn.filter((warning) => warning.includes('secured'));
+      expect(warnings).toEqual([expect.stringMatching(/PlainController\.remove .*DELETE \/user\/:id/)]);
+    });
+
+    it('warns of a parameter name that would make the OpenAPI document invalid', () => {
+      expect(app.logs.warn).toContainEqual(
+        expect.stringMatching(/PlainController\.\w+ has :\w+ where the generated routes have :id/),
+      );
     });
 
     it('serves one entity on several controllers, each with its own options', async () => {

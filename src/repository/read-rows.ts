@@ -1,0 +1,32 @@
+import { type Column, identify, identifyRow, isComplete, type Key } from '../entity/column.js';
+import { allOf, type Condition, hasKey } from './condition.js';
+import { totalOrder } from './order.js';
+import { chunksOf, Reader, type ReadOptions, type RowQuery } from './reader.js';
+import type { Selection } from './selection.js';
+
+export function readRows(query: RowQuery, options: ReadOptions = {}): Promise<object[]> {
+  return query.selection.entity.database.connect('read', (runner) => new Reader(runner, options).read(query));
+}
+
+/** The row for each key, or `undefined` where none meets `where`. */
+export async function readByKeys(
+  selection: Selection,
+  keys: readonly Key[],
+  where: Condition,
+  options: ReadOptions = {},
+  columns: readonly Column[] = selection.entity.keys,
+): Promise<(object | undefined)[]> {
+  if (keys.length === 1 && isComplete(keys[0]!)) {
+    // Here the database's collation decides whether "abc" finds "ABC".
+    return [(await readRows({ selection, where: allOf(hasKey(columns, keys), where) }, options))[0]];
+  }
+  const distinct = [...new Map(keys.filter(isComplete).map((key) => [identify(key, columns), key])).values()];
+  // Transactions that lock rows in one order cannot deadlock over them.
+  const order = options.lock ? totalOrder(selection.entity, []) : [];
+  const byKey = new Map<string, object>();
+  for (const chunk of chunksOf(distinct)) {
+    const rows = await readRows({ selection, where: allOf(hasKey(columns, chunk), where), order }, options);
+    for (const row of rows) byKey.set(identifyRow(row, columns), row);
+  }
+  return keys.map((key) => byKey.get(identify(key, columns)));
+}
