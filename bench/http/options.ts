@@ -13,7 +13,7 @@ export function readOptions() {
       contenders: { type: 'string' },
       rounds: { type: 'string', default: '7' },
       seconds: { type: 'string', default: '1' },
-      'warm-up': { type: 'string', default: '3' },
+      'warm-up': { type: 'string', default: '5' },
       profile: { type: 'boolean', default: false },
     },
   });

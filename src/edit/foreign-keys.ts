@@ -3,6 +3,7 @@ import type { Relation } from '../entity/relation.js';
 import { alignForeignKeys } from '../repository/planned-save.js';
 import { fieldOf } from '../request/draft.js';
 import type { Leaf } from '../resource/input.js';
+import type { Caller } from '../security/caller.js';
 import type { Edit, Editing } from './edit.js';
 import { resolveLinks, type Wanted } from './links.js';
 import { visibleAmong } from './related-rows.js';
@@ -16,7 +17,13 @@ export async function linkForeignKeys(editing: Editing, edits: readonly Edit[]):
       const leaf =
         relation.isOwner && relation !== edit.inverse ? [...edit.draft.sent.keys()].find(setsKey) : undefined;
       const link = leaf && (await settle(editing, edit, relation, fieldOf(edit.draft, leaf)));
-      if (!link) continue;
+      // The write itself checks a lone row's link, where the database then names the column.
+      const isLeftToDatabase =
+        edits.length === 1 &&
+        !edit.inverse &&
+        editing.errors.length === 0 &&
+        relation.entity.database.dialect.namesForeignKeys;
+      if (!link || (isLeftToDatabase && isGuardedByForeignKey(editing.caller, relation))) continue;
       if (!wanted.has(relation)) wanted.set(relation, []);
       wanted.get(relation)!.push(link);
     }
@@ -57,4 +64,22 @@ export async function unlinkIfVisible(
     previous && isComplete(stored) && !(await visibleAmong(editing, relation, [stored], relation.keys))[0];
   if (isHidden) relation.setForeignKey(row, stored);
   else relation.link(row, null);
+}
+
+/** Whether the existence of a row is all that a link to it needs, and a foreign key in the database checks that. */
+export function isGuardedByForeignKey(
+  caller: Caller,
+  { isOwner, holdsChildren, entity, target, sourceColumns }: Relation,
+): boolean {
+  const reading = caller.readingOf(target);
+  return (
+    isOwner &&
+    !holdsChildren &&
+    !target.deleteDate &&
+    !target.discriminator &&
+    (!reading || (reading.rule.length === 0 && !reading.resource.scope)) &&
+    sourceColumns.every((column) =>
+      entity.database.hasForeignKey(entity.metadata.tableName, column.metadata.databaseName),
+    )
+  );
 }

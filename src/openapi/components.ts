@@ -1,8 +1,9 @@
-import { ApiSchema } from '@nestjs/swagger';
 import type { Class } from '../mapper/class.js';
 import type { Schema } from '../value/value-type.js';
 
-/** The named schemas of one app. Swagger takes a schema from a class, so each gets a class made for it. */
+import { modelFor } from './swagger-metadata.js';
+
+/** The named schemas of one app. */
 export class Components {
   private readonly models = new Map<string, Class>();
   private readonly names = new Map<object, Map<string, string>>();
@@ -20,9 +21,7 @@ export class Components {
       // Named before it is built, since a schema may refer to itself.
       this.names.get(owner)!.set(role, name);
       const [schema, mentions] = this.track(build);
-      const model = Object.defineProperty(class {}, 'name', { value: name });
-      ApiSchema({ ...schema, name })(model);
-      this.models.set(name, model);
+      this.models.set(name, modelFor(name, schema));
       this.mentions.set(name, mentions);
     }
     this.mentioned.add(name);

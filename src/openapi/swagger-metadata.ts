@@ -1,4 +1,4 @@
-// The metadata of @nestjs/swagger, whose keys it does not export.
+// The metadata of @nestjs/swagger, whose keys it does not export. Writing it directly also spares an app without docs the import.
 import { readMetadata } from '../mapper/class-shape.js';
 import { type Class, isClass } from '../mapper/class.js';
 import { amendMetadata, handlersOf, originalMetadata } from '../module/nest-internals.js';
@@ -8,6 +8,7 @@ const OPERATION = 'swagger/apiOperation';
 const RESPONSES = 'swagger/apiResponse';
 const PARAMETERS = 'swagger/apiParameters';
 const MODELS = 'swagger/apiExtraModels';
+const SCHEMA = 'swagger/apiSchema';
 const TAGS = 'swagger/apiUseTags';
 const PROPERTY = 'swagger/apiModelProperties';
 
@@ -64,6 +65,13 @@ function mergeResponses(generated: Responses, own: Responses = {}): Responses {
 
 export function statesSuccess(handler: object): boolean {
   return Object.keys(originalMetadata<Responses>(RESPONSES, handler) ?? {}).some((status) => !(Number(status) >= 400));
+}
+
+/** Swagger takes a named schema only from a class, so this makes one for it. */
+export function modelFor(name: string, schema: Schema): Class {
+  const model = Object.defineProperty(class {}, 'name', { value: name });
+  Reflect.defineMetadata(SCHEMA, [{ ...schema, name }], model);
+  return model;
 }
 
 export function tagUnlessTagged(controller: Class, tag: string): void {
@@ -125,6 +133,6 @@ export function schemaNamesUsedBy(controllers: readonly Class[]): Set<string> {
     }
   }
   const renamed = (type: Class): string[] =>
-    readMetadata<{ name?: string }[]>('swagger/apiSchema', type)?.flatMap(({ name }) => name ?? []) ?? [];
+    readMetadata<{ name?: string }[]>(SCHEMA, type)?.flatMap(({ name }) => name ?? []) ?? [];
   return new Set([...classes].filter(isClass).flatMap((type) => [type.name, ...renamed(type)]));
 }

@@ -24,26 +24,18 @@ export async function readBack(call: Call, reading: Reading, saved: readonly obj
   const { entity } = resource;
   const { scope, outline, query } = reading;
   const keys = saved.map((row): Key => keyIn(row, entity.keys));
-  const transaction = entity.database.currentTransaction;
-  const returned = transaction?.isShared === false ? transaction.lastWritten : undefined;
   const showsSaved = caller.operation.hasOwnResult;
-  const isEnough =
-    returned &&
-    saved.length === 1 &&
-    outline.isFlat &&
-    scope.isOnlyStamps &&
-    hasStamps(scope, returned) &&
-    (showsSaved || isStock(service, 'findOne'));
+  const returned = keys.length === 1 ? entity.database.currentTransaction?.writtenRow(entity, keys[0]!) : undefined;
+  const written =
+    returned && outline.isFlat && scope.isOnlyStamps && hasStamps(scope, returned) && !entity.deleteDate?.get(returned)
+      ? returned
+      : undefined;
+  if (written && showsSaved) return [withUnmapped(call, written, saved[0]!)];
+  if (written && isStock(service, 'findOne')) return [written];
 
-  const isSameRow =
-    isEnough &&
-    returned instanceof entity.type &&
-    entity.keys.every((key, index) => key.isSame(key.get(returned), keys[0]![index]));
-  const rows = isSameRow
-    ? [returned]
-    : showsSaved
-      ? await readByKeys(query.selection.whole, keys, query.reach, query.options)
-      : await findRows(call, keys, reading);
+  const rows = showsSaved
+    ? await readByKeys(query.selection.whole, keys, query.reach, query.options)
+    : await findRows(call, keys, { ...reading, query: { ...query, written } });
   const missing = keys.filter((_, index) => !rows[index]);
   // An override may hide the row, or a view may not list it. The write still stands if the row is in scope.
   const unlisted = await readByKeys(

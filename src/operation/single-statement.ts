@@ -1,20 +1,22 @@
 // Writes that need no transaction, since one statement does all and nothing could observe the difference.
 // Each gives up at the first doubt, and leaves the answer to the ordinary way.
 import { databaseProblem } from '../edit/database-problem.js';
+import { isGuardedByForeignKey } from '../edit/foreign-keys.js';
 import { isValidated } from '../edit/validate-edit.js';
 import { validateObject } from '../edit/validation.js';
 import type { Column, Key } from '../entity/column.js';
-import type { Relation } from '../entity/relation.js';
+
 import { watchesTransactions } from '../entity/typeorm-internals.js';
 import { isPlainObject } from '../mapper/class.js';
-import { allOf, anyOf, compare, type Condition, rowsOf } from '../repository/condition.js';
+import { allOf, anyOf, compare, type Condition } from '../repository/condition.js';
 import { failureOf } from '../repository/dialect/dialects.js';
 import { insertRow, isPlainlyWritable, MissingValue, returnsFinalRow, updateRow } from '../repository/row-writer.js';
 import type { Draft } from '../request/draft.js';
 import type { Reading } from '../request/reading.js';
 import { relationsOver } from '../resource/field-rules.js';
-import type { Input, Leaf } from '../resource/input.js';
-import type { Caller } from '../security/caller.js';
+import { columnsOf, type Input, type Leaf } from '../resource/input.js';
+import { hasStamps } from '../security/scope.js';
+
 import { isStock } from '../service/default-crud.service.js';
 import { isComparable, tryParse } from '../value/value-type.js';
 import type { Call } from './call.js';
@@ -24,11 +26,15 @@ export async function insertDirectly(call: Call, reading: Reading, draft: Draft)
   const values = isUnobserved(call, reading, draft) ? plainValues(call, draft) : undefined;
   if (!values) return undefined;
   const row = entity.create();
-  for (const [column, value] of values) column.set(row, value);
-  if (entity.relations.some((relation) => relation.get(row) !== undefined)) return undefined;
+  for (const [column, value] of [...reading.scope.stamps, ...values]) column.set(row, value);
+  if (!hasStamps(reading.scope, row) || entity.relations.some((relation) => relation.get(row) !== undefined))
+    {return undefined;}
   if (isValidated({ draft, entity })) {
     const isExcused = (leaf: Leaf): boolean =>
-      !draft.sent.has(leaf) && leaf.kind === 'value' && !!leaf.column?.hasDefault && leaf.column.get(row) === undefined;
+      !draft.sent.has(leaf) &&
+      columnsOf(leaf).some(
+        (column) => reading.scope.stamps.has(column) || (column.hasDefault && column.get(row) === undefined),
+      );
     if ((await validateObject(draft.input, row, '')).some(({ leaf }) => !isExcused(leaf))) return undefined;
   }
   return orGiveUp(call, draft, insertRow(entity, row));
@@ -41,7 +47,7 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
       ? plainValues(call, draft)
       : undefined;
   if (!changes || changes.size === 0 || !isStock(call.service, 'findOne')) return undefined;
-  const guards: Condition[] = [rowsOf(entity)];
+  const guards: Condition[] = [reading.query.reach];
   for (const { column, json } of draft.claims) {
     const value = tryParse(column.type, json);
     if (value === undefined) return undefined;
@@ -49,12 +55,8 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
   }
   const differences: Condition[] = [];
   for (const [column, value] of changes) {
-    if (
-      column.metadata.isPrimary ||
-      !column.metadata.isUpdate ||
-      !isComparable(column.stored) ||
-      column.isTransformed
-    ) {
+    const isFixed = column.metadata.isPrimary || !column.metadata.isUpdate || reading.scope.stamps.has(column);
+    if (isFixed || !isComparable(column.stored) || column.isTransformed) {
       return undefined;
     }
     differences.push({
@@ -74,18 +76,18 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
 }
 
 function isUnobserved(
-  { resource: { entity, scope }, service }: Call,
-  { outline }: Reading,
+  { resource: { entity }, service }: Call,
+  { outline, scope }: Reading,
   { input, errors, mode }: Draft,
 ): boolean {
   const showsColumnsOnly =
     outline.isFlat &&
-    !outline.projection.mapsRows &&
+    !outline.projection.view.converts &&
     [...outline.projection.view.fields.values()].every((field) => field.kind !== 'value' || field.column);
   return (
     errors.length === 0 &&
     !input.isForm &&
-    !scope &&
+    scope.isOnlyStamps &&
     showsColumnsOnly &&
     entity.database.dialect.hasReturning &&
     !entity.database.currentTransaction &&
@@ -122,24 +124,6 @@ function plainValues({ caller }: Call, { sent, mode, input }: Draft): Map<Column
     values.set(column, value);
   }
   return values;
-}
-
-/** Whether the existence of a row is all that a link to it needs, and a foreign key in the database checks that. */
-function isGuardedByForeignKey(
-  caller: Caller,
-  { isOwner, holdsChildren, entity, target, sourceColumns }: Relation,
-): boolean {
-  const reading = caller.readingOf(target);
-  return (
-    isOwner &&
-    !holdsChildren &&
-    !target.deleteDate &&
-    !target.discriminator &&
-    (!reading || (reading.rule.length === 0 && !reading.resource.scope)) &&
-    sourceColumns.every((column) =>
-      entity.database.hasForeignKey(entity.metadata.tableName, column.metadata.databaseName),
-    )
-  );
 }
 
 function foreignKeyOf({ relation }: Extract<Leaf, { kind: 'relation' }>, json: unknown): [Column?, unknown?] {

@@ -27,6 +27,8 @@ export interface RouteQuery {
   readonly order: readonly SortKey[];
   readonly paging: Paging;
   readonly options: ReadOptions;
+  /** The row that is wanted, as the write just before has returned it. It is within reach. */
+  readonly written?: object;
   /** Set where user code stands between route and repository, to tell afterwards what it did with the query. */
   readonly trace?: { wasApplied: boolean; readonly rows: Set<object> };
 }

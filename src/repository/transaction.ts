@@ -1,5 +1,7 @@
 import { Logger } from '@nestjs/common';
 import type { QueryRunner } from 'typeorm';
+import type { Key } from '../entity/column.js';
+import type { EntityModel } from '../entity/entity-model.js';
 import { context } from './context.js';
 import type { Database } from './database.js';
 
@@ -25,6 +27,16 @@ export class Transaction {
       throw error;
     };
     Object.assign(runner, { query: (...args: unknown[]) => query(...args).catch(noteFailure) });
+  }
+
+  /** The latest row that was written, if it has this key and nothing else can have changed it since. */
+  writtenRow(entity: EntityModel, key: Key): object | undefined {
+    const row = this.isShared ? undefined : this.lastWritten;
+    return row &&
+      row instanceof entity.type &&
+      entity.keys.every((column, index) => column.isSame(column.get(row), key[index]))
+      ? row
+      : undefined;
   }
 
   async commit(): Promise<void> {

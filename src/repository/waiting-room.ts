@@ -28,8 +28,9 @@ export class WaitingRoom {
   private turnAway(): void {
     for (const [reject, checks] of this.waiting) {
       if (checks < CHECKS_PER_WAIT) this.waiting.set(reject, checks + 1);
-      else if (this.waiting.delete(reject))
-        {reject(new DatabaseUnavailable(`No database connection became free within ${this.patience} ms.`));}
+      else if (this.waiting.delete(reject)) {
+        reject(new DatabaseUnavailable(`No database connection became free within ${this.patience} ms.`));
+      }
     }
     if (this.waiting.size > 0) return;
     clearInterval(this.timer);

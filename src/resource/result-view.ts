@@ -44,7 +44,7 @@ export class ResultViews {
     const fields = new Map<string, ViewField>();
     const needs: Need[] = [];
     const entity = place?.prefix === '' ? place.entity : undefined;
-    const view: View = { type: plan.target, entity, isResult: true, fields, needs };
+    const view = { type: plan.target, entity, isResult: true, converts: false, fields, needs };
     // Registered before it is filled, since a result may contain its own kind.
     this.views.get(plan)!.set(key, view);
 
@@ -55,6 +55,7 @@ export class ResultViews {
       const shapes = [...planner.shapes.of(variant.target).fields.values()];
       const seesEverything =
         hasHooks(variant) || variant.assignments.some(({ options }) => options.compute ?? options.convert);
+      view.converts ||= seesEverything || variant !== plan;
       if (place && seesEverything) needs.push({ joins: [], columns: place.entity.defaultColumns });
       const assignments = new Map(variant.assignments.map((assignment) => [assignment.to[0]!.name, assignment]));
       for (const name of new Set([
@@ -71,6 +72,7 @@ export class ResultViews {
           );
         if (place && assignment) needs.push(...needsOf(assignment, place, end));
         const read = this.readOf(variant.target, name, end, guard);
+        view.converts ||= !assignment || !isCopy(assignment, end);
         if (!read || fields.has(name)) continue;
         const field =
           assignment?.to.length === 1
@@ -197,6 +199,11 @@ function columnField(
     isVerbatim: !translate,
     loads: [],
   };
+}
+
+function isCopy(assignment: Assignment, end: PathEnd | undefined): boolean {
+  if (end?.kind !== 'column' || end.isInside || assignment.collection || assignment.translate) return false;
+  return !assignment.type || assignment.type === assignment.from!.at(-1)!.type;
 }
 
 function shownType(assignment: Assignment, { type }: Column): ValueType {

@@ -12,6 +12,8 @@ export interface View {
   readonly entity?: EntityModel;
   /** Rows are mapped to `type` before they are shown. */
   readonly isResult: boolean;
+  /** Its mapping does more than copy columns, so it can fail. */
+  readonly converts?: boolean;
   readonly fields: ReadonlyMap<string, ViewField>;
   /** What the mapping reads, whichever fields are shown. */
   readonly needs: readonly Need[];

@@ -4,6 +4,7 @@ import type { EntityModel } from '../entity/entity-model.js';
 import { joinPath } from '../errors/problem.js';
 import { type Condition, EVERY_ROW } from '../repository/condition.js';
 import { fromFindConditions } from '../repository/find-conditions.js';
+import { toJson, tryParse } from '../value/value-type.js';
 
 /** The rows of an entity that exist for one caller. */
 export interface Scope {
@@ -21,11 +22,14 @@ export function toScope(entity: EntityModel, where: unknown): Scope {
   const condition = fromFindConditions(entity, where);
   const stamps = new Map<Column, unknown>();
   const alternatives = [where].flat() as object[];
-  return {
-    condition,
-    stamps,
-    isOnlyStamps: alternatives.length === 1 && collectStamps(entity, alternatives[0]!, '', stamps),
-  };
+  const areAllStamps = alternatives.length === 1 && collectStamps(entity, alternatives[0]!, '', stamps);
+  // Where a stamp's column is not read back, or its value fits no row, only the database can tell.
+  const isOnlyStamps =
+    areAllStamps &&
+    [...stamps].every(
+      ([{ metadata, type }, value]) => metadata.isSelect && tryParse(type, toJson(type, value)) !== undefined,
+    );
+  return { condition, stamps, isOnlyStamps };
 }
 
 /** Tells whether every condition became a stamp. */

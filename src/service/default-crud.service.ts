@@ -66,6 +66,15 @@ export class DefaultCrudService<
       return tryParse(type, toJson(type, part));
     });
     if (key.length !== entity.keys.length || key.includes(undefined)) return null;
+    const { written, trace } = query;
+    if (
+      written &&
+      isStockRepository(this.repository, 'findPage') &&
+      written === entity.database.currentTransaction?.writtenRow(entity, key)
+    ) {
+      trace?.rows.add(written);
+      return written as T;
+    }
     const { content } = await this.repository.findPage(
       new ListQuery({ ...query, reach: allOf(hasKey(entity.keys, [key]), query.reach) }),
     );
@@ -81,7 +90,13 @@ const STOCK = {
 
 /** Whether a method, and the repository method behind it, are the built-in ones. Only then may a route take a shortcut. */
 export function isStock(service: CrudService<object>, method: keyof typeof REPOSITORY_METHODS): boolean {
-  const behind = REPOSITORY_METHODS[method];
   const { repository } = service as unknown as { repository?: CrudRepository<object> };
-  return service[method] === STOCK[method]!.value && repository?.[behind] === STOCK[behind]!.value;
+  return service[method] === STOCK[method]!.value && isStockRepository(repository, REPOSITORY_METHODS[method]);
+}
+
+function isStockRepository(
+  repository: Partial<Record<'findPage' | 'save', unknown>> | undefined,
+  method: 'findPage' | 'save',
+): boolean {
+  return repository?.[method] === STOCK[method]!.value;
 }

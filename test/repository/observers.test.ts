@@ -220,8 +220,14 @@ describeApp('observers', { entities: [Page, Banner, Slot, Stamped] }, (app) => {
     await app.dataSource.manager.update(Stamped, id, { createdAt: new Date(past), updatedAt: new Date(past) });
     const patch = (name: string) => outcome(app.http.patch(`/stamped/${id}`).send({ name }));
     expect(await patch('a')).toEqual(ok({ id, name: 'a', createdAt: past, updatedAt: past }));
+    // On MariaDB, TypeORM's own update sets whole seconds.
     expect(await patch('b')).toEqual(
-      ok({ id, name: 'b', createdAt: past, updatedAt: expect.toSatisfy((at) => at >= created.createdAt) }),
+      ok({
+        id,
+        name: 'b',
+        createdAt: past,
+        updatedAt: expect.toSatisfy((at) => at >= created.createdAt.slice(0, 'YYYY-MM-DDThh:mm:ss'.length)),
+      }),
     );
   });
 });

@@ -28,6 +28,8 @@ export interface Dialect {
   /** A failed statement fails its whole transaction. */
   readonly abortsOnError?: boolean;
   readonly hasReturning: boolean;
+  /** A failed foreign key says which column it is on. */
+  readonly namesForeignKeys?: boolean;
   readonly nullsSortFirst: boolean;
   /** Whether `(a, b) > (1, 2)` can use an index. */
   readonly comparesRows: boolean;

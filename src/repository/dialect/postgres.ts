@@ -14,6 +14,7 @@ export const postgres: Dialect = {
   hasOneConnection: false,
   abortsOnError: true,
   hasReturning: true,
+  namesForeignKeys: true,
   nullsSortFirst: false,
   comparesRows: true,
   holdsNumbersAsDoubles: false,
@@ -27,7 +28,7 @@ export const postgres: Dialect = {
   schemaQuery: `SELECT relname AS "table", NULL AS "column" FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid
     WHERE NOT tgisinternal AND tgtype & 2 = 0
     UNION SELECT relname, attname FROM pg_constraint JOIN pg_class ON pg_class.oid = conrelid
-    JOIN pg_attribute ON attrelid = conrelid AND attnum = ANY(conkey) WHERE contype = 'f'`,
+    JOIN pg_attribute ON attrelid = conrelid AND attnum = ANY(conkey) WHERE contype = 'f' AND NOT condeferred`,
 
   placeholder: (position) => `$${position}`,
   select(sql, { stored, metadata }) {
