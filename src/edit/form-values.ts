@@ -15,11 +15,12 @@ import { fillLeftOut } from './left-out.js';
 import { validateEdit } from './validate-edit.js';
 import { canRead } from './write-rules.js';
 
-/** A form whose fields have exactly these values. Its initializers do not apply. */
-function buildForm(object: InputObject, values: ReadonlyMap<Leaf, unknown>): Properties {
+/** A form whose fields have exactly these values. Only for a new row do closed fields keep their initializers. */
+function buildForm(object: InputObject, values: ReadonlyMap<Leaf, unknown>, isNew = false): Properties {
   const form = construct(object.type);
+  for (const [name, column] of object.closed ?? []) if (!isNew || column?.isServerOwned) form[name] = undefined;
   for (const field of object.fields.values()) {
-    const value = field.kind === 'group' ? buildForm(field.object, values) : values.get(field);
+    const value = field.kind === 'group' ? buildForm(field.object, values, isNew) : values.get(field);
     if (value !== undefined || form[field.name] !== undefined) form[field.name] = value;
   }
   return form;
@@ -84,7 +85,7 @@ export async function prepareForm(
   await validateEdit(editing, edit, merged, () => buildForm(input, current));
 
   return async () => {
-    const form = buildForm(input, new Map([...values, ...defaulted.map((leaf) => [leaf, null] as const)]));
+    const form = buildForm(input, new Map([...values, ...defaulted.map((leaf) => [leaf, null] as const)]), !previous);
     const options: FormOptions = {
       context: caller.info,
       isRequest: true,

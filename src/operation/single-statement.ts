@@ -27,8 +27,9 @@ export async function insertDirectly(call: Call, reading: Reading, draft: Draft)
   if (!values) return undefined;
   const row = entity.create();
   for (const [column, value] of [...reading.scope.stamps, ...values]) column.set(row, value);
-  if (!hasStamps(reading.scope, row) || entity.relations.some((relation) => relation.get(row) !== undefined))
-    {return undefined;}
+  if (!hasStamps(reading.scope, row) || entity.relations.some((relation) => relation.get(row) !== undefined)) {
+    return undefined;
+  }
   if (isValidated({ draft, entity })) {
     const isExcused = (leaf: Leaf): boolean =>
       !draft.sent.has(leaf) &&

@@ -139,13 +139,15 @@ class DraftReader {
     const claimed = shown.flatMap((field) =>
       field.kind === 'value' && field.isVerbatim && field.joins.length === 0 ? [field.column!.name] : [],
     );
+    const mapped = object.closed?.get(name);
+    if (mapped?.isServerOwned) claimed.push(mapped.name);
     const column = claimable.find(
       (candidate) =>
         candidate &&
         (claimed.includes(candidate.name) || (isTop && candidate === entity.discriminator && candidate.name === name)),
     );
     if (column) this.claims.push({ column, json, field: label });
-    if (column || shown.length > 0) return;
+    if (column || mapped?.isServerOwned || shown.length > 0) return;
     const known = [...object.fields.values()]
       .filter((field) => this.caller.allows(field.write))
       .map((field) => field.name);

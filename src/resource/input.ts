@@ -23,6 +23,8 @@ export interface InputObject {
   readonly type: Class;
   readonly fields: ReadonlyMap<string, InputField>;
   readonly validators: Validators;
+  /** A form's mapped fields that no body can set, each with its column if it has one. */
+  readonly closed?: ReadonlyMap<string, Column | undefined>;
 }
 
 interface FieldBase {

@@ -5,18 +5,16 @@ import { isDirect } from '../mapper/assignment-code.js';
 import type { Assignment } from '../mapper/assignment.js';
 import type { FieldShape } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
-import { MappingError } from '../mapper/errors.js';
 import { hasHooks } from '../mapper/plan-code.js';
 import type { Plan } from '../mapper/plan.js';
 import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { jsonType } from '../value/json-types.js';
-import { checkText, enumType, textType } from '../value/simple-types.js';
-import { InvalidValue, type ValueType } from '../value/value-type.js';
 import { declaredRestFields } from './declarations.js';
 import { embeddedAt, followPath, type PathEnd, type Place, rootOf } from './entity-path.js';
 import { classAt, namesAt } from './entity-view.js';
 import { formWrite } from './field-rules.js';
+import { formValueType } from './form-value-type.js';
 import { type Input, type InputField, type InputObject, leavesOf } from './input.js';
 import { Validators } from './validators.js';
 import type { Workbench } from './workbench.js';
@@ -59,7 +57,15 @@ export class Inputs {
         const isOwned = property.isServerOwned || property.isVirtual || property === place.entity.discriminator;
         return isOwned
           ? []
-          : [{ ...base, kind: 'value', type: property.type, column: property, isNullable: isNullable(property) }];
+          : [
+              {
+                ...base,
+                kind: 'value',
+                type: property.type,
+                column: property,
+                isNullable: property.metadata.isNullable,
+              },
+            ];
       }
       if (property) return [{ ...base, kind: 'relation', relation: property }];
       if (embeddedAt(inner)) return [{ ...base, kind: 'group', object: this.entityObject(inner, base.path) }];
@@ -78,6 +84,7 @@ export class Inputs {
     prefix: readonly string[],
     outer: Rule,
   ): InputObject {
+    const closed = new Map<string, Column | undefined>();
     const fields = [...this.bench.planner.shapes.of(type).fields.values()].flatMap((shape): InputField[] => {
       const assignment = plan?.assignments.find(
         ({ from, name, declaredOn }) => (declaredOn === 'source' ? name : from?.[0]!.name) === shape.name,
@@ -85,20 +92,19 @@ export class Inputs {
       if (!shape.writable || (assignment && !assignment.from)) return [];
       // A definition may pick the field apart, in which case no one column holds it.
       const whole = assignment?.from!.length === 1 ? assignment : undefined;
-      const end =
-        place &&
-        whole &&
-        followPath(
-          place,
-          whole.to.map(({ name }) => name),
-        );
+      const names = whole?.to.map(({ name }) => name);
+      const end = place && names && followPath(place, names);
+      const column = end?.kind === 'column' && end.joins.length === 0 ? end.column : undefined;
       const write = both(outer, this.writeOf(type, shape.name, end));
-      if (!write || (end?.kind === 'column' && end.column.isServerOwned)) return [];
+      if (!write || (end?.kind === 'column' && end.column.isServerOwned)) {
+        if (assignment) closed.set(shape.name, column);
+        return [];
+      }
       return [
         this.formField(type, shape, { name: shape.name, path: [...prefix, shape.name], write, assignment: whole }, end),
       ];
     });
-    return objectOf(type, fields);
+    return { ...objectOf(type, fields), closed };
   }
 
   /** A form's field shares the rules of the property that it sets, unless it has a `@RestField` of its own. */
@@ -144,7 +150,7 @@ export class Inputs {
     const target = end?.kind === 'column' && !end.isInside ? end.column : undefined;
     const column = through ? undefined : target;
     // Null on the way to a related row that is not there creates none.
-    const acceptsNull = !column || isNullable(column) || 'default' in assignment!.options;
+    const acceptsNull = !column || column.metadata.isNullable || 'default' in assignment!.options;
     if (nested) {
       return {
         ...base,
@@ -178,41 +184,4 @@ export class Inputs {
 
 function objectOf(type: Class, fields: readonly InputField[]): InputObject {
   return { type, fields: new Map(fields.map((field) => [field.name, field])), validators: new Validators(type) };
-}
-
-function translatableText(translate: (value: unknown) => unknown): ValueType {
-  const parse = (json: unknown): unknown => {
-    try {
-      translate(checkText(json));
-    } catch (error) {
-      throw error instanceof MappingError ? new InvalidValue(error.reason) : error;
-    }
-    return json;
-  };
-  return { ...textType(), parse };
-}
-
-function isNullable({ metadata }: Column): boolean {
-  return metadata.isNullable;
-}
-
-/** The form's own type where it declares one, checked against the column too so that all failures come back together. */
-function formValueType(shape: FieldShape, assignment: Assignment | undefined, column: Column | undefined): ValueType {
-  if (assignment?.table) return enumType(assignment.table.map(([from]) => from));
-  if (assignment?.translate) return translatableText(assignment.translate);
-  const declared = declaredValueType(shape);
-  if (!column || !isDirect(assignment!)) return declared ?? jsonType;
-  const { type } = column;
-  if (!declared || (shape.collection && !shape.type)) return type;
-  const sameJson = declared.schema.type === type.schema.type || (shape.type === Number && type.kind === 'integer');
-  if (sameJson && (shape.type === Date) === (type.kind === 'timestamp') && !['decimal', 'bigint'].includes(type.kind)) {
-    return type;
-  }
-  // The column has the stricter schema where both travel as text, and the mapper converts the rest.
-  if (!sameJson && !['decimal', 'bigint'].includes(type.kind)) return declared;
-  const parse = (json: unknown): unknown => {
-    const checked = type.parse(json);
-    return declared.parse(type.format?.(checked) ?? checked);
-  };
-  return { ...declared, schema: sameJson ? type.schema : declared.schema, parse };
 }

@@ -1,33 +1,23 @@
-import { STATUS_CODES } from 'node:http';
 import type { Response } from 'supertest';
 import { expect } from 'vitest';
+import * as assertions from '../support/assertions.js';
+
+export { expectAnswer } from '../support/assertions.js';
 
 type Text = string | RegExp;
 
 const matching = (text: Text) => (typeof text === 'string' ? text : expect.stringMatching(text));
 
-/** Asserts a whole problem document. `errors` gives the message for each field, in any order. */
+/** Also asserts the problem's wording and its media type. */
 export function expectProblem(
   response: Response,
   status: number,
   code: string,
   { detail = /\S/, errors }: { detail?: Text; errors?: Record<string, Text> } = {},
 ) {
-  const named = Object.entries(errors ?? {}).map(([field, message]) => ({ field, message: matching(message) }));
-  const byField = (a: { field: string }, b: { field: string }) => a.field.localeCompare(b.field);
-  const body = { ...response.body, errors: response.body.errors?.toSorted(byField) };
-  expect({ status: response.status, body }).toEqual({
-    status,
-    body: {
-      title: STATUS_CODES[status],
-      status,
-      code,
-      detail: matching(detail),
-      errors: errors && named.sort(byField),
-      statusCode: status,
-      message: response.body.detail,
-    },
-  });
+  const fields = errors && Object.fromEntries(Object.entries(errors).map(([field, text]) => [field, matching(text)]));
+  assertions.expectProblem(response, status, code, fields);
+  expect(response.body.detail).toEqual(matching(detail));
   expect(response.type).toBe('application/problem+json');
 }
 
@@ -37,21 +27,6 @@ export function expectInvalid(response: Response, errors: Record<string, Text>) 
   expectProblem(response, 400, 'validation_failed', { detail, errors });
 }
 
-export function expectAnswer(response: Response, status: number, body: unknown) {
-  expect({ status: response.status, body: response.body }).toEqual({ status, body });
-}
-
 export function pageOf(content: unknown[], { number = 0, size = 10, total = content.length } = {}) {
-  const totalPages = Math.ceil(total / size);
-  return {
-    content,
-    number,
-    size,
-    numberOfElements: content.length,
-    totalElements: total,
-    totalPages,
-    first: number === 0,
-    last: number >= totalPages - 1,
-    empty: content.length === 0,
-  };
+  return assertions.pageOf(content, number, size, total);
 }

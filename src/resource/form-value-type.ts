@@ -1,0 +1,46 @@
+import type { Column } from '../entity/column.js';
+import { isDirect } from '../mapper/assignment-code.js';
+import type { Assignment } from '../mapper/assignment.js';
+import type { FieldShape } from '../mapper/class-shape.js';
+import { MappingError } from '../mapper/errors.js';
+import { declaredValueType } from '../value/declared-type.js';
+import { jsonType } from '../value/json-types.js';
+import { checkText, enumType, textType } from '../value/simple-types.js';
+import { InvalidValue, type ValueType } from '../value/value-type.js';
+
+/** The form's own type where it declares one, checked against the column too so that all failures come back together. */
+export function formValueType(
+  shape: FieldShape,
+  assignment: Assignment | undefined,
+  column: Column | undefined,
+): ValueType {
+  if (assignment?.table) return enumType(assignment.table.map(([from]) => from));
+  if (assignment?.translate) return translatableText(assignment.translate);
+  const declared = declaredValueType(shape);
+  if (!column || !isDirect(assignment!)) return declared ?? jsonType;
+  const { type } = column;
+  if (!declared || (shape.collection && !shape.type)) return type;
+  const sameJson = declared.schema.type === type.schema.type || (shape.type === Number && type.kind === 'integer');
+  if (sameJson && (shape.type === Date) === (type.kind === 'timestamp') && !['decimal', 'bigint'].includes(type.kind)) {
+    return type;
+  }
+  // The column has the stricter schema where both travel as text, and the mapper converts the rest.
+  if (!sameJson && !['decimal', 'bigint'].includes(type.kind)) return declared;
+  const parse = (json: unknown): unknown => {
+    const checked = type.parse(json);
+    return declared.parse(type.format?.(checked) ?? checked);
+  };
+  return { ...declared, schema: sameJson ? type.schema : declared.schema, parse };
+}
+
+function translatableText(translate: (value: unknown) => unknown): ValueType {
+  const parse = (json: unknown): unknown => {
+    try {
+      translate(checkText(json));
+    } catch (error) {
+      throw error instanceof MappingError ? new InvalidValue(error.reason) : error;
+    }
+    return json;
+  };
+  return { ...textType(), parse };
+}
