@@ -2,7 +2,6 @@ import { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { joinPath } from '../errors/problem.js';
 import { isDirect } from '../mapper/assignment-code.js';
-import type { Assignment } from '../mapper/assignment.js';
 import type { FieldShape } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
 import { hasHooks } from '../mapper/plan-code.js';
