@@ -1,6 +1,8 @@
 // HTTP adapters parse bodies before any route runs, and know neither merge patches nor our 415.
 import type { AbstractHttpAdapter } from '@nestjs/core';
+import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
+import { TextDecoder } from 'node:util';
 import { JSON_TYPE, mediaTypeOf, MERGE_PATCH_TYPE, type SentBody } from '../request/body.js';
 import type { HttpRequest } from '../security/request-info.js';
 
@@ -22,7 +24,7 @@ interface AdapterRequest {
 type Hook = (request: AdapterRequest, response: unknown, next: () => void) => void;
 
 export function sentBodyOf(request: Pick<HttpRequest, 'headers'>): SentBody {
-  return sentBodies.get(request) ?? { contentType: request.headers['content-type'], chunks: [] };
+  return sentBodies.get(request) ?? { contentType: request.headers['content-type'], isUtf8: true };
 }
 
 /** Nest 11 overwrites an error's Content-Type, and warns each time, so it is set only when the answer is sent. */
@@ -39,12 +41,19 @@ export function labelAsProblem(adapter: AbstractHttpAdapter, response: unknown):
 
 /** Notes a body as it is sent, and has the adapter parse it as `type`. */
 function parseAs(request: AdapterRequest, type: string | undefined): void {
-  const chunks: Uint8Array[] = [];
-  sentBodies.set(request, { contentType: request.headers['content-type'], chunks });
+  const sent = { contentType: request.headers['content-type'], isUtf8: true };
+  sentBodies.set(request, sent);
+  let decoder: TextDecoder | undefined;
   // Unlike `on`, this does not start the stream before the adapter's parser listens.
-  ((request.raw ?? request) as Readable).prependListener('data', (chunk: Uint8Array | string) =>
-    chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk),
-  );
+  ((request.raw ?? request) as Readable).prependListener('data', (chunk: Uint8Array | string) => {
+    if (typeof chunk === 'string' || !sent.isUtf8 || (!decoder && isUtf8(chunk))) return;
+    try {
+      // A chunk may end in the middle of a character.
+      (decoder ??= new TextDecoder('utf-8', { fatal: true })).decode(chunk, { stream: true });
+    } catch {
+      sent.isUtf8 = false;
+    }
+  });
   if (type === undefined) delete request.headers['content-type'];
   else request.headers['content-type'] = type;
 }

@@ -12,7 +12,7 @@ export type EditSetting = Pick<Edit, 'operation' | 'scope' | 'view' | 'inverse' 
 
 /** Starts the edit of a stored row, or of a new one of the subtype that the draft names. */
 export function startEdit(editing: Editing, draft: Draft, stored: object | undefined, setting: EditSetting): Edit {
-  editing.errors.push(...draft.errors);
+  for (const error of draft.errors) editing.errors.push(error);
   const base = draft.input.entity;
   const entity = stored ? base.subtypeOf(stored) : subtypeFor(editing, draft);
   const row = stored ?? entity.create();

@@ -23,8 +23,9 @@ export async function pageFromUserCode(
     throw new Problem('invalid_query', 'This query cannot be combined with filters. Leave them out.');
   }
 
-  if (!isPage(found)) {
-    const rows = found === null || found === undefined ? [] : Array.isArray(found) ? (found as object[]) : [found];
+  // An entity may well have a property named `content`.
+  if (found instanceof query.selection.entity.type || !isPage(found)) {
+    const rows = [found ?? []].flat() as object[];
     if (!wasApplied || query.paging.kind === 'all') return pageOfRows(reading, rows);
     if (!Array.isArray(found)) return { content: (await completeRows(reading, rows)).flatMap((row) => row ?? []) };
     throw new Error(
@@ -43,8 +44,7 @@ export async function pageFromUserCode(
 }
 
 function isPage(found: unknown): found is Page<object> {
-  const isPlain = typeof found === 'object' && found !== null && Object.getPrototypeOf(found) === Object.prototype;
-  return isPlain && Array.isArray((found as Page<object>).content);
+  return Array.isArray((found as Partial<Page<object>> | null | undefined)?.content);
 }
 
 /** The database puts the rows in order, so that an array sorts exactly like any other list. */

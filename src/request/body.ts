@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { limitProblem, Problem } from '../errors/problem.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import type { Limits } from '../resource/options.js';
@@ -7,12 +6,10 @@ import type { HttpRequest } from '../security/request-info.js';
 export const JSON_TYPE = 'application/json';
 export const MERGE_PATCH_TYPE = 'application/merge-patch+json';
 
-const REPLACEMENT = '\uFFFD';
-
 /** A body as the client sent it, before the adapter parsed it. */
 export interface SentBody {
   readonly contentType: unknown;
-  readonly chunks: readonly Uint8Array[];
+  readonly isUtf8: boolean;
 }
 
 export function mediaTypeOf(header: unknown): string {
@@ -37,7 +34,7 @@ export function readBody(request: HttpRequest, sent: SentBody, limits: Limits): 
   }
   // Adapters silently replace each byte that is not UTF-8.
   const isPlainUtf8 = !request.headers['content-encoding'] && !/charset="?utf-?(16|32)/i.test(String(sent.contentType));
-  if (isPlainUtf8 && hasReplacement(request.body) && !isUtf8(Buffer.concat(sent.chunks))) {
+  if (isPlainUtf8 && !sent.isUtf8) {
     throw new Problem('invalid_body', 'The body is not valid UTF-8. Send it as UTF-8.');
   }
   // Express reads an empty body as {}, which would make a PUT clear the row.
@@ -57,11 +54,6 @@ export function asRows(body: unknown, { bulk }: Limits): readonly unknown[] {
 
 export function tooManyWrites(limit: number): Problem {
   return limitProblem('bulk', limit, 'rows in one write', 'Split them over several requests.');
-}
-
-function hasReplacement(value: unknown): boolean {
-  if (typeof value === 'string') return value.includes(REPLACEMENT);
-  return typeof value === 'object' && value !== null && Object.values(value).some(hasReplacement);
 }
 
 function isDeeperThan(value: unknown, levels: number): boolean {

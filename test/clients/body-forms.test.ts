@@ -32,6 +32,20 @@ describeApp('a body', { entities: [Visit] }, (app) => {
     return { status: response.status, body: (await response.json()) as Record<string, unknown> };
   }
 
+  it('is read whole when a chunk ends inside a character, and may hold U+FFFD itself', async () => {
+    const place = 'Zoë \uFFFD';
+    const bytes = Buffer.from(changed({ place }));
+    const cut = bytes.indexOf('ë') + 1;
+    const body = ReadableStream.from([bytes.subarray(0, cut), bytes.subarray(cut)]);
+    await fetch(`${app.url}/visit`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body,
+      duplex: 'half',
+    });
+    await app.http.get('/visit').expect(200, [{ id: 1, ...VISIT, place }]);
+  });
+
   it.each([
     ['a byte-order mark', `\ufeff${PLAIN}`],
     ['Windows line ends and blank lines', `${PLAIN}\n\n`.replaceAll('\n', '\r\n')],
