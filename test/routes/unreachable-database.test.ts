@@ -5,7 +5,7 @@ import { RestResource, RestzillaModule } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { it, onTestFinished } from 'vitest';
 import { boot } from '../module/boot.js';
-import { createDatabase, databases } from '../support/databases.js';
+import { createDatabase, databases, servers } from '../support/databases.js';
 import { expectProblem } from './answers.js';
 
 @Entity()
@@ -38,7 +38,8 @@ async function lineTo(url: URL, defaultPort: number) {
 }
 
 // SQLite has no connection to lose.
-it.for(databases.filter((name) => name !== 'sqlite'))('%s out of reach is 503, until it is back', async (type) => {
+it.for(servers)('$name out of reach is 503, until it is back', async ({ name: type, variable }, { skip }) => {
+  skip(!databases.includes(type), `${variable} is not set`);
   const database = await createDatabase(type);
   onTestFinished(database.drop);
   const line = await lineTo(new URL((database.options as { url: string }).url), type === 'postgres' ? 5432 : 3306);
