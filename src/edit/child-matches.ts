@@ -1,11 +1,11 @@
-import { identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
+import { byKey, identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
 import type { Relation } from '../entity/relation.js';
 import { allOf, hasKey, rowsOf } from '../repository/condition.js';
 import { readByKeys, readRows } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import type { Edit, Editing } from './edit.js';
 import { MISSING_ROW } from './links.js';
-import { byKey, FOR_WRITING, type Item } from './related-rows.js';
+import { FOR_WRITING, type Item } from './related-rows.js';
 
 export const OTHER_PARENT = 'belongs to another parent';
 

@@ -1,4 +1,5 @@
 import { type Column, keyIn } from '../entity/column.js';
+import { isWithin } from '../mapper/dotted-path.js';
 import { readDefaults } from '../repository/row-writer.js';
 import { fieldOf } from '../request/draft.js';
 import { relationsOver } from '../resource/field-rules.js';
@@ -13,9 +14,7 @@ function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
   const { input, sent, errors } = draft;
   const settled = new Set([...[...sent.keys()].flatMap(columnsOf), ...(inverse?.isOwner ? inverse.sourceColumns : [])]);
   const isMentioned = (leaf: Leaf): boolean =>
-    errors.some(
-      ({ field }) => `${fieldOf(draft, leaf)}.`.startsWith(`${field}.`) || field.startsWith(`${fieldOf(draft, leaf)}.`),
-    );
+    errors.some(({ field }) => isWithin(fieldOf(draft, leaf), field) || isWithin(field, fieldOf(draft, leaf)));
   return input.leaves.filter(
     (leaf) =>
       !sent.has(leaf) &&

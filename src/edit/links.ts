@@ -1,4 +1,4 @@
-import { type Column, identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
+import { byKey, type Column, identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
 import { allOf, rowsOf } from '../repository/condition.js';
 import { readByKeys } from '../repository/read-rows.js';
@@ -6,15 +6,7 @@ import { Selection } from '../repository/selection.js';
 import { fieldOf } from '../request/draft.js';
 import type { RelationInput } from '../resource/input.js';
 import type { Edit, Editing } from './edit.js';
-import {
-  byKey,
-  type Item,
-  loadCurrent,
-  readItems,
-  requireReadable,
-  visibleAmong,
-  visibleRows,
-} from './related-rows.js';
+import { type Item, loadCurrent, readItems, requireReadable, visibleAmong, visibleRows } from './related-rows.js';
 import { requireWrite } from './write-rules.js';
 
 export const MISSING_ROW = 'refers to a row that does not exist';

@@ -1,4 +1,4 @@
-import { type Column, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
+import { type Column, isComplete, type Key, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
 import { snapshot } from '../entity/snapshot.js';
 import { joinPath } from '../errors/problem.js';
@@ -134,8 +134,4 @@ export async function visibleRows(editing: Editing, relation: Relation, edits: r
     keys,
   );
   return new Set(rows.filter((_, index) => visible[index]));
-}
-
-export function byKey(rows: readonly object[], keys: readonly Column[]): Map<string, object> {
-  return new Map(rows.map((row) => [identifyRow(row, keys), row]));
 }

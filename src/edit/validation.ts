@@ -1,5 +1,6 @@
 import { plainToInstance } from 'class-transformer';
 import type { ValidationError } from 'class-validator';
+import { shallowCopy } from '../entity/snapshot.js';
 import { type FieldError, joinPath } from '../errors/problem.js';
 import { readMetadata } from '../mapper/class-shape.js';
 import { type Class, classOf, type Properties } from '../mapper/class.js';
@@ -85,7 +86,7 @@ function asValidatorsExpect(object: InputObject, validators: Validators, values:
     const value = values[field.name];
     const adapted = value === null || value === undefined ? value : adapt(field, value, validators, classOf(values));
     if (adapted === value) continue;
-    copy ??= Object.assign(Object.create(classOf(values).prototype as object) as Properties, values);
+    copy ??= shallowCopy(values);
     Object.defineProperty(copy, field.name, { value: adapted, enumerable: true });
   }
   return copy ?? values;

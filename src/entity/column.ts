@@ -119,3 +119,7 @@ export function referenceTo(key: Key, columns: readonly Column[]): object {
   columns.forEach((column, index) => (reference[column.propertyName] = toJson(column.type, key[index])));
   return reference;
 }
+
+export function byKey(rows: readonly object[], keys: readonly Column[]): Map<string, object> {
+  return new Map(rows.map((row) => [identifyRow(row, keys), row]));
+}

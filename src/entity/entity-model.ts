@@ -1,6 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import { type Class, construct, isClass, isPlainObject } from '../mapper/class.js';
 import type { Database } from '../repository/database.js';
+import { toJson, tryParse } from '../value/value-type.js';
 import { Column, type Key } from './column.js';
 import { Relation } from './relation.js';
 import { type ColumnMetadata, subscribersOf } from './typeorm-internals.js';
@@ -122,8 +123,10 @@ export class EntityModel {
     return Object.fromEntries(this.keys.map(({ propertyName }, index) => [propertyName, key[index]]));
   }
 
+  /** The key for an id that code has given. A part that is missing, or that no row could have, is `undefined`. */
   keyOf(id: unknown): Key {
-    return isPlainObject(id) ? this.keys.map(({ propertyName }) => id[propertyName]) : [id];
+    const parts = isPlainObject(id) ? this.keys.map(({ propertyName }) => id[propertyName]) : [id];
+    return this.keys.map(({ type }, index) => tryParse(type, toJson(type, parts[index])));
   }
 
   /** Subscribers can be added to a running data source, so this is asked each time. */

@@ -1,12 +1,11 @@
 import { classOf, type Properties } from '../mapper/class.js';
 import { fresh } from '../mapper/runtime.js';
-import type { Column } from './column.js';
-import { identifyRow } from './column.js';
+import { byKey, type Column, identifyRow } from './column.js';
 import type { EntityModel } from './entity-model.js';
 import { HiddenValues } from './hidden-values.js';
 import { type Relation, relatedRows } from './relation.js';
 
-function shallowCopy(object: object): Properties {
+export function shallowCopy(object: object): Properties {
   return Object.assign(Object.create(classOf(object).prototype as object) as Properties, object);
 }
 
@@ -49,11 +48,9 @@ export function changedColumns(entity: EntityModel, row: object, previous: objec
 export function hasRelatedChanges(relation: Relation, row: object, previous: object | undefined): boolean {
   if (relation.get(row) === undefined) return false;
   const { target, metadata } = relation;
-  const identified = (owner: object | undefined): Map<string, object> =>
-    new Map((owner ? relatedRows(relation, owner) : []).map((related) => [identifyRow(related, target.keys), related]));
-  const [before, rows] = [identified(previous), relatedRows(relation, row)];
-  const cascades = metadata.isCascadeInsert || metadata.isCascadeUpdate;
-  if (relation.isOwner && !cascades) return false;
+  if (relation.isOwner && !metadata.isCascadeInsert && !metadata.isCascadeUpdate) return false;
+  const before = byKey(previous ? relatedRows(relation, previous) : [], target.keys);
+  const rows = relatedRows(relation, row);
   const wasUnknown = previous !== undefined && relation.get(previous) === undefined;
   if (!relation.isOwner && (wasUnknown || rows.length !== before.size)) return true;
   return rows.some((related) => {

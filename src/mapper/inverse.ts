@@ -1,5 +1,6 @@
 import { declaredType, describeClass } from './class-shape.js';
 import type { Class } from './class.js';
+import { isWithin } from './dotted-path.js';
 import { MappingConfigurationError } from './errors.js';
 import type { FieldOptions } from './options.js';
 import { namesIn } from './shapes.js';
@@ -37,7 +38,7 @@ export function turnFields(
     const [head, ...rest] = namesIn(path, shape);
     const field = shape.fields.get(head!);
     const hasNoPlace = field ? !field.writable && rest.length === 0 : !shape.open && options.path === undefined;
-    if (hasNoPlace || overridden.some((other) => `${path}.`.startsWith(`${other}.`))) continue;
+    if (hasNoPlace || overridden.some((other) => isWithin(path, other))) continue;
     settled.add(head);
     const obstacle = obstacleTo(options);
     if (obstacle) refuse(path, name, obstacle);

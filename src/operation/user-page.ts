@@ -1,4 +1,4 @@
-import { identifyRow, keyIn } from '../entity/column.js';
+import { byKey, identifyRow, keyIn } from '../entity/column.js';
 import { Problem } from '../errors/problem.js';
 import { allOf, EVERY_ROW, hasKey } from '../repository/condition.js';
 import { ListQuery, type Page } from '../repository/list-query.js';
@@ -52,16 +52,17 @@ async function pageOfRows(reading: ListReading, given: readonly object[]): Promi
   const { query } = reading;
   const { paging, selection } = query;
   const { entity } = selection;
-  const byKey = new Map(given.map((row) => [identifyRow(row, entity.keys), row]));
+
   const among = hasKey(
     entity.keys,
     given.map((row) => keyIn(row, entity.keys)),
   );
   if (paging.kind === 'cursor') {
     const page = await readPage(query, among);
+    const originals = byKey(given, entity.keys);
     return {
       ...page,
-      content: page.content.map((row) => overlay(row, byKey.get(identifyRow(row, entity.keys))!, selection)),
+      content: page.content.map((row) => overlay(row, originals.get(identifyRow(row, entity.keys))!, selection)),
     };
   }
 

@@ -1,6 +1,7 @@
 import type { Column } from '../entity/column.js';
 import { type FieldError, joinPath } from '../errors/problem.js';
 import { construct, isPlainObject, type Properties } from '../mapper/class.js';
+import { isWithin } from '../mapper/dotted-path.js';
 import { didYouMean } from '../mapper/nearest-name.js';
 import {
   type DocumentInput,
@@ -157,9 +158,7 @@ class DraftReader {
   private shown(views: readonly View[], name: string): ViewField[] {
     const { includes } = this.caller.operation.resource;
     const isReachable = (field: ViewField): boolean =>
-      field.kind !== 'relation' ||
-      field.origin !== 'foreign' ||
-      includes.some((path) => `${path}.`.startsWith(`${name}.`));
+      field.kind !== 'relation' || field.origin !== 'foreign' || includes.some((path) => isWithin(path, name));
     return views
       .flatMap((view) => view.fields.get(name) ?? [])
       .filter((field) => isReachable(field) && this.caller.allows(field.read));

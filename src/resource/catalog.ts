@@ -2,6 +2,7 @@ import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import { type Class, lineage } from '../mapper/class.js';
 import type { Host } from '../mapper/compiler.js';
+import { isWithin } from '../mapper/dotted-path.js';
 import { Mapper } from '../mapper/mapper.js';
 import type { MapperOptions } from '../mapper/options.js';
 import type { Findings } from '../mapper/planner.js';
@@ -103,7 +104,7 @@ export class Catalog {
   ): Expansion | undefined {
     const { name, target } = relation;
     const resource = this.resourceOf(target);
-    const isGranted = grants.some((path) => `${path}.`.startsWith(`${name}.`));
+    const isGranted = grants.some((path) => isWithin(path, name));
     const isPlainEntity = !resource && !this.resources.some(({ entity }) => entity === target);
     const isOpen = (mode !== 'grantedOnly' && resource?.isOpenToIncludes) || (mode === 'unasked' && isPlainEntity);
     if (!isGranted && !isOpen) return undefined;

@@ -1,4 +1,5 @@
 import { isPlainObject } from '../mapper/class.js';
+import { isWithin } from '../mapper/dotted-path.js';
 import { didYouMean } from '../mapper/nearest-name.js';
 import type { SecurityRule } from '../security/request-info.js';
 import { compileRule } from '../security/rule.js';
@@ -99,7 +100,7 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
   const filled = new Set(input.leaves.flatMap(columnsOf));
   const sample = entity.create();
   for (const column of entity.columns) {
-    const isMapped = input.mapped.some((path) => `${column.name}.`.startsWith(`${path}.`));
+    const isMapped = input.mapped.some((path) => isWithin(column.name, path));
     if (!isRequiredColumn(column) || filled.has(column) || isMapped || column.get(sample) !== undefined) continue;
     warnings.add(
       `${entity.name}.${column.name} is required, but no request to ${name} can fill it. Make it writable or nullable, or give it a default.`,

@@ -1,4 +1,4 @@
-import { Column, type Key, keyIn, referenceTo } from '../entity/column.js';
+import { Column, keyIn, referenceTo } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
@@ -10,7 +10,7 @@ import { context } from '../repository/context.js';
 import type { Databases } from '../repository/databases.js';
 import { readByKeys } from '../repository/read-rows.js';
 import { referenceRows, Selection } from '../repository/selection.js';
-import { toJson, tryParse, type ValueKind } from '../value/value-type.js';
+import type { ValueKind } from '../value/value-type.js';
 import { embeddedAt, type Place, rootOf } from './entity-path.js';
 
 // Decimals, bigints and dates are missing on purpose: drivers hold them in different types.
@@ -66,15 +66,15 @@ function relationShape({ target, isMany, heldIn }: Relation): Partial<FieldShape
 
 function linkTo(entity: EntityModel): Link {
   const { keys } = entity;
-  const parse = (id: unknown): Key =>
-    entity.keyOf(id).map((part, index) => tryParse(keys[index]!.type, toJson(keys[index]!.type, part)));
+
   return {
     keyNames: keys.map(({ propertyName }) => propertyName),
     keyOf: (row) => entity.idOf(keyIn(row, keys)),
     asReference: (row) => (referenceRows.has(row) ? referenceTo(keyIn(row, keys), keys) : undefined),
     async load(ids) {
       const where = (await context.getStore()?.route?.linkable(entity)) ?? rowsOf(entity);
-      return readByKeys(Selection.flat(entity), ids.map(parse), where);
+      const wanted = ids.map((id) => entity.keyOf(id));
+      return readByKeys(Selection.flat(entity), wanted, where);
     },
   };
 }

@@ -7,7 +7,7 @@ import { ListQuery, type Page, type RouteQuery } from '../repository/list-query.
 import { savePlans } from '../repository/planned-save.js';
 import type { ReadOptions } from '../repository/reader.js';
 import { Selection } from '../repository/selection.js';
-import { toJson, tryParse } from '../value/value-type.js';
+
 import type { CrudService } from './crud.service.js';
 
 /** The service of every entity that has no other. Extend it to add rules or side effects to an operation. */
@@ -61,11 +61,8 @@ export class DefaultCrudService<
 
   private async findById(id: Id, query: RouteQuery): Promise<T | null> {
     const entity = entityOf(this);
-    const key = entity.keyOf(id).map((part, index) => {
-      const { type } = entity.keys[index]!;
-      return tryParse(type, toJson(type, part));
-    });
-    if (key.length !== entity.keys.length || key.includes(undefined)) return null;
+    const key = entity.keyOf(id);
+    if (key.includes(undefined)) return null;
     const { written, trace } = query;
     if (
       written &&

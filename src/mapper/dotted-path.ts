@@ -1,0 +1,4 @@
+/** Whether a dotted path is `outer` or lies below it. */
+export function isWithin(path: string, outer: string): boolean {
+  return `${path}.`.startsWith(`${outer}.`);
+}
