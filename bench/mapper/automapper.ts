@@ -7,6 +7,7 @@ import {
   CustomerResult,
   Line,
   LineResult,
+  MemberResult,
   Order,
   OrderResult,
   User,
@@ -22,7 +23,14 @@ function describe(owners: Constructor[], types: Record<string, Constructor | [Co
   }
 }
 
-describe([User, UserResult], { id: Number, name: String, email: String, age: Number, active: Boolean, city: String });
+describe([User, UserResult, MemberResult], {
+  id: Number,
+  name: String,
+  email: String,
+  age: Number,
+  active: Boolean,
+  city: String,
+});
 describe([Address, AddressResult], { street: String, city: String, zip: String });
 describe([Customer, CustomerResult], { id: Number, name: String });
 describe([Customer], { address: Address });
@@ -35,6 +43,7 @@ describe([OrderResult], { lines: [LineResult] });
 export const automapper = createMapper({ strategyInitializer: classes() });
 
 createMap(automapper, User, UserResult);
+createMap(automapper, User, MemberResult);
 createMap(automapper, Address, AddressResult);
 createMap(automapper, Line, LineResult);
 createMap(

@@ -5,6 +5,7 @@ import {
   CustomerResult,
   type Line,
   LineResult,
+  MemberResult,
   type Order,
   OrderResult,
   type User,
@@ -13,6 +14,17 @@ import {
 
 export function toUserResult(user: User): UserResult {
   const result = new UserResult();
+  result.id = user.id;
+  result.name = user.name;
+  result.email = user.email;
+  result.age = user.age;
+  result.active = user.active;
+  result.city = user.city;
+  return result;
+}
+
+export function toMemberResult(user: User): MemberResult {
+  const result = new MemberResult();
   result.id = user.id;
   result.name = user.name;
   result.email = user.email;

@@ -4,8 +4,8 @@ import { cpus } from 'node:os';
 import { plainToInstance } from 'class-transformer';
 import { Mapper } from '../../src/mapper/index.js';
 import { automapper } from './automapper.js';
-import { toCustomerResult, toOrderResult, toUserResult } from './by-hand.js';
-import { Customer, CustomerResult, Order, OrderResult, User, UserResult } from './models.js';
+import { toCustomerResult, toMemberResult, toOrderResult, toUserResult } from './by-hand.js';
+import { Customer, CustomerResult, MemberResult, Order, OrderResult, User, UserResult } from './models.js';
 import { customer, order, user } from './samples.js';
 import { type Contender, quantile, timeInterleaved } from './timing.js';
 
@@ -16,6 +16,7 @@ const LEAST_TIMES_AUTOMAPPER = 8;
 const mapper = new Mapper();
 const exposed = { excludeExtraneousValues: true };
 const hundred = <T>(create: (id: number) => T): T[] => Array.from({ length: 100 }, (_, id) => create(id));
+const resultFor = ({ active }: User): typeof UserResult => (active ? UserResult : MemberResult);
 
 /** Checks the contenders' output at once and times them later, so that all shapes have been seen, as in an app. */
 function shape<Source>(
@@ -71,6 +72,12 @@ const shapes = [
     restzilla: (sources) => mapper.mapAll(sources, OrderResult),
     '@automapper/core': (sources) => automapper.mapArray(sources, Order, OrderResult),
     'class-transformer': (sources) => plainToInstance(OrderResult, sources, exposed),
+  }),
+  shape('Two flat results in turn', hundred(user), {
+    'by hand': (source) => (source.active ? toUserResult(source) : toMemberResult(source)),
+    restzilla: (source) => mapper.map(source, resultFor(source)),
+    '@automapper/core': (source) => automapper.map(source, User, resultFor(source)),
+    'class-transformer': (source) => plainToInstance(resultFor(source), source, exposed),
   }),
 ];
 

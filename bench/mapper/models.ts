@@ -49,6 +49,16 @@ export class UserResult {
   @Expose() city!: string;
 }
 
+/** The fields of `UserResult` again: look-alike classes must not slow each other down. */
+export class MemberResult {
+  @Expose() id!: number;
+  @Expose() name!: string;
+  @Expose() email!: string;
+  @Expose() age!: number;
+  @Expose() active!: boolean;
+  @Expose() city!: string;
+}
+
 export class AddressResult {
   @Expose() street!: string;
   @Expose() city!: string;

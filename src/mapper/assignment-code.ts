@@ -1,35 +1,13 @@
 import type { Assignment } from './assignment.js';
 import type { FieldShape, Link } from './class-shape.js';
 import { type Class, isClass } from './class.js';
+import { type CodeContext, scopeCode, settle } from './code-context.js';
 import { type Code, literal, member } from './code.js';
 import { locate, MappingError } from './errors.js';
-import type { AnyConverter, Converter, ConverterScope, TypeConverter } from './options.js';
-import type { Destination, Planner } from './planner.js';
+import type { AnyConverter, Converter, ConverterScope } from './options.js';
+import { isPlain, plainCode } from './plain-code.js';
 import { collect, converterFailure, dataOf, elementsOf, fresh, isCollection, pluck } from './runtime.js';
 import { convertScalar, SCALARS } from './scalars.js';
-
-export interface CodeContext {
-  readonly code: Code;
-  readonly planner: Planner;
-  readonly isAsync: boolean;
-  /** The function may be given an existing target, as `into`. */
-  readonly updates: boolean;
-  readonly isRecursive: boolean;
-  readonly skipsNulls: boolean;
-  readonly converters: readonly TypeConverter[];
-  converterFor(type: Class<Converter>): Converter;
-  /** An expression for the function that maps an object to `destination`. */
-  mapperOf(destination: Destination): string;
-}
-
-/** An expression that awaits user code, or refuses a promise in a synchronous call. */
-export function settle({ isAsync }: CodeContext, call: string): string {
-  return isAsync ? `await ${call}` : `run.settled(${call})`;
-}
-
-export function scopeCode(declaredOn: 'source' | 'target', extra = ''): string {
-  return `{ ${extra}parent: ${declaredOn === 'source' ? 'parentTarget' : 'parentSource'}, context: run.context }`;
-}
 
 /** The statements for one assignment. They share the variable `value`. */
 export function assignmentCode(assignment: Assignment, context: CodeContext): string {
@@ -41,26 +19,25 @@ export function assignmentCode(assignment: Assignment, context: CodeContext): st
     return `${field} value = ${code.refer(fresh)}(${code.refer(options.constant)}); ${writeCode(to, code)}`;
   }
 
-  const fallback = `value = ${code.refer(fresh)}(${code.refer(options.default)}); ${writeCode(to, code)}`;
   const statements = `${field}
     ${readCode(assignment, context)}
     ${options.convert ? convertersCode(assignment, context) : ''}
-    ${shortcutCode(assignment, context)} if (value !== undefined && value !== null) {
-      ${link ? linkCode(assignment, link, context) : valueCode(assignment, context) + writeCode(to, code)}
-    } ${'default' in options ? `else if (${defaultCondition(to)}) { ${fallback} }` : ''}
-    else if (value === null && ${context.skipsNulls ? `run.nulls === 'set'` : `run.nulls !== 'skip'`}) {
-      ${nullCode(to)}
-    }`;
+    ${isPlain(assignment, context) ? plainCode(assignment, context) : storeCode(assignment, context)}`;
   return link && isDirect(assignment) ? `if (!run.options?.isRequest) { ${statements} }` : statements;
 }
 
-/** Most values are scalars of the right type already, and one test settles those. */
-function shortcutCode({ type, collection, translate, to }: Assignment, { code, converters }: CodeContext): string {
-  const tag = SCALARS.get(type)?.tag;
-  if (!tag || collection || translate || to.at(-1)!.link || converters.some((converter) => converter.to === type)) {
-    return '';
-  }
-  return `if (typeof value === ${literal(tag)}) { ${writeCode(to, code)} } else`;
+/** Converts and writes `value`, or what stands in for a missing one. */
+function storeCode(assignment: Assignment, context: CodeContext): string {
+  const { options, to } = assignment;
+  const { code } = context;
+  const link = to.at(-1)!.link;
+  const fallback = `value = ${code.refer(fresh)}(${code.refer(options.default)}); ${writeCode(to, code)}`;
+  return `if (value !== undefined && value !== null) {
+      ${link ? linkCode(assignment, link, context) : valueCode(assignment, context) + writeCode(to, code)}
+    } ${'default' in options ? `else if (${defaultCondition(to)}) { ${fallback} }` : ''}
+    else if (value === null && (run.nulls ?? ${literal(context.nulls)}) === 'set') {
+      ${nullCode(to)}
+    }`;
 }
 
 /** Whether a value reaches its target as it is, so that a route can resolve it without the mapper. */
@@ -197,7 +174,9 @@ function elementCode(variable: string, assignment: Assignment, context: CodeCont
   const { code } = context;
   const { type, translate, from } = assignment;
   if (translate) return `${variable} = ${code.refer(translate)}(${variable});`;
-  const key = assignment.takesKey ? `${variable} = ${code.refer(from!.at(-1)!.link)}.keyOf(${variable});` : '';
+  const key = assignment.takesKey
+    ? `if (typeof ${variable} === 'object') ${variable} = ${code.refer(from!.at(-1)!.link)}.keyOf(${variable});`
+    : '';
   const custom = context.converters
     .filter(({ to }) => to === type && !assignment.options.convert)
     .map(

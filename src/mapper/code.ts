@@ -3,6 +3,8 @@ export const literal = (text: string): string => JSON.stringify(text);
 
 export const member = (object: string, name: string): string => `${object}[${literal(name)}]`;
 
+let compiled = 0;
+
 /** Builds a function from source text. Everything but names reaches it by reference. */
 export class Code {
   private readonly references = new Map<unknown, string>();
@@ -15,7 +17,8 @@ export class Code {
   }
 
   compile<F>(source: string): F {
-    const build = new Function(...this.references.values(), `'use strict';\nreturn ${source};`);
+    // V8 gives equal texts one function body, which it then cannot tune to the classes of either. A number parts them.
+    const build = new Function(...this.references.values(), `'use strict'; // ${compiled++}\nreturn ${source};`);
     return build(...this.references.keys()) as F;
   }
 }

@@ -1,13 +1,12 @@
-import type { CodeContext } from './assignment-code.js';
-import { type Class, construct, isClass } from './class.js';
+import { type Class, construct } from './class.js';
+import type { CodeContext } from './code-context.js';
 import { Code } from './code.js';
-import { MappingDefinition } from './definition.js';
-import { Dispatcher } from './dispatcher.js';
+import { type Dispatcher, Dispatchers, type MapFunction } from './dispatcher.js';
 import { MappingConfigurationError } from './errors.js';
 import type { Converter, MapperOptions } from './options.js';
-import { hasHooks, type MapFunction, planCode } from './plan-code.js';
+import { hasHooks, planCode, type Step } from './plan-code.js';
 import type { Plan } from './plan.js';
-import { type Destination, type Findings, noFindings, Planner } from './planner.js';
+import { type Findings, noFindings, Planner } from './planner.js';
 import { type KnownFields, Shapes } from './shapes.js';
 
 /** What a framework around the mapper supplies. */
@@ -17,15 +16,16 @@ export interface Host {
   readonly warn?: (message: string) => void;
 }
 
-/** Each gets its own function: V8 fills an object much faster when it can see that the object is new. */
-type Action = 'create' | 'update';
+type Variant = Partial<Pick<CodeContext, 'isWholeCall' | 'isAsync' | 'updates'>>;
 
 /** Turns each plan into a plain function, once. */
 export class Compiler {
   readonly planner: Planner;
-  private readonly dispatchers: Record<Action, Record<'sync' | 'async', Map<Destination, Dispatcher>>> = {
-    create: { sync: new Map(), async: new Map() },
-    update: { sync: new Map(), async: new Map() },
+  /** Creating and updating are apart, because V8 fills an object much faster when it can see that it is new. */
+  readonly create = { sync: this.steps({}), async: this.steps({ isAsync: true }) };
+  readonly update = {
+    sync: this.steps({ updates: true }),
+    async: this.steps({ updates: true, isAsync: true }),
   };
   private readonly converters = new Map<Class, Converter>();
   private readonly warned = new Set<string>();
@@ -37,19 +37,6 @@ export class Compiler {
     this.planner = new Planner(new Shapes(host.knownFields), options);
   }
 
-  dispatcher(destination: Destination, isAsync: boolean, action: Action = 'create'): Dispatcher {
-    const dispatchers = this.dispatchers[action][isAsync ? 'async' : 'sync'];
-    let dispatcher = dispatchers.get(destination);
-    if (!dispatcher) {
-      if (!isClass(destination) && !(destination instanceof MappingDefinition)) {
-        throw new TypeError('The target must be a class or a mapping. Is there a circular import?');
-      }
-      dispatcher = new Dispatcher((source) => this.compile(source, destination, isAsync, action));
-      dispatchers.set(destination, dispatcher);
-    }
-    return dispatcher;
-  }
-
   /** Logs each warning once, and throws one error for all problems. */
   report({ problems, warnings }: Findings): void {
     for (const warning of warnings) {
@@ -59,25 +46,34 @@ export class Compiler {
     if (problems.size > 0) throw new MappingConfigurationError([...problems]);
   }
 
-  private compile(source: Class, destination: Destination, isAsync: boolean, action: Action): MapFunction {
+  compile<Rest extends unknown[]>(
+    source: Class,
+    dispatcher: Dispatcher<Rest>,
+    { isWholeCall = false, isAsync = false, updates = false }: Variant,
+  ): MapFunction<Rest> {
     const findings = noFindings();
-    const plan = this.planner.check(source, destination, findings);
+    const plan = this.planner.check(source, dispatcher.destination, findings);
     this.report(findings);
     const code = new Code();
     const waits = isAsync && this.mayWait(plan);
+    const steps = (updates ? this.update : this.create)[waits ? 'async' : 'sync'];
     const context: CodeContext = {
       code,
       planner: this.planner,
+      isWholeCall,
       isAsync: waits,
-      updates: action === 'update',
+      updates,
       isRecursive: this.planner.isRecursive(plan),
-      skipsNulls: plan.definition?.setting('nulls') === 'skip',
+      nulls: plan.definition?.setting('nulls') ?? 'set',
       converters: this.options.converters ?? [],
       converterFor: (type) => this.converterFor(type),
-      mapperOf: (nested) => `${code.refer(this.dispatcher(nested, waits, action))}.map`,
+      mapperOf: (nested) => `${code.refer(steps.to(nested))}.map`,
     };
-    const guard = this.dispatcher(destination, isAsync, action).guardCode(source, code);
-    return code.compile(planCode(plan, guard, context));
+    return code.compile(planCode(plan, (parameters) => dispatcher.guardCode(source, parameters, code), context));
+  }
+
+  private steps(variant: Variant): Dispatchers<Step> {
+    return new Dispatchers((source, dispatcher) => this.compile(source, dispatcher, variant));
   }
 
   private mayWait(plan: Plan): boolean {

@@ -1,10 +1,11 @@
 import { type Class, classOf } from './class.js';
 import { Compiler, type Host } from './compiler.js';
 import type { MappingDefinition } from './definition.js';
-import type { Dispatcher } from './dispatcher.js';
+import { type Dispatcher, Dispatchers } from './dispatcher.js';
 import { locate } from './errors.js';
 import type { MapOptions, MapperOptions } from './options.js';
-import { type Destination, noFindings, sourceOf } from './planner.js';
+import type { Step, WholeCall } from './plan-code.js';
+import { noFindings, sourceOf } from './planner.js';
 import { isThenable, Run } from './run.js';
 
 type To<Source, Target> = Class<Target> | MappingDefinition<NoInfer<NonNullable<Source>>, Target>;
@@ -16,10 +17,10 @@ type Mapped<Source, Target> = 0 extends 1 & Source ? Target : Source extends nul
 export class Mapper {
   /** @internal */
   readonly compiler: Compiler;
-  /** Making a run takes as long as mapping a small object, so plain calls share one while it holds nothing. */
-  private readonly spareRun = new Run('map', undefined);
-  private lastDestination: unknown = undefined;
-  private lastDispatcher!: Dispatcher;
+  /** Not kept by the compiler, because one more object on the way shows in the time of a small mapping. */
+  private readonly wholeCalls = new Dispatchers<WholeCall>((source, dispatcher) =>
+    this.compiler.compile(source, dispatcher, { isWholeCall: true }),
+  );
 
   constructor(options?: MapperOptions);
   /** @internal A host checks the mappings itself, to report them together with its own mistakes. */
@@ -38,14 +39,9 @@ export class Mapper {
     target: To<Source, Target>,
     options?: MapOptions,
   ): Mapped<Source, Target> {
-    const run = options === undefined && this.spareRun.isBlank ? this.spareRun : new Run('map', options);
-    try {
-      const mapped = mapOne(this.dispatcher(target), source, run);
-      if (!run.isBlank) run.finish();
-      return mapped as Mapped<Source, Target>;
-    } finally {
-      if (!run.isBlank) run.clear();
-    }
+    const dispatcher = this.wholeCalls.to(target);
+    const mapped = source === null || source === undefined ? source : dispatcher.map(source, options);
+    return mapped as Mapped<Source, Target>;
   }
 
   /** A new instance for each of the sources. */
@@ -55,7 +51,7 @@ export class Mapper {
     options?: MapOptions,
   ): Mapped<Source, Target>[] {
     const run = new Run('mapAll', options);
-    const dispatcher = this.dispatcher(target);
+    const dispatcher = this.compiler.create.sync.to(target);
     const mapped: unknown[] = [];
     try {
       for (const source of sources) mapped.push(mapOne(dispatcher, source, run));
@@ -69,7 +65,7 @@ export class Mapper {
   /** Updates `target` in place. What is undefined in the source is left alone. */
   mapInto<Target extends object>(source: object | null | undefined, target: Target, options?: MapOptions): Target {
     const run = new Run('mapInto', options);
-    mapOne(this.compiler.dispatcher(classOf(target), false, 'update'), source, run, target);
+    mapOne(this.compiler.update.sync.to(classOf(target)), source, run, target);
     run.finish();
     return target;
   }
@@ -81,7 +77,7 @@ export class Mapper {
     options?: MapOptions,
   ): Promise<Mapped<Source, Target>> {
     const run = new Run('map', options);
-    const mapped = await mapOne(this.compiler.dispatcher(target as Destination, true), source, run);
+    const mapped = await mapOne(this.compiler.create.async.to(target), source, run);
     await run.finishAsync();
     return mapped as Mapped<Source, Target>;
   }
@@ -93,7 +89,7 @@ export class Mapper {
     options?: MapOptions,
   ): Promise<Mapped<Source, Target>[]> {
     const run = new Run('mapAll', options);
-    const dispatcher = this.compiler.dispatcher(target as Destination, true);
+    const dispatcher = this.compiler.create.async.to(target);
     const mapped: unknown[] = [];
     try {
       for (const source of sources) {
@@ -115,21 +111,13 @@ export class Mapper {
     options?: MapOptions,
   ): Promise<Target> {
     const run = new Run('mapInto', options);
-    await mapOne(this.compiler.dispatcher(classOf(target), true, 'update'), source, run, target);
+    await mapOne(this.compiler.update.async.to(classOf(target)), source, run, target);
     await run.finishAsync();
     return target;
   }
-
-  private dispatcher(destination: unknown): Dispatcher {
-    if (destination !== this.lastDestination || destination === undefined) {
-      this.lastDispatcher = this.compiler.dispatcher(destination as Destination, false);
-      this.lastDestination = destination;
-    }
-    return this.lastDispatcher;
-  }
 }
 
-function mapOne(dispatcher: Dispatcher, source: unknown, run: Run, into?: object): unknown {
+function mapOne(dispatcher: Dispatcher<Step>, source: unknown, run: Run, into?: object): unknown {
   if (source === null || source === undefined) return source;
   return dispatcher.map(source, run, undefined, undefined, into);
 }

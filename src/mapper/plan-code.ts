@@ -1,37 +1,40 @@
-import { assignmentCode, type CodeContext, scopeCode, settle } from './assignment-code.js';
+import { assignmentCode } from './assignment-code.js';
 import { type Class, isPlainObject } from './class.js';
+import { type CodeContext, scopeCode, settle } from './code-context.js';
 import { literal, member } from './code.js';
 import { declaredHooks } from './decorators.js';
 import { locate } from './errors.js';
+import type { MapOptions } from './options.js';
+import { flatCode, isFlat } from './plain-code.js';
 import type { Plan } from './plan.js';
-import type { BatchHook, Run } from './run.js';
+import { type BatchHook, Run } from './run.js';
 import { fillGaps, finished } from './runtime.js';
 
-/** Gives the target, or in an asynchronous call perhaps a promise of it. */
-export type MapFunction = (
-  source: object,
-  run: Run,
-  parentSource?: object,
-  parentTarget?: object,
-  into?: object,
-) => object;
+/** What follows the source, for a function that maps one object of a run. */
+export type Step = [run: Run, parentSource?: object, parentTarget?: object, into?: object];
+
+/** What follows the source, for a function that is a whole call. V8 sees its run end, and so need not allocate it. */
+export type WholeCall = [options: MapOptions | undefined];
 
 /** The source text of the function that carries out a plan. */
-export function planCode(plan: Plan, guard: string, context: CodeContext): string {
-  const { code, isAsync, isRecursive, updates } = context;
+export function planCode(plan: Plan, guard: (parameters: string) => string, context: CodeContext): string {
+  const { code, isAsync, isRecursive, isWholeCall, updates } = context;
+  const parameters = isWholeCall ? 'source, options' : 'source, run, parentSource, parentTarget, into';
   const factory = plan.definition?.settings.factory;
+  const readsFirst = isWholeCall && !hasHooks(plan) && isFlat(plan, context);
   const after = hookCalls(plan, 'after', context).join('\n');
   const made = `${code.refer(factory)}(target, ${scopeCode('target', 'source, ')})`;
-  return `${isAsync ? 'async ' : ''}function map(source, run, parentSource, parentTarget, into) {
-    ${guard}
+  return `${isAsync ? 'async ' : ''}function map(${parameters}) {
+    ${guard(parameters)}
+    ${isWholeCall ? `const run = new ${code.refer(Run)}('map', options); let parentSource, parentTarget, into;` : ''}
     ${isRecursive ? `const made = run.mappedBy(${code.refer(plan)}); if (made.has(source)) return ${code.refer(finished)}(made.get(source));` : ''}
     ${updates && plan.definition ? `if (into !== undefined && parentTarget !== undefined && ${replacesCode(plan, context)}) into = undefined;` : ''}
-    let target = ${updates ? 'into ?? ' : ''}${factory ? '{}' : `new ${code.refer(plan.target)}()`};
+    let target = ${readsFirst ? 'undefined' : `${updates ? 'into ?? ' : ''}${factory ? '{}' : `new ${code.refer(plan.target)}()`}`};
     ${isRecursive ? `made.set(source, ${factory ? 'into' : 'target'});` : ''}
     ${hookCalls(plan, 'before', context).join('\n')}
     let field, value, lateNulls;
     try {
-      ${plan.assignments.map((assignment) => assignmentCode(assignment, context)).join('\n')}
+      ${readsFirst ? flatCode(plan, context) : plan.assignments.map((assignment) => assignmentCode(assignment, context)).join('\n')}
     } catch (error) { throw ${code.refer(locate)}(error, field); }
     ${plan.assignments.some(({ to }) => to.length > 1) ? 'lateNulls?.forEach((write) => write());' : ''}
     ${factory ? `if (into === undefined) target = ${code.refer(fillGaps)}(${settle(context, made)}, target);` : ''}
@@ -40,6 +43,7 @@ export function planCode(plan: Plan, guard: string, context: CodeContext): strin
     ${batchHooks(plan)
       .map((hook) => `run.collect(${code.refer(hook)}, target, source);`)
       .join('\n')}
+    ${isWholeCall ? 'if (run.batches) run.finish();' : ''}
     return target;
   }`;
 }

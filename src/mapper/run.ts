@@ -24,10 +24,6 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 
 /** The state of one call to the mapper. Most calls need none of it, so each part is made on first use. */
 export class Run {
-  readonly context: unknown;
-  readonly nulls: NullPolicy | undefined;
-  /** Whether no source, target or hook has been noted. */
-  isBlank = true;
   links: Map<Link, PendingLink[]> | undefined = undefined;
   /** In a list, the position of the source that is being mapped. */
   index: number | undefined = undefined;
@@ -38,14 +34,18 @@ export class Run {
   constructor(
     private readonly method: string,
     readonly options: FormOptions | undefined,
-  ) {
-    this.context = options?.context;
-    this.nulls = options?.nulls;
+  ) {}
+
+  get context(): unknown {
+    return this.options?.context;
+  }
+
+  get nulls(): NullPolicy | undefined {
+    return this.options?.nulls;
   }
 
   /** The targets made so far by one plan, by source. */
   mappedBy(plan: object): Map<object, object> {
-    this.isBlank = false;
     return entryOf((this.mapped ??= new Map()), plan, () => new Map());
   }
 
@@ -62,7 +62,6 @@ export class Run {
   }
 
   collect(hook: BatchHook, target: object, source: object): void {
-    this.isBlank = false;
     const [targets, sources] = entryOf((this.batches ??= new Map()), hook, (): [object[], object[]] => [[], []]);
     targets.push(target);
     sources.push(source);
@@ -78,12 +77,6 @@ export class Run {
   /** Holds a hook back until the linked rows that it may read are there. */
   afterLinks(hook: () => unknown): void {
     (this.waitingHooks ??= []).push(hook);
-  }
-
-  /** Forgets what a synchronous call has noted. */
-  clear(): void {
-    this.batches = this.mapped = undefined;
-    this.isBlank = true;
   }
 
   finish(): void {
