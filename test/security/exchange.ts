@@ -1,7 +1,7 @@
-import { STATUS_CODES } from 'node:http';
 import { isDeepStrictEqual } from 'node:util';
 import { beforeEach, expect } from 'vitest';
 import { as, type TestApp } from '../support/app.js';
+import { problemBody } from '../support/problems.js';
 
 type Row = Record<string, unknown>;
 
@@ -89,17 +89,8 @@ export const noContent = (changes: Changes): Exchange => ({ status: 204, body: u
 
 export function problem(status: number, code: string, ...fields: string[]): Exchange {
   const text = expect.any(String);
-  const errors = fields.length > 0 ? { errors: fields.map((field) => ({ field, message: text })) } : {};
-  const body = {
-    title: STATUS_CODES[status],
-    status,
-    code,
-    detail: text,
-    ...errors,
-    statusCode: status,
-    message: text,
-  };
-  return { status, body, changes: {} };
+  const errors = fields.length > 0 ? Object.fromEntries(fields.map((field) => [field, text])) : undefined;
+  return { status, body: problemBody(status, code, text, errors), changes: {} };
 }
 
 export const unauthorized = problem(401, 'unauthorized');

@@ -1,25 +1,17 @@
-import { STATUS_CODES } from 'node:http';
 import { RestzillaConfigurationError } from 'restzilla';
 import type { Response } from 'supertest';
 import type { EntityTarget, ObjectLiteral } from 'typeorm';
 import { expect } from 'vitest';
 import { type AppSetup, startApp, type TestApp } from './app.js';
+import { problemBody } from './problems.js';
 
 type FieldMessages = Record<string, unknown>;
 
 /** Asserts a whole problem response. The order of its fields is free. */
 export function expectProblem(response: Response, status: number, code: string, fields?: FieldMessages) {
-  const errors = Object.entries(fields ?? {}).map(([field, message]) => ({ field, message }));
-  const byField = (a: { field: string }, b: { field: string }) => a.field.localeCompare(b.field);
-  expect({ ...response.body, errors: response.body.errors?.toSorted(byField) }).toEqual({
-    title: STATUS_CODES[status],
-    status,
-    code,
-    detail: expect.any(String),
-    errors: fields && errors.toSorted(byField),
-    statusCode: status,
-    message: response.body.detail,
-  });
+  const sorted = (body) => ({ ...body, errors: body.errors?.toSorted((a, b) => a.field.localeCompare(b.field)) });
+  expect(response.body.detail).toEqual(expect.any(String));
+  expect(sorted(response.body)).toEqual(sorted(problemBody(status, code, response.body.detail, fields)));
   expect(response.status).toBe(status);
 }
 

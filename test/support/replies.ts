@@ -1,4 +1,4 @@
-import { STATUS_CODES } from 'node:http';
+import { problemBody } from './problems.js';
 
 /** The status and the body of a response, to compare as a whole. */
 export async function outcome(request: PromiseLike<{ status: number; body: unknown }>) {
@@ -12,9 +12,5 @@ export const noContent = ok({}, 204);
 
 /** The outcome of a refused request. `errors` maps fields to their messages. */
 export function refused(status: number, code: string, detail: unknown, errors?: Record<string, unknown>) {
-  const named = errors && { errors: Object.entries(errors).map(([field, message]) => ({ field, message })) };
-  return ok(
-    { title: STATUS_CODES[status], status, code, detail, ...named, statusCode: status, message: detail },
-    status,
-  );
+  return ok(problemBody(status, code, detail, errors), status);
 }
