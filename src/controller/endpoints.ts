@@ -15,7 +15,8 @@ import { Caller } from '../security/caller.js';
 import type { HttpRequest } from '../security/request-info.js';
 import type { CrudService } from '../service/crud.service.js';
 import { type Layer, tokenOf } from '../service/layers.js';
-import { labelAsProblem, sentBodyOf } from './media-types.js';
+import { sentBodyOf } from './media-types.js';
+import { labelAsProblem } from './problem-label.js';
 import type { Route } from './routes.js';
 
 /** The operation whose rule a hand-written handler keeps, by controller and handler. */

@@ -9,8 +9,6 @@ import type { HttpRequest } from '../security/request-info.js';
 /** Marks a generated route in its Fastify configuration, with whether it takes a body. */
 export const FASTIFY_MARK = 'restzillaTakesBody';
 
-const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
-const problemReplies = new WeakSet<object>();
 const sentBodies = new WeakMap<object, SentBody>();
 
 interface AdapterRequest {
@@ -25,18 +23,6 @@ type Hook = (request: AdapterRequest, response: unknown, next: () => void) => vo
 
 export function sentBodyOf(request: Pick<HttpRequest, 'headers'>): SentBody {
   return sentBodies.get(request) ?? { contentType: request.headers['content-type'], isUtf8: true };
-}
-
-/** Nest 11 overwrites an error's Content-Type, and warns each time, so it is set only when the answer is sent. */
-export function labelAsProblem(adapter: AbstractHttpAdapter, response: unknown): void {
-  if (adapter.getType() === 'fastify') return void problemReplies.add(response as object);
-  if (adapter.getType() !== 'express') return void adapter.setHeader(response, 'Content-Type', PROBLEM_TYPE);
-  const express = response as { json(body: unknown): unknown };
-  const json = express.json.bind(express);
-  express.json = (body) => {
-    adapter.setHeader(response, 'Content-Type', PROBLEM_TYPE);
-    return json(body);
-  };
 }
 
 /** Notes a body as it is sent, and has the adapter parse it as `type`. */
@@ -61,10 +47,7 @@ function parseAs(request: AdapterRequest, type: string | undefined): void {
 /** Has the adapter's own JSON parser, with the app's size limit, read the merge patches of generated routes. */
 export function acceptMediaTypes(adapter: AbstractHttpAdapter, isGeneratedPatch: (path: string) => boolean): void {
   if (adapter.getType() === 'fastify') {
-    const fastify = adapter.getInstance<{ addHook(name: string, hook: unknown): unknown }>();
-    fastify.addHook('onRequest', fastifyHook);
-    fastify.addHook('onSend', labelProblem);
-    return;
+    return void adapter.getInstance<{ addHook(name: string, hook: Hook): unknown }>().addHook('onRequest', fastifyHook);
   }
   const middleware: Hook = (request, _response, next) => {
     const sent = request.headers['content-type'];
@@ -76,16 +59,6 @@ export function acceptMediaTypes(adapter: AbstractHttpAdapter, isGeneratedPatch:
     next();
   };
   adapter.use(middleware);
-}
-
-function labelProblem(
-  _request: unknown,
-  reply: { type(type: string): unknown; getHeader(name: string): unknown },
-  _payload: unknown,
-  next: () => void,
-): void {
-  if (problemReplies.has(reply) && mediaTypeOf(reply.getHeader('content-type')) === JSON_TYPE) reply.type(PROBLEM_TYPE);
-  next();
 }
 
 /** Fastify refuses a type that it has no parser for, and an empty JSON body even where none is wanted. */

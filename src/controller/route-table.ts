@@ -1,5 +1,4 @@
 import { VERSION_NEUTRAL } from '@nestjs/common';
-
 import {
   type AppController,
   declaredRoute,
@@ -68,6 +67,7 @@ function ownPrefix({ declaration, entity }: Resource, { paths }: AppController):
 export class RouteTable {
   readonly routes: readonly GeneratedRoute[];
   private entries: Entry[] = [];
+  private patchPaths: Entry['segments'][] = [];
 
   constructor(
     private readonly container: NestContainer,
@@ -95,6 +95,7 @@ export class RouteTable {
     const byRoot = groupByRoot(written);
     this.keptRules.clear();
     this.entries = [...written];
+    this.patchPaths = [];
     for (const { controller } of this.served) {
       for (const name of controller.methodNames.values()) {
         setRoute(controller.type.prototype[name] as object, undefined);
@@ -127,6 +128,7 @@ export class RouteTable {
         fastifyConfig,
       });
       this.entries.push(...entries);
+      if (route.method === 'PATCH') this.patchPaths.push(...entries.map(({ segments }) => segments));
       this.checkParameterNames(entries[0]!, byRoot.get(entries[0]!.segments[0]) ?? []);
     }
     this.putLiteralsFirst();
@@ -135,11 +137,7 @@ export class RouteTable {
   /** Whether a path, behind any prefix or version, is that of a generated PATCH route. */
   isGeneratedPatch(path: string): boolean {
     const given = segmentsOf(path);
-    const generated = new Set(this.routes.map(({ handler }) => handler));
-    return this.entries.some(
-      ({ method, handler, segments }) =>
-        method === 'PATCH' && generated.has(handler) && covers(segments, given.slice(-segments.length)),
-    );
+    return this.patchPaths.some((segments) => covers(segments, given.slice(-segments.length)));
   }
 
   private noteReplacement({ resource, route, home }: GeneratedRoute, rival: Entry): void {

@@ -1,6 +1,7 @@
 import type { Key } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { hasChanges } from '../entity/snapshot.js';
+import { isLazyState } from '../entity/typeorm-internals.js';
 import type { Properties } from '../mapper/class.js';
 import { EVERY_ROW } from '../repository/condition.js';
 import { savePlans } from '../repository/planned-save.js';
@@ -16,9 +17,7 @@ function isTouched({ entity, row, previous, draft }: Edit): boolean {
   if (!previous) return false;
   if (!draft.input.isForm) return [...draft.sent.keys()].some((leaf) => leaf.kind === 'value' && !leaf.column);
   const changed = Object.keys(row).filter((name) => (row as Properties)[name] !== (previous as Properties)[name]);
-  return changed.some(
-    (name) => !name.startsWith('__') && !entity.property(name) && entity.namesUnder(name).length === 0,
-  );
+  return changed.some((name) => !isLazyState(name) && !entity.property(name) && entity.namesUnder(name).length === 0);
 }
 
 export function isChanged(edit: Edit): boolean {

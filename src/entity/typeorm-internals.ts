@@ -28,6 +28,11 @@ export function lazyProperties(name: string): { value: string; isLoaded: string 
   return { value: `__${name}__`, isLoaded: `__has_${name}__` };
 }
 
+/** Whether a property is one in which TypeORM keeps the state of a lazy relation. */
+export function isLazyState(name: string): boolean {
+  return /^__.+__$/.test(name);
+}
+
 export function subscribersOf(dataSource: DataSource, metadata: EntityMetadata): DataSource['subscribers'] {
   const classes = [metadata, ...metadata.childEntityMetadatas].flatMap(({ target }) =>
     isClass(target) ? lineage(target) : [target],

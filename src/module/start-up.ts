@@ -3,6 +3,7 @@ import type { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { DataSource } from 'typeorm';
 import { Endpoints } from '../controller/endpoints.js';
 import { acceptMediaTypes } from '../controller/media-types.js';
+import { prepareProblemLabels } from '../controller/problem-label.js';
 import { RouteTable } from '../controller/route-table.js';
 import { RestzillaConfigurationError } from '../errors/configuration-error.js';
 import { noFindings } from '../mapper/planner.js';
@@ -56,10 +57,11 @@ export class StartUp implements OnModuleInit {
     container.onVersioningEnabled(() => table.arrange());
     describeRoutes(table.routes, container.controllers(), this.endpoints.keptRules);
     // In a test the adapter comes later, and an app without HTTP has none.
-    adapterHost.init$.subscribe(
-      () =>
-        adapterHost.httpAdapter && acceptMediaTypes(adapterHost.httpAdapter, (path) => table.isGeneratedPatch(path)),
-    );
+    adapterHost.init$.subscribe(() => {
+      if (!adapterHost.httpAdapter) return;
+      acceptMediaTypes(adapterHost.httpAdapter, (path) => table.isGeneratedPatch(path));
+      prepareProblemLabels(adapterHost.httpAdapter);
+    });
   }
 
   async inspectDatabases(): Promise<this> {

@@ -1,5 +1,6 @@
 import { FOR_WRITING } from '../edit/related-rows.js';
 import { type Key, keyIn } from '../entity/column.js';
+import { isLazyState } from '../entity/typeorm-internals.js';
 import type { Properties } from '../mapper/class.js';
 import { allOf, EVERY_ROW, rowsOf } from '../repository/condition.js';
 import type { RouteQuery } from '../repository/list-query.js';
@@ -102,7 +103,6 @@ export function mayBeMadeUp({ query }: Reading): boolean {
 /** The stored row's relations with the given row's own values, so that what an override has changed or hidden stays so. */
 export function overlay(stored: object, given: object, { entity }: Selection): object {
   const relations = entity.relations.map((relation) => [relation, relation.get(stored)] as const);
-  const isLazyState = (name: string): boolean => /^__.+__$/.test(name);
   for (const name of new Set([
     ...Object.keys(given),
     ...entity.defaultColumns.filter((column) => !column.isVirtual).map((column) => column.name.split('.')[0]!),

@@ -1,5 +1,6 @@
 import { leavesScope } from '../edit/save.js';
 import { type Key, keyIn } from '../entity/column.js';
+import { isLazyState } from '../entity/typeorm-internals.js';
 import type { Properties } from '../mapper/class.js';
 import { allOf, rowsOf } from '../repository/condition.js';
 import { readByKeys } from '../repository/read-rows.js';
@@ -57,7 +58,7 @@ export async function readBack(call: Call, reading: Reading, saved: readonly obj
 function withUnmapped({ resource }: Call, row: object, given: object): object {
   const mapped = resource.entity.namesUnder('');
   for (const [name, value] of Object.entries(given)) {
-    if (!mapped.includes(name) && !name.startsWith('__') && value !== undefined) (row as Properties)[name] = value;
+    if (!mapped.includes(name) && !isLazyState(name) && value !== undefined) (row as Properties)[name] = value;
   }
   return row;
 }

@@ -10,6 +10,7 @@ export function looseType(rules: FieldRules, databases: Databases): ValueType {
     if (isPlainObject(owner)) return true;
     const property = databases.find(classOf(owner))?.property(name);
     const { read } = property ? rules.ofProperty(property) : rules.of(classOf(owner), name);
+    // The underscores mark the inner state of a library, such as TypeORM's lazy relations.
     return read !== false && read.length === 0 && !name.startsWith('__');
   };
   const format = (value: unknown, ancestors: readonly object[]): unknown => {
