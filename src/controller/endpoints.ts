@@ -87,10 +87,7 @@ export class Endpoints {
     const route: RouteContext = {
       info: caller.info,
       linkable: async (entity) =>
-        allOf(
-          rowsOf(entity),
-          (await caller.decide(() => caller.admit(caller.readingOf(entity), `link a ${entity.name}`))).condition,
-        ),
+        allOf(rowsOf(entity), (await caller.decide(() => caller.admitTo(entity, `link a ${entity.name}`))).condition),
     };
     return {
       resource,

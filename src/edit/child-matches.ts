@@ -60,9 +60,10 @@ export async function placeStrangers(
   const keys = strangers.map(({ item }) => item.key);
   const rows = await readByKeys(Selection.standard(target), keys, rowsOf(target, 'include'), FOR_WRITING);
   const existing = rows.flatMap((row) => row ?? []);
-  const admit = (): ReturnType<typeof caller.admit> =>
-    caller.admit(caller.readingOf(target), `link "${strangers[0]!.item.at}"`);
-  const scope = existing.length > 0 ? await caller.decide(admit) : undefined;
+  const scope =
+    existing.length > 0
+      ? await caller.decide(() => caller.admitTo(target, `link "${strangers[0]!.item.at}"`))
+      : undefined;
   const inReach = scope ? await readByKeys(Selection.flat(target), keys, allOf(rowsOf(target), scope.condition)) : [];
   const taken = await withParents(relation, existing);
   const positions = new Map(strangers.map((match, index) => [match, index]));

@@ -5,7 +5,6 @@ import { snapshot } from '../entity/snapshot.js';
 import { savePlans } from '../repository/planned-save.js';
 import { fieldOf } from '../request/draft.js';
 import type { RelationInput } from '../resource/input.js';
-import type { Operation } from '../resource/resource.js';
 import type { Caller } from '../security/caller.js';
 import { hasStamps, type Scope } from '../security/scope.js';
 import { isStock } from '../service/default-crud.service.js';
@@ -19,17 +18,14 @@ export interface Child {
 
 type Write = 'create' | 'update' | 'delete';
 
-export function childOperation(caller: Caller, entity: EntityModel, name: Write): Operation | undefined {
-  return caller.readingOf(entity)?.resource.operations[name];
-}
-
 /** A child may be written through its parent only by a caller who could write it directly. */
-async function admitChild({ caller }: Editing, operation: Operation | undefined, at: string): Promise<Scope> {
-  const what = `${operation?.name ?? 'change'} "${at}"`;
+async function admitChild({ caller }: Editing, target: EntityModel, write: Write, at: string): Promise<Scope> {
+  const operation = caller.operationOn(target, write);
+  const what = `${write} "${at}"`;
   if (operation && !(operation.isEnabled && caller.hasPassedGuardsOf(operation))) {
     throw caller.refusal(`${what} through its parent`);
   }
-  return caller.decide(() => caller.admit(operation, what));
+  return caller.decide(() => caller.admitTo(target, what, write));
 }
 
 /** Checks that new and changed children may be written, and decides who writes them. */
@@ -65,12 +61,12 @@ export async function scheduleChildren(
 
 async function admitWrite(editing: Editing, relation: Relation, { edit, isAdopted }: Child): Promise<void> {
   const { caller, errors, before, after } = editing;
-  const { previous, draft, operation, row, entity } = edit;
+  const { previous, draft, row, entity } = edit;
   if (previous && isChanged(edit) && !relation.metadata.isCascadeUpdate) {
     errors.push({ field: draft.at, message: 'cannot be changed here. Send only its key' });
   }
   if (isAdopted) requireMovable(caller, relation, draft.at);
-  const scope = await admitChild(editing, operation, draft.at);
+  const scope = await admitChild(editing, relation.target, previous ? 'update' : 'create', draft.at);
   if (!hasStamps(scope, row)) throw caller.refusal(`put "${draft.at}" outside your scope`);
   const check = (): Promise<void> => requireInScope(caller, entity, scope, [keyIn(row, entity.keys)]);
   if (previous) before.push(check);
@@ -118,7 +114,7 @@ export async function dropChild(editing: Editing, parent: Edit, field: RelationI
   const { caller } = editing;
   const at = fieldOf(parent.draft, field);
   if (!deletes) requireMovable(caller, relation, at);
-  const scope = await admitChild(editing, childOperation(caller, target, deletes ? 'delete' : 'update'), at);
+  const scope = await admitChild(editing, target, deletes ? 'delete' : 'update', at);
   const service = await editing.serviceOf(target);
   const check = (): Promise<void> => requireInScope(caller, target, scope, [keyIn(row, target.keys)]);
   editing.before.push(check);

@@ -7,7 +7,7 @@ import { columnsOf, type Input, type RelationInput } from '../resource/input.js'
 import { WHOLE_TABLE } from '../security/scope.js';
 import { tryParse } from '../value/value-type.js';
 import { type Match, matchChildren, OTHER_PARENT, placeStrangers } from './child-matches.js';
-import { type Child, childOperation, dropChild, scheduleChildren } from './child-writes.js';
+import { type Child, dropChild, scheduleChildren } from './child-writes.js';
 import type { Edit, Editing } from './edit.js';
 import { loadCurrent, readItems, requireReadable, visibleRows } from './related-rows.js';
 import { isChanged } from './save.js';
@@ -86,7 +86,8 @@ async function startChild(editing: Editing, field: RelationInput, match: Match):
   const { catalog } = caller.operation.resource;
   const { parent, item, stored } = match;
   const { target, inverse } = field.relation;
-  const operation = childOperation(caller, target, stored ? 'update' : 'create');
+  const write = stored ? 'update' : 'create';
+  const operation = caller.operationOn(target, write);
   const own = operation?.resource.entity === target ? operation : undefined;
   const input = field.childInput?.() ?? catalog.inputs.of(target, own?.form);
   const ownView = own?.resource.operations.findOne.presentation.view ?? catalog.viewOf(target);
@@ -100,7 +101,7 @@ async function startChild(editing: Editing, field: RelationInput, match: Match):
   const mode = !stored ? 'create' : parent.draft.mode === 'replace' && saysMore ? 'replace' : 'patch';
   const source = { input, mode, at: item.at, views: own ? [view, ownView] : [view], handled: item.keyNames } as const;
   const draft = await caller.decide(() => readDraft(caller, source, json));
-  const scope = (await caller.decide(() => caller.scopeOf(operation))) ?? WHOLE_TABLE;
+  const scope = (await caller.decide(() => caller.relatedScope(target, write))) ?? WHOLE_TABLE;
   return startEdit(editing, draft, stored, {
     operation,
     scope,

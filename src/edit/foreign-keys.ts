@@ -71,7 +71,7 @@ export function isGuardedByForeignKey(
   caller: Caller,
   { isOwner, holdsChildren, entity, target, sourceColumns }: Relation,
 ): boolean {
-  const reading = caller.readingOf(target);
+  const reading = caller.operationOn(target);
   return (
     isOwner &&
     !holdsChildren &&

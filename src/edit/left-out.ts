@@ -26,13 +26,10 @@ function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
 
 export function belongsTo(entity: Edit['entity'], leaf: Leaf): boolean {
   const property = leaf.kind === 'relation' ? leaf.relation : leaf.column;
-  return (
-    !property ||
-    !entity.discriminator ||
-    property.embeddeds.length > 0 ||
-    entity.type === property.holder ||
-    entity.type.prototype instanceof property.holder
-  );
+  if (!property || !entity.discriminator) return true;
+  // Asks the row's own class, since two subclasses may declare the same column.
+  const own = entity.property(property.name);
+  return own !== undefined && (own.embeddeds.length > 0 || own.holder === entity.type);
 }
 
 /**

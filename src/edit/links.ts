@@ -100,7 +100,7 @@ export async function resolveLinks(
 ): Promise<void> {
   if (wanted.length === 0) return;
   const { target, keys } = relation;
-  const scope = await caller.decide(() => caller.admit(caller.readingOf(target), `link "${wanted[0]!.at}"`));
+  const scope = await caller.decide(() => caller.admitTo(target, `link "${wanted[0]!.at}"`));
   // A cascade would write the linked row back, so no parallel change may come between.
   const options = { lock: relation.metadata.isCascadeUpdate };
   const rows = await readByKeys(

@@ -82,7 +82,7 @@ export async function requireReadable(
   field: RelationInput,
 ): Promise<void> {
   const { relation } = field;
-  const reading = caller.readingOf(relation.target);
+  const reading = caller.operationOn(relation.target);
   if (!previous || !reading || isShownByResult(view, relation)) return;
   const what = `change "${fieldOf(draft, field)}"`;
   const isGranted = caller.operation.resource.includes.some((path) => path.split('.').includes(relation.propertyName));

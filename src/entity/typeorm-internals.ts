@@ -1,6 +1,6 @@
 // Everything that relies on TypeORM's unexported types, or differs between its versions 0.3 and 1.
 import { type DataSource, type EntityMetadata, getMetadataArgsStorage, type QueryRunner } from 'typeorm';
-import { type Class, isClass, lineage } from '../mapper/class.js';
+import { type Class, isClass, lineage, type Properties } from '../mapper/class.js';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];
@@ -72,4 +72,38 @@ export function wrapJson(dataSource: DataSource, sql: string, column: ColumnMeta
     wrapWithJsonFunction?(sql: string, column: ColumnMetadata, isWrite: boolean): string;
   };
   return driver.wrapWithJsonFunction?.(sql, column, isWrite) ?? sql;
+}
+
+interface SqliteStatement {
+  readonly readonly: boolean;
+  readonly reader: boolean;
+  readonly database: { prepare(sql: string): SqliteStatement };
+  safeIntegers(): SqliteStatement;
+  all(...parameters: unknown[]): Properties[];
+}
+
+/**
+ * better-sqlite3 rounds an integer above 2^53, so that TypeORM's `save` and `softRemove` would not recognize a row with
+ * such a key. While `isWanted`, a query that has met one is run again, and gives it as text.
+ */
+export function readIntegersExactly(runner: QueryRunner, isWanted: () => boolean): void {
+  const sqlite = runner as { getStmt?(sql: string): Promise<Pick<SqliteStatement, 'reader' | 'all'>> };
+  const prepare = sqlite.getStmt?.bind(runner);
+  if (!prepare) return;
+  const isRounded = (value: unknown): boolean => Number.isInteger(value) && !Number.isSafeInteger(value);
+  const exact = (value: unknown): unknown =>
+    typeof value !== 'bigint' ? value : isRounded(Number(value)) ? String(value) : Number(value);
+  sqlite.getStmt = async (sql) => {
+    const statement = (await prepare(sql)) as SqliteStatement;
+    if (!statement.reader || !statement.readonly || !isWanted()) return statement;
+    const all = (...parameters: unknown[]): Properties[] => {
+      const rows = statement.all(...parameters);
+      if (!rows.some((row) => Object.values(row).some(isRounded))) return rows;
+      const again = statement.database.prepare(sql).safeIntegers();
+      return again
+        .all(...parameters)
+        .map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, exact(value)])));
+    };
+    return { reader: true, all };
+  };
 }

@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import { readIntegersExactly } from '../entity/typeorm-internals.js';
 import { context } from './context.js';
 import type { Dialect } from './dialect/dialect.js';
 import { DIALECTS } from './dialect/dialects.js';
@@ -46,7 +47,10 @@ export class Database {
     // If transactions held every connection, one that queries outside of itself would wait forever.
     this.writers = new Turnstile(Math.max(1, connections - 1), patience);
     this.waitingRoom = new WaitingRoom(patience);
-    if (this.dialect.hasOneConnection) this.queued = queuedManager(this, (work) => this.writers.run(work));
+    if (this.dialect.hasOneConnection) {
+      this.queued = queuedManager(this, (work) => this.writers.run(work));
+      readIntegersExactly(dataSource.createQueryRunner(), () => this.currentTransaction?.isShared ?? false);
+    }
   }
 
   static of(dataSource: DataSource): Database {

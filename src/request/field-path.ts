@@ -91,7 +91,7 @@ export function resolvePath(
           );
     }
     if (++depth > includeDepth) throw tooDeep(includeDepth);
-    caller.admit(expansion.resource?.operations.findOne, `read "${name}"`);
+    if (expansion.resource) caller.admit(expansion.resource.operations.findOne, `read "${name}"`);
     caller.visible(relation);
     if (isLast) return { joins, field };
     joins.push(relation);

@@ -8,6 +8,7 @@ import { buildFinder, type Overrides } from './build-finder.js';
 import type { Catalog } from './catalog.js';
 import { type Declaration, declarations, isOnController } from './declarations.js';
 import { defaultOrder } from './default-order.js';
+import { optionsAbove } from './inheritance.js';
 import { rulesFor } from './operation-rules.js';
 import type { OperationOptions, RestResourceOptions } from './options.js';
 import type { Finder, Operation, Presentation, Resource } from './resource.js';
@@ -30,6 +31,7 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
   const reporter = (label: string) => (problem: string) => void problems.add(`${label} ${problem}`);
   const inherited = isOnController(declaration) ? declarations.get(entity.type)?.options : undefined;
   const layers = inherited ? [options, inherited] : [options];
+  const above = optionsAbove(entity);
   const presentations = new Presentations(catalog, entity, reporter(target.name));
 
   const operations = {} as Record<OperationName, Operation>;
@@ -42,7 +44,7 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
     entity,
     operations,
     finders,
-    scope: options.scope ?? inherited?.scope,
+    scope: [...layers, ...above].find(({ scope }) => scope)?.scope,
     order: defaultOrder(entity, target, (problem) => problems.add(problem)) ?? catalog.orderOf(entity),
     includes: options.include ?? [],
     searchable: options.searchable ?? [],
@@ -59,14 +61,13 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
     const shown = { ...(name === 'findAll' ? options : findOne), ...own };
     const form =
       name === 'create' || name === 'update' ? presentations.classOf(own.inputType ?? options.inputType) : undefined;
+    const fallback = [[{ secured: catalog.settings.secured }], above].flatMap((outer) => rulesFor(name, outer, []));
     operations[name] = Object.freeze({
       name,
       resource,
       isEnabled: isEnabled(name, options, entity),
       // `checkOptions` reports what does not parse.
-      rule: rulesFor(name, layers, catalog.settings.secured).flatMap((rule) =>
-        compileRule(rule, () => undefined, name),
-      ),
+      rule: rulesFor(name, layers, fallback).flatMap((rule) => compileRule(rule, () => undefined, name)),
       guards: setting.guardsOf(name),
       presentation: presentations.of(shown),
       hasOwnResult: own.resultType !== undefined,

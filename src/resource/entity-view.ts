@@ -32,7 +32,7 @@ export function entityView(bench: Workbench, place: Place, guard?: EntityModel):
   const fields = namesAt(bench, place).flatMap((name): ViewField[] => {
     const inner = { entity, prefix: joinPath(prefix, name) };
     const property = entity.property(inner.prefix);
-    const read = property ? readOf(bench, property, guard) : bench.rules.of(type, name).read;
+    const read = property ? readOf(bench, property, guard) : bench.rules.ofMember(entity, type, name).read;
     if (!read) return [];
     if (property) {
       return [property instanceof Column ? columnField(property, read) : relationField(property, read, 'declared')];

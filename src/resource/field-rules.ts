@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
@@ -40,7 +41,12 @@ export class FieldRules {
       ? []
       : twins.map((twin) => this.of(twin.holder, twin.propertyName)).filter(({ isStated }) => isStated);
     const further = isColumn ? [] : this.fromOtherSide(property);
-    return [own, ...shared, ...further, ...this.ofEmbeddeds(property.entity, property.embeddeds)].reduce(combine);
+    const below = [property, ...twins].flatMap(({ entity, embeddeds, holder, propertyName }) =>
+      embeddeds.length === 0 ? this.ofSubtypes(entity, holder, propertyName) : [],
+    );
+    return [own, ...shared, ...further, ...below, ...this.ofEmbeddeds(property.entity, property.embeddeds)].reduce(
+      combine,
+    );
   }
 
   /** Writing a relation that has no foreign key of its own changes the other side, so that side's rule applies too. */
@@ -57,8 +63,25 @@ export class FieldRules {
 
   ofEmbeddeds(entity: EntityModel, embeddeds: Column['embeddeds']): FieldAccess[] {
     return embeddeds.map(({ propertyName }, index) =>
-      this.of((embeddeds[index - 1]?.type ?? entity.type) as Class, propertyName),
+      this.ofMember(entity, (embeddeds[index - 1]?.type ?? entity.type) as Class, propertyName),
     );
+  }
+
+  /** A property that is no column or relation, of an entity or of an object that is embedded in it. */
+  ofMember(entity: EntityModel, holder: Class, name: string): FieldAccess {
+    const below = holder === entity.type ? this.ofSubtypes(entity, holder, name) : [];
+    return below.reduce(combine, this.of(holder, name));
+  }
+
+  /** A filter or a sort spans the rows of all subclasses, so what one of them adds to a field holds for all. */
+  private ofSubtypes({ subtypes }: EntityModel, holder: Class, name: string): FieldAccess[] {
+    const marksOf = (type: Class): unknown => declaredRestFields(type).get(name) ?? exclusionOf(type, name);
+    const has = (subtype: EntityModel): boolean =>
+      subtype.namesUnder('').includes(name) || declaredRestFields(subtype.type).has(name);
+    return subtypes
+      .slice(1)
+      .filter((subtype) => has(subtype) && !isDeepStrictEqual(marksOf(subtype.type), marksOf(holder)))
+      .map(({ type }) => this.of(type, name));
   }
 
   private resolve(holder: Class, name: string, isUnselected: boolean): FieldAccess {

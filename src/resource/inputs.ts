@@ -49,7 +49,7 @@ export class Inputs {
     const fields = namesAt(this.bench, place).flatMap((name): InputField[] => {
       const inner = { ...place, prefix: joinPath(place.prefix, name) };
       const property = place.entity.property(inner.prefix);
-      const { write } = property ? rules.ofProperty(property) : rules.of(type, name);
+      const { write } = property ? rules.ofProperty(property) : rules.ofMember(place.entity, type, name);
       if (!write) return [];
       const base = { name, path: [...prefix, name], write };
       if (property instanceof Column) {

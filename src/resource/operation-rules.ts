@@ -2,17 +2,17 @@ import type { OperationName, SecurityRule } from '../security/request-info.js';
 import type { RestResourceOptions, Secured } from './options.js';
 
 /**
- * The rules that an operation has to pass. `layers` are the options of a controller and of the entity that it
- * serves, nearest first.
+ * The rules that an operation has to pass. `layers` are options that stand in for one another, nearest first, such as
+ * those of a controller and of the entity that it serves. `fallback` holds where they are silent.
  */
 export function rulesFor(
   name: OperationName,
   layers: readonly RestResourceOptions[],
-  fallback: Secured | undefined,
+  fallback: SecurityRule[],
 ): SecurityRule[] {
   const [options, ...inherited] = layers;
+  if (!options) return fallback;
   const isRead = name === 'findAll' || name === 'findOne';
-  if (!options) return pick(fallback, isRead, () => []);
   const own = options[name]?.secured ?? (name === 'restore' ? options.delete?.secured : undefined);
   return own === undefined ? pick(options.secured, isRead, () => rulesFor(name, inherited, fallback)) : [own];
 }

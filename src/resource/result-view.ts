@@ -107,7 +107,7 @@ export class ResultViews {
     const inherited = properties.map((property, index) =>
       readOf(this.bench, property, index === 0 ? guard : undefined),
     );
-    if (end.kind === 'unmapped') inherited.push(rules.of(classAt(end.place), end.name).read);
+    if (end.kind === 'unmapped') inherited.push(rules.ofMember(end.place.entity, classAt(end.place), end.name).read);
     if (end.kind === 'embedded') {
       inherited.push(
         ...rules.ofEmbeddeds(end.place.entity, embeddedAt(end.place)!.embeddedMetadataTree).map(({ read }) => read),

@@ -116,7 +116,7 @@ export class Projector {
     const { includeDepth } = this.catalog.settings.limits;
     if (isIncluded && !expansion) throw queryProblem('include', `names "${at.path}", which cannot be included`);
     if (isIncluded && at.depth >= includeDepth) throw tooDeep(includeDepth);
-    if (isIncluded) this.caller.admit(findOne, `read "${at.path}"`);
+    if (isIncluded && findOne) this.caller.admit(findOne, `read "${at.path}"`);
 
     if (expansion && this.ask((caller) => !findOne || (caller.allows(findOne.rule) && !!caller.scopeOf(findOne)))) {
       const next = {

@@ -3,14 +3,17 @@ import type { EntityModel } from '../entity/entity-model.js';
 import { type Join, Relation } from '../entity/relation.js';
 import { Problem } from '../errors/problem.js';
 import { isThenable } from '../mapper/run.js';
-import { allOf, type Condition, NO_ROW, rowsOf } from '../repository/condition.js';
+import { allOf, anyOf, compare, type Condition, EVERY_ROW, NO_ROW, not, rowsOf } from '../repository/condition.js';
 import { failureOf } from '../repository/dialect/dialects.js';
 import { IncompleteConditions } from '../repository/find-conditions.js';
+import { guardedSubtypes, type SubtypeAccess } from '../resource/inheritance.js';
 import type { Operation } from '../resource/resource.js';
 import { type Identity, withoutRolePrefix } from './expression.js';
-import type { HttpRequest, RequestInfo, RestzillaUser } from './request-info.js';
-import type { Check, Permission, Rule } from './rule.js';
+import type { HttpRequest, OperationName, RequestInfo, RestzillaUser, RowScope } from './request-info.js';
+import { type Check, OPEN, type Permission, type Rule } from './rule.js';
 import { type Scope, toScope, WHOLE_TABLE } from './scope.js';
+
+type Question = Check | Operation | SubtypeAccess;
 
 /** Thrown out of a synchronous step that needs an answer which is still on its way. */
 class Undecided {
@@ -23,14 +26,16 @@ class Undecided {
  */
 export class Caller implements Identity {
   readonly info: RequestInfo;
-  private answers?: Map<Check | Operation, unknown>;
+  private answers?: Map<Question, unknown>;
   private roles?: ReadonlySet<string>;
 
   constructor(
     readonly operation: Operation,
     request: HttpRequest,
   ) {
-    this.info = { user: request.user || undefined, request, operation: operation.name };
+    // Fastify gives middleware the raw request.
+    const user = request.user || (request.raw as Partial<HttpRequest> | undefined)?.user || undefined;
+    this.info = { user, request, operation: operation.name };
   }
 
   get isAuthenticated(): boolean {
@@ -83,15 +88,71 @@ export class Caller implements Identity {
   }
 
   /** The operation's scope for this caller, or `undefined` if it refuses them. */
-  scopeOf(operation: Operation | undefined): Scope | undefined {
-    const scope = operation?.resource.scope;
+  scopeOf(operation: Operation): Scope | undefined {
+    const { resource, name } = operation;
+    const scope = this.askScope(operation, resource.scope, resource.entity, name);
+    return scope && this.withinSubtypes(scope, resource.entity, name);
+  }
+
+  /** The same for a related entity, which need not be a resource. */
+  relatedScope(entity: EntityModel, name: OperationName = 'findOne'): Scope | undefined {
+    const operation = this.operationOn(entity, name);
+    return operation ? this.scopeOf(operation) : this.withinSubtypes(WHOLE_TABLE, entity, name);
+  }
+
+  /** Requires the rule of an operation on a related entity, and gives its scope. */
+  admitTo(entity: EntityModel, what: string, name: OperationName = 'findOne'): Scope {
+    this.require(this.operationOn(entity, name)?.rule ?? OPEN, what);
+    const scope = this.relatedScope(entity, name);
+    if (!scope) throw this.refusal(what);
+    return scope;
+  }
+
+  /** Requires the operation's rule, and a scope that does not refuse. */
+  admit(operation: Operation, what: string): void {
+    if (!this.allows(operation.rule) || !this.scopeOf(operation)) throw this.refusal(what);
+  }
+
+  /** The operation that says what this caller may do with the rows of a related entity. */
+  operationOn(entity: EntityModel, name: OperationName = 'findOne'): Operation | undefined {
+    const { resource } = this.operation;
+    return (entity === resource.entity ? resource : resource.catalog.resourceOf(entity))?.operations[name];
+  }
+
+  /** The related rows that exist for this caller: none, if their scope refuses them. */
+  visible(join: Join): Condition {
+    const { target } = join;
+    // Any other join shows nothing but the row's own data.
+    if (!(join instanceof Relation)) return rowsOf(target);
+    return allOf(rowsOf(target), this.relatedScope(target)?.condition ?? NO_ROW);
+  }
+
+  /** Takes out of a scope the rows that their own subclass keeps from this caller. */
+  private withinSubtypes(scope: Scope, entity: EntityModel, name: OperationName): Scope {
+    if (!entity.discriminator) return scope;
+    const conditions = guardedSubtypes(entity, name).flatMap((access) => {
+      const { subtype, rule } = access;
+      const own = (this.allows(rule) && this.askScope(access, access.scope, subtype, name)?.condition) || NO_ROW;
+      const isOther = not(compare(entity.discriminator!, '=', subtype.metadata.discriminatorValue));
+      return own === EVERY_ROW ? [] : [anyOf(isOther, own)];
+    });
+    if (conditions.length === 0) return scope;
+    return { ...scope, condition: allOf(scope.condition, ...conditions), isOnlyStamps: false };
+  }
+
+  private askScope(
+    question: Question,
+    scope: RowScope | undefined,
+    entity: EntityModel,
+    operation: OperationName,
+  ): Scope | undefined {
     if (!scope) return WHOLE_TABLE;
     return this.ask(
-      operation,
-      () => scope({ ...this.info, user: this.info.user as RestzillaUser, operation: operation.name }),
+      question,
+      () => scope({ ...this.info, user: this.info.user as RestzillaUser, operation }),
       (where) => {
         try {
-          return toScope(operation.resource.entity, where);
+          return toScope(entity, where);
         } catch (error) {
           if (error instanceof IncompleteConditions) return undefined;
           throw error;
@@ -100,29 +161,7 @@ export class Caller implements Identity {
     );
   }
 
-  /** Requires the operation's rule, and gives its scope. */
-  admit(operation: Operation | undefined, what = 'do this'): Scope {
-    if (operation) this.require(operation.rule, what);
-    const scope = this.scopeOf(operation);
-    if (!scope) throw this.refusal(what);
-    return scope;
-  }
-
-  /** The operation that says which rows of a related entity this caller can read. */
-  readingOf(entity: EntityModel): Operation | undefined {
-    const { resource } = this.operation;
-    return (entity === resource.entity ? resource : resource.catalog.resourceOf(entity))?.operations.findOne;
-  }
-
-  /** The related rows that exist for this caller: none, if their scope refuses them. */
-  visible(join: Join): Condition {
-    const { target } = join;
-    // Any other join shows nothing but the row's own data.
-    if (!(join instanceof Relation)) return rowsOf(target);
-    return allOf(rowsOf(target), this.scopeOf(this.readingOf(target))?.condition ?? NO_ROW);
-  }
-
-  private ask<T>(question: Check | Operation, consult: () => unknown, interpret: (answer: unknown) => T): T {
+  private ask<T>(question: Question, consult: () => unknown, interpret: (answer: unknown) => T): T {
     const answers = (this.answers ??= new Map());
     if (answers.has(question)) return answers.get(question) as T;
     const record = (answer: unknown): T => answers.set(question, interpret(answer)).get(question) as T;

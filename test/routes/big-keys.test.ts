@@ -1,5 +1,14 @@
 import { DefaultCrudService, RestResource, RestService } from 'restzilla';
-import { BeforeRemove, BeforeUpdate, Column, DeleteDateColumn, Entity, PrimaryColumn } from 'typeorm';
+import {
+  BeforeRemove,
+  BeforeUpdate,
+  Column,
+  DeleteDateColumn,
+  Entity,
+  JoinTable,
+  ManyToMany,
+  PrimaryColumn,
+} from 'typeorm';
 import { beforeEach, describe, it } from 'vitest';
 import { describeApp } from '../support/app.js';
 import { expectAnswer } from '../support/assertions.js';
@@ -24,9 +33,15 @@ class Heard extends Row {
 class Served extends Row {}
 
 @Entity()
-@RestResource()
+@RestResource({ restore: { enabled: true } })
 class Soft extends Row {
   @DeleteDateColumn({ select: false }) deletedAt?: Date;
+}
+
+@Entity()
+@RestResource()
+class Linked extends Row {
+  @ManyToMany(() => Plain) @JoinTable() plains!: Plain[];
 }
 
 @RestService(Served)
@@ -44,27 +59,49 @@ class ServedService extends DefaultCrudService<Served> {
 const neighbour = { id: '9007199254740992', name: 'neighbour' };
 const row = { id: '9007199254740993', name: 'row' };
 
-const setup = { entities: [Plain, Heard, Served, Soft], providers: [ServedService] };
+const setup = { entities: [Plain, Heard, Served, Soft, Linked], providers: [ServedService] };
 
-describeApp('a key above 2^53', setup, (app, { database }) => {
-  // On SQLite, TypeORM's save() and softRemove() read the key back as a double, and do not find the row.
-  const isSqlite = database === 'sqlite';
-
+describeApp('a key above 2^53', setup, (app) => {
   describe.each(['/plain', '/heard', '/served', '/soft'])('at %s', (path) => {
     beforeEach(async () => {
       await app.reset();
       expectAnswer(await app.http.post(path).send([neighbour, row]), 201, [neighbour, row]);
     });
 
-    it.skipIf(isSqlite && path === '/heard')('updates its own row', async () => {
+    it('updates its own row', async () => {
       const changed = { ...row, name: 'changed' };
       expectAnswer(await app.http.patch(`${path}/${row.id}`).send({ name: 'changed' }), 200, changed);
       expectAnswer(await app.http.get(path), 200, [neighbour, changed]);
     });
 
-    it.skipIf(isSqlite && path === '/soft')('deletes its own row', async () => {
+    it('deletes its own row', async () => {
       await app.http.delete(`${path}/${row.id}`).expect(204);
       expectAnswer(await app.http.get(path), 200, [neighbour]);
     });
+  });
+
+  it('restores its own row', async () => {
+    await app.reset();
+    await app.dataSource.manager.insert(
+      Soft,
+      [neighbour, row].map((one) => ({ ...one, deletedAt: new Date() })),
+    );
+    expectAnswer(await app.http.post(`/soft/${row.id}/restore`), 200, row);
+    expectAnswer(await app.http.get('/soft'), 200, [row]);
+  });
+
+  it('links and unlinks its own row', async () => {
+    await app.reset();
+    for (const path of ['/plain', '/linked']) await app.http.post(path).send([neighbour, row]).expect(201);
+    for (const plains of [[neighbour, row], [neighbour], [row]]) {
+      await app.http
+        .patch(`/linked/${row.id}`)
+        .send({ plains: plains.map(({ id }) => id) })
+        .expect(200);
+      expectAnswer(await app.http.get('/linked?include=plains'), 200, [
+        { ...neighbour, plains: [] },
+        { ...row, plains },
+      ]);
+    }
   });
 });

@@ -36,30 +36,23 @@ class AuthenticationModule implements NestModule {
 
 const [ann, bob] = [{ authorization: 'ann' }, { authorization: 'bob' }];
 
-describeApp(
-  'a user that middleware sets',
-  { entities: [Note], imports: [AuthenticationModule] },
-  (app, { adapter }) => {
-    // On Fastify, middleware gets the raw request, whose user does not reach the routes.
-    const onExpress = it.runIf(adapter === 'express');
+describeApp('a user that middleware sets', { entities: [Note], imports: [AuthenticationModule] }, (app) => {
+  beforeEach(async () => {
+    await app.reset();
+    await app.dataSource.manager.insert(Note, [{ ownerId: 1 }, { ownerId: 2 }]);
+  });
 
-    beforeEach(async () => {
-      await app.reset();
-      await app.dataSource.manager.insert(Note, [{ ownerId: 1 }, { ownerId: 2 }]);
-    });
+  it('is missing without credentials', async () => {
+    expectProblem(await app.http.get('/note'), 401, 'unauthorized');
+  });
 
-    it('is missing without credentials', async () => {
-      expectProblem(await app.http.get('/note'), 401, 'unauthorized');
-    });
+  it('is who rules are checked for', async () => {
+    expectProblem(await app.http.post('/note').set(bob).send({}), 403, 'forbidden');
+    expectAnswer(await app.http.post('/note').set(ann).send({}), 201, { id: 3, ownerId: 1, score: 0 });
+  });
 
-    onExpress('is who rules are checked for', async () => {
-      expectProblem(await app.http.post('/note').set(bob).send({}), 403, 'forbidden');
-      expectAnswer(await app.http.post('/note').set(ann).send({}), 201, { id: 3, ownerId: 1, score: 0 });
-    });
-
-    onExpress('decides on rows and fields', async () => {
-      expectAnswer(await app.http.get('/note').set(ann), 200, [{ id: 1, ownerId: 1, score: 0 }]);
-      expectAnswer(await app.http.get('/note').set(bob), 200, [{ id: 2, ownerId: 2 }]);
-    });
-  },
-);
+  it('decides on rows and fields', async () => {
+    expectAnswer(await app.http.get('/note').set(ann), 200, [{ id: 1, ownerId: 1, score: 0 }]);
+    expectAnswer(await app.http.get('/note').set(bob), 200, [{ id: 2, ownerId: 2 }]);
+  });
+});
