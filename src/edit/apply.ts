@@ -4,6 +4,7 @@ import { hasStamps } from '../security/scope.js';
 import { editChildren } from './children.js';
 import type { Edit, Editing } from './edit.js';
 import { linkForeignKeys } from './foreign-keys.js';
+import { type FilledForm, mapForms } from './form-mapping.js';
 import { planLeftOut } from './left-out.js';
 import { link } from './links.js';
 import { loadCurrent } from './related-rows.js';
@@ -41,10 +42,13 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
     if (leaf.kind === 'relation') await editRelation(editing, leaf, senders);
   }
 
-  const mappings: ((() => Promise<void>) | undefined)[] = [];
-  for (const [index, edit] of edits.entries()) mappings.push(await prepareValues(editing, edit, leftOut[index]!));
+  const forms: FilledForm[] = [];
+  for (const [index, edit] of edits.entries()) {
+    const form = await prepareValues(editing, edit, leftOut[index]!);
+    if (form) forms.push(form);
+  }
   // Converters and hooks are written for valid forms.
-  if (editing.errors.length === 0) for (const map of mappings) await map?.();
+  if (editing.errors.length === 0 && forms.length > 0) await mapForms(editing, forms);
   await linkForeignKeys(editing, edits);
 }
 
@@ -55,7 +59,8 @@ function editRelation(editing: Editing, field: RelationInput, edits: readonly Ed
 function sendersByField(edits: readonly Edit[]): Map<Leaf, Edit[]> {
   const senders = new Map<Leaf, Edit[]>();
   for (const edit of edits) {
-    for (const leaf of edit.draft.sent.keys()) {
+    for (const [leaf, json] of edit.draft.sent) {
+      if (leaf.kind === 'relation' && leaf.skipsNull && json === null) continue;
       if (leaf.kind !== 'relation' && !(leaf.kind === 'value' && leaf.through)) continue;
       if (!senders.has(leaf)) senders.set(leaf, []);
       senders.get(leaf)!.push(edit);

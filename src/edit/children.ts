@@ -106,6 +106,7 @@ async function startChild(editing: Editing, field: RelationInput, match: Match):
     operation,
     scope,
     view,
+    parent,
     inverse,
     service: await editing.serviceOf(target),
   });

@@ -23,6 +23,7 @@ export interface Edit {
   readonly scope: Scope;
   /** What responses show of the row. */
   readonly view: View;
+  readonly parent?: Edit;
   /** For a child, the relation to its parent, which the parent fills. */
   readonly inverse?: Relation;
   readonly service: CrudService<object>;

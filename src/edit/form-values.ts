@@ -1,16 +1,12 @@
-import { HttpException } from '@nestjs/common';
 import { keyIn } from '../entity/column.js';
 import { relatedRows } from '../entity/relation.js';
-import { joinPath } from '../errors/problem.js';
-import { construct, type Properties } from '../mapper/class.js';
-import { MappingError } from '../mapper/errors.js';
-import type { FormOptions } from '../mapper/run.js';
-import { failureOf } from '../repository/dialect/dialects.js';
-import { fieldOf } from '../request/draft.js';
+import { shallowCopy } from '../entity/snapshot.js';
+import type { Assignment } from '../mapper/assignment.js';
+import { construct, isPlainObject, type Properties } from '../mapper/class.js';
 import type { InputObject, Leaf } from '../resource/input.js';
-import { mergePatch, plainJson } from '../value/json-types.js';
-import { attempt, toJson, tryParse } from '../value/value-type.js';
+import { toJson, tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
+import type { FilledForm } from './form-mapping.js';
 import { fillLeftOut } from './left-out.js';
 import { validateEdit } from './validate-edit.js';
 import { canRead } from './write-rules.js';
@@ -55,14 +51,10 @@ export function currentValue(leaf: Leaf, row: object): unknown {
   }
 }
 
-/** Fills a form from the body and validates it. Gives the step that maps it onto the row. */
-export async function prepareForm(
-  editing: Editing,
-  edit: Edit,
-  leftOut: readonly Leaf[],
-): Promise<() => Promise<void>> {
+/** Fills a form from the body and validates it. */
+export async function prepareForm(editing: Editing, edit: Edit, leftOut: readonly Leaf[]): Promise<FilledForm> {
   const { caller } = editing;
-  const { draft, row, previous } = edit;
+  const { draft, previous, parent } = edit;
   const { input, mode } = draft;
   const values = new Map(draft.sent);
   const initial = leftOut.length > 0 ? construct(input.type) : undefined;
@@ -84,43 +76,51 @@ export async function prepareForm(
   const merged = buildForm(input, new Map([...current, ...values]));
   await validateEdit(editing, edit, merged, () => buildForm(input, current));
 
-  return async () => {
-    const form = buildForm(input, new Map([...values, ...defaulted.map((leaf) => [leaf, null] as const)]), !previous);
-    const options: FormOptions = {
-      context: caller.info,
-      isRequest: true,
-      mergedStates: mode === 'patch' ? new Map([[form, merged]]) : undefined,
-    };
-    try {
-      await caller.operation.resource.catalog.mapper.mapIntoAsync(form, row, options);
-    } catch (error) {
-      if (!(error instanceof MappingError)) throw error;
-      if (error.cause instanceof HttpException || failureOf(error.cause, edit.entity.database.dialect)) {
-        throw error.cause;
-      }
-      return void editing.errors.push({
-        field: joinPath(draft.at, error.path.replace(/\[(\d+)\]/g, '.$1')),
-        message: error.reason,
-      });
-    }
-    for (const leaf of [...values.keys()]) checkColumn(editing, edit, leaf);
+  const form = buildForm(input, new Map([...values, ...defaulted.map((leaf) => [leaf, null] as const)]), !previous);
+  return {
+    edit,
+    form,
+    parentForm: parent?.draft.input.isForm ? buildForm(parent.draft.input, parent.draft.sent) : undefined,
+    leaves: [...values.keys()],
+    mergedStates: mode === 'patch' ? mergedStatesOf(editing, input, form, merged, previous!) : undefined,
   };
 }
 
-/** A converter may give anything, so what arrives in a column is checked like a value that was sent for it. */
-function checkColumn({ errors }: Editing, edit: Edit, leaf: Leaf): void {
-  const { draft } = edit;
-  const through = leaf.kind === 'value' ? leaf.through : undefined;
-  const column = leaf.kind === 'relation' ? undefined : (through?.column ?? leaf.column);
-  const [row, previous] = [edit.row, edit.previous].map((owner) =>
-    owner && through ? relatedRows(through.relation, owner)[0] : owner,
-  );
-  const value = row && column?.get(row);
-  if (!row || !column || value === undefined || (previous && value === column.get(previous))) return;
-  const fail = (message: string): void => void errors.push({ field: fieldOf(draft, leaf), message });
-  if (value === null) return column.metadata.isNullable ? undefined : fail('must not be null');
-  const json = plainJson(toJson(column.type, value));
-  const whole =
-    draft.mode === 'patch' && column.type.kind === 'json' ? mergePatch(previous && column.get(previous), json) : json;
-  attempt(() => column.set(row, column.type.parse(whole)), fail);
+/** Pairs a partial form, and each one inside it, with the state that it leads to. */
+function mergedStatesOf(
+  editing: Editing,
+  object: InputObject,
+  form: Properties,
+  merged: Properties,
+  row: object,
+  states = new Map<object, object>(),
+): Map<object, object> {
+  const { planner } = editing.caller.operation.resource.catalog.bench;
+  const addDocument = (partial: unknown, stored: unknown, assignment: Assignment | undefined): unknown => {
+    const pair = assignment && planner.nestedPair(assignment);
+    if (!pair || assignment.collection || !partial || !isPlainObject(stored)) return partial;
+    const whole = shallowCopy(partial);
+    for (const inner of planner.plan(...pair).assignments) {
+      const name = inner.from?.length === 1 ? inner.from[0]!.name : undefined;
+      if (name === undefined) continue;
+      const held = inner.to.reduce<unknown>((holder, step) => (holder as Properties | undefined)?.[step.name], stored);
+      whole[name] = whole[name] === undefined ? undone(inner, held) : addDocument(whole[name], held, inner);
+    }
+    states.set(partial, whole);
+    return whole;
+  };
+  for (const field of object.fields.values()) {
+    const [partial, whole] = [form[field.name] as Properties, merged[field.name] as Properties];
+    if (field.kind === 'group') mergedStatesOf(editing, field.object, partial, whole, row, states);
+    else if (field.kind === 'document') addDocument(partial, field.column?.get(row), field.assignment);
+  }
+  return states.set(form, merged);
+}
+
+function undone({ undo }: Assignment, stored: unknown): unknown {
+  try {
+    return stored === undefined || stored === null ? stored : undo?.(stored);
+  } catch {
+    return undefined;
+  }
 }

@@ -8,6 +8,7 @@ import { fieldOf } from '../request/draft.js';
 import type { Leaf } from '../resource/input.js';
 import { mergePatch, plainJson } from '../value/json-types.js';
 import type { Edit, Editing } from './edit.js';
+import type { FilledForm } from './form-mapping.js';
 import { currentValue, prepareForm } from './form-values.js';
 import { belongsTo, fillLeftOut } from './left-out.js';
 import { validateEdit } from './validate-edit.js';
@@ -71,12 +72,12 @@ async function loadUnselected({ draft, entity, row }: Edit, previous: object): P
   }
 }
 
-/** Validates a draft's values. Gives the step that is left to do if the whole body proves valid. */
+/** Validates a draft's values. Gives its form, which is left to be mapped if the whole body proves valid. */
 export async function prepareValues(
   editing: Editing,
   edit: Edit,
   leftOut: readonly Leaf[],
-): Promise<(() => Promise<void>) | undefined> {
+): Promise<FilledForm | undefined> {
   const { draft, row, previous } = edit;
   if (draft.input.isForm) return prepareForm(editing, edit, leftOut);
   for (const [leaf, value] of draft.sent) {

@@ -107,6 +107,7 @@ export function propertyType(column: ColumnMetadata, stored: ValueType): ValueTy
     // A value object, such as a Decimal, travels in its stored form.
     return {
       ...stored,
+      heldClass: held,
       parse: (json) => guarded(() => from(stored.parse(json))),
       parseOperand: (text) => guarded(() => from(parseOperand(stored, text))),
       format: (value) => toJson(stored, to(value)),

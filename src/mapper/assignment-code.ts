@@ -14,7 +14,7 @@ export function assignmentCode(assignment: Assignment, context: CodeContext): st
   const { options, to } = assignment;
   const { code } = context;
   const link = to.at(-1)!.link;
-  const field = `field = ${literal(assignment.name)};`;
+  const field = `field = ${nameCode(assignment)};`;
   if ('constant' in options) {
     return `${field} value = ${code.refer(fresh)}(${code.refer(options.constant)}); ${writeCode(to, code)}`;
   }
@@ -23,14 +23,20 @@ export function assignmentCode(assignment: Assignment, context: CodeContext): st
     ${readCode(assignment, context)}
     ${options.convert ? convertersCode(assignment, context) : ''}
     ${isPlain(assignment, context) ? plainCode(assignment, context) : storeCode(assignment, context)}`;
-  return link && isDirect(assignment) ? `if (!run.options?.isRequest) { ${statements} }` : statements;
+  return link && isDirect(assignment) ? `if (!run.options?.request) { ${statements} }` : statements;
+}
+
+/** A definition's fields are named after the target, of which a client knows nothing. */
+function nameCode({ name, from, declaredOn }: Assignment): string {
+  const sent = declaredOn === 'source' ? name : (from?.map((step) => step.name).join('.') ?? '');
+  return sent === name ? literal(name) : `run.options?.request ? ${literal(sent)} : ${literal(name)}`;
 }
 
 /** Converts and writes `value`, or what stands in for a missing one. */
 function storeCode(assignment: Assignment, context: CodeContext): string {
   const { options, to } = assignment;
   const { code } = context;
-  const link = to.at(-1)!.link;
+  const link = assignment.isConverted && !options.convert ? undefined : to.at(-1)!.link;
   const fallback = `value = ${code.refer(fresh)}(${code.refer(options.default)}); ${writeCode(to, code)}`;
   return `if (value !== undefined && value !== null) {
       ${link ? linkCode(assignment, link, context) : valueCode(assignment, context) + writeCode(to, code)}
@@ -41,8 +47,8 @@ function storeCode(assignment: Assignment, context: CodeContext): string {
 }
 
 /** Whether a value reaches its target as it is, so that a route can resolve it without the mapper. */
-export function isDirect({ from, options, translate }: Assignment): boolean {
-  return from?.length === 1 && !options.convert && !translate;
+export function isDirect({ from, isConverted, translate }: Assignment): boolean {
+  return from?.length === 1 && !isConverted && !translate;
 }
 
 function targetCode(steps: readonly FieldShape[]): string {
@@ -57,7 +63,7 @@ function currentCode(steps: readonly FieldShape[]): string {
 }
 
 function defaultCondition(to: readonly FieldShape[]): string {
-  const isUnset = `into === undefined || (!run.options?.isRequest && ${currentCode(to)} === undefined)`;
+  const isUnset = `into === undefined || (!run.options?.request && ${currentCode(to)} === undefined)`;
   return `!run.options?.mergedStates && (value === null || ${isUnset})`;
 }
 
@@ -79,7 +85,7 @@ function nullCode(to: readonly FieldShape[]): string {
 function readCode({ from, options, declaredOn }: Assignment, context: CodeContext): string {
   const { code } = context;
   if (options.compute) {
-    const source = declaredOn === 'source' ? 'run.options?.mergedStates?.get(source) ?? source' : 'source';
+    const source = context.updates ? 'run.options?.mergedStates?.get(source) ?? source' : 'source';
     return `value = ${settle(context, `${code.refer(options.compute)}(${source}, ${scopeCode(declaredOn)})`)};`;
   }
   if (!from) return 'value = undefined;';
@@ -136,7 +142,7 @@ function linkCode(assignment: Assignment, link: Link, context: CodeContext): str
   const keys = collection ? `${code.refer(elementsOf)}(value)` : '[value]';
   const assign = `(rows) => { const value = ${collection ? 'rows' : 'rows[0]'}; ${writeCode(to, code)} }`;
   const load = isAsync
-    ? `run.link(${code.refer(link)}, { name: ${literal(name)}, keys: ${keys}, assign: ${assign} });`
+    ? `run.link(${code.refer(link)}, { name: field, keys: ${keys}, assign: ${assign} });`
     : `throw run.mustWait(${literal(`${name} has to be loaded from the database`)});`;
   return `if (${keys}.some((key) => typeof key !== 'object')) { ${load} }
     else { ${valueCode(assignment, context)} ${writeCode(to, code)} }`;
@@ -205,8 +211,16 @@ function nestedCode(variable: string, assignment: Assignment, context: CodeConte
   // A row stays the same row, and a converter's product is final.
   const keepsInstances =
     targetLink ?? assignment.options.convert ?? (sourceLink && planner.shapes.isKnown(assignment.type!));
-  const map = `${context.mapperOf(destination)}(${variable}, run, source, target, ${existing && !targetLink ? `(${existing}) ?? undefined` : 'undefined'})`;
+  const map = `${context.mapperOf(destination)}(${asDeclaredCode(variable, assignment, context)}, run, source, target, ${existing && !targetLink ? `(${existing}) ?? undefined` : 'undefined'})`;
+  const steps = variable === 'element' ? ['field', 'index'] : ['field'];
   const reference = sourceLink && context.isRecursive ? `${code.refer(sourceLink)}.asReference(${variable}) ?? ` : '';
   return `${keepsInstances ? `if (!(${variable} instanceof ${code.refer(assignment.type)}))` : ''}
-    ${variable} = ${reference}${context.isAsync ? `(await ${map})` : map};`;
+    ${context.isAsync ? `{ (run.steps ??= []).push(${steps.join()}); ${variable} = ${reference}(await ${map}); run.steps.length -= ${steps.length}; }` : `${variable} = ${reference}${map};`}`;
+}
+
+/** A plain object, as a body that nothing has transformed holds, is mapped as the class that its field declares. */
+function asDeclaredCode(variable: string, { from, options }: Assignment, { code, planner }: CodeContext): string {
+  const type = from?.at(-1)?.type;
+  if (options.convert || !planner.shapes.isStructured(type) || planner.shapes.isKnown(type)) return variable;
+  return `${variable} instanceof ${code.refer(type)} ? ${variable} : run.instanceFor(${variable}, ${code.refer(type)})`;
 }

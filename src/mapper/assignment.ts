@@ -23,6 +23,8 @@ export interface Assignment extends TypeShape {
   readonly undo?: Translate;
   /** The source is a relation, and the target takes its key. */
   readonly takesKey: boolean;
+  /** A converter makes the value: the field's own, or the mapper's for its pair of types. */
+  readonly isConverted: boolean;
 }
 
 export interface Pairing extends Pick<Assignment, 'name' | 'declaredOn' | 'from' | 'to' | 'options'> {
@@ -53,6 +55,7 @@ export function createAssignment({ backwards, ...pairing }: Pairing): Assignment
     to,
     table,
     takesKey,
+    isConverted: !!options.convert,
     translate: table ? lookUp(table) : dates?.translate,
     undo: isPlain && from ? undo : undefined,
   };

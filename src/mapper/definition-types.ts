@@ -1,7 +1,7 @@
 import type { Class } from './class.js';
 import type { MappingDefinition } from './definition.js';
 import type { FieldRule } from './field-rule-types.js';
-import type { ConverterScope, FieldOptions, MappingScope, NullPolicy, UnmappedPolicy } from './options.js';
+import type { Callback, ConverterScope, FieldOptions, MappingScope, NullPolicy, UnmappedPolicy } from './options.js';
 import type { Crosses, DataKey, Fits, Head, ValueAt, WritableKey } from './path-types.js';
 
 /** One class, or several by name. */
@@ -35,15 +35,15 @@ export type FieldRules<S, Target> = {
 
 export interface DefinitionOptions<Source, Target, Policy = UnmappedPolicy, Base = unknown, Inherited = unknown> {
   /** Runs before any field is mapped. With a `factory` there is no target yet. */
-  readonly before?: (source: Source, target: Target, scope: MappingScope) => unknown;
+  readonly before?: Callback<[source: Source, target: Target, scope: MappingScope], unknown>;
   /** Runs once every field is mapped. */
-  readonly after?: (source: Source, target: Target, scope: MappingScope) => unknown;
+  readonly after?: Callback<[source: Source, target: Target, scope: MappingScope], unknown>;
   /** Runs once per call, so that a look-up can be batched. */
-  readonly afterAll?: (targets: Target[], sources: Source[], scope: Pick<MappingScope, 'context'>) => unknown;
+  readonly afterAll?: Callback<[targets: Target[], sources: Source[], scope: Pick<MappingScope, 'context'>], unknown>;
   /** A mapping whose fields, hooks and policies this one starts from. */
   readonly extends?: MappingDefinition<Source, Base, Inherited>;
   /** Makes the target from the mapped values, for constructors and immutable targets. */
-  readonly factory?: (values: Pick<Target, DataKey<Target>>, scope: ConverterScope<Source>) => Target | Promise<Target>;
+  readonly factory?: Callback<[values: Pick<Target, DataKey<Target>>, scope: ConverterScope<Source>], Target>;
   /** Mappings chosen by the source's class. An unlisted subclass is an error. */
   readonly subtypes?: readonly MappingDefinition<never, Target>[];
   /** Whether null overwrites the target's value. Default: `'set'`. */

@@ -25,7 +25,7 @@ export class MappingConfigurationError extends Error {
 
 /** Puts a property or an index in front of the path of a `MappingError`. */
 export function locate(error: unknown, step: string | number): unknown {
-  if (!(error instanceof MappingError)) return error;
+  if (!(error instanceof MappingError) || step === '') return error;
   const head = typeof step === 'number' ? `[${step}]` : step;
   const tail = error.path === '' || error.path.startsWith('[') ? error.path : `.${error.path}`;
   return new MappingError(error.reason, head + tail, 'cause' in error ? { cause: error.cause } : undefined);

@@ -5,7 +5,7 @@ import { type Dispatcher, Dispatchers } from './dispatcher.js';
 import { locate } from './errors.js';
 import type { MapOptions, MapperOptions } from './options.js';
 import type { Step, WholeCall } from './plan-code.js';
-import { noFindings, sourceOf } from './planner.js';
+import { type Destination, noFindings, sourceOf } from './planner.js';
 import { isThenable, Run } from './run.js';
 
 type To<Source, Target> = Class<Target> | MappingDefinition<NoInfer<NonNullable<Source>>, Target>;
@@ -65,7 +65,7 @@ export class Mapper {
   /** Updates `target` in place. What is undefined in the source is left alone. */
   mapInto<Target extends object>(source: object | null | undefined, target: Target, options?: MapOptions): Target {
     const run = new Run('mapInto', options);
-    mapOne(this.compiler.update.sync.to(classOf(target)), source, run, target);
+    mapOne(this.compiler.update.sync.to(this.destinationFor(source, target)), source, run, target);
     run.finish();
     return target;
   }
@@ -93,7 +93,7 @@ export class Mapper {
     const mapped: unknown[] = [];
     try {
       for (const source of sources) {
-        run.index = mapped.length;
+        run.steps = [mapped.length];
         const one = mapOne(dispatcher, source, run);
         mapped.push(isThenable(one) ? await one : one);
       }
@@ -111,9 +111,13 @@ export class Mapper {
     options?: MapOptions,
   ): Promise<Target> {
     const run = new Run('mapInto', options);
-    await mapOne(this.compiler.update.async.to(classOf(target)), source, run, target);
+    await mapOne(this.compiler.update.async.to(this.destinationFor(source, target)), source, run, target);
     await run.finishAsync();
     return target;
+  }
+
+  private destinationFor(source: object | null | undefined, target: object): Destination {
+    return source ? this.compiler.planner.destinationInPlace(classOf(source), classOf(target)) : classOf(target);
   }
 }
 

@@ -8,7 +8,7 @@ import type { MapOptions } from './options.js';
 import { flatCode, isFlat } from './plain-code.js';
 import type { Plan } from './plan.js';
 import { type BatchHook, Run } from './run.js';
-import { fillGaps, finished } from './runtime.js';
+import { adopt, fillGaps, finished } from './runtime.js';
 
 /** What follows the source, for a function that maps one object of a run. */
 export type Step = [run: Run, parentSource?: object, parentTarget?: object, into?: object];
@@ -28,7 +28,7 @@ export function planCode(plan: Plan, guard: (parameters: string) => string, cont
     ${guard(parameters)}
     ${isWholeCall ? `const run = new ${code.refer(Run)}('map', options); let parentSource, parentTarget, into;` : ''}
     ${isRecursive ? `const made = run.mappedBy(${code.refer(plan)}); if (made.has(source)) return ${code.refer(finished)}(made.get(source));` : ''}
-    ${updates && plan.definition ? `if (into !== undefined && parentTarget !== undefined && ${replacesCode(plan, context)}) into = undefined;` : ''}
+    ${updates && plan.definition ? `if (into !== undefined && parentTarget !== undefined && into !== run.options?.request?.row && ${replacesCode(plan, context)}) into = undefined;` : ''}
     let target = ${readsFirst ? 'undefined' : `${updates ? 'into ?? ' : ''}${factory ? '{}' : `new ${code.refer(plan.target)}()`}`};
     ${isRecursive ? `made.set(source, ${factory ? 'into' : 'target'});` : ''}
     ${hookCalls(plan, 'before', context).join('\n')}
@@ -38,6 +38,7 @@ export function planCode(plan: Plan, guard: (parameters: string) => string, cont
     } catch (error) { throw ${code.refer(locate)}(error, field); }
     ${plan.assignments.some(({ to }) => to.length > 1) ? 'lateNulls?.forEach((write) => write());' : ''}
     ${factory ? `if (into === undefined) target = ${code.refer(fillGaps)}(${settle(context, made)}, target);` : ''}
+    ${factory && updates ? `else if (into === run.options?.request?.row && run.options.request.isNew) ${code.refer(adopt)}(target, ${settle(context, made)});` : ''}
     ${factory && isRecursive ? 'made.set(source, target);' : ''}
     ${isAsync && after ? `if (run.links) run.afterLinks(async () => { ${after} }); else` : ''} { ${after} }
     ${batchHooks(plan)

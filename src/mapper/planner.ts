@@ -3,6 +3,7 @@ import { declaredType } from './class-shape.js';
 import { type Class, isClass, lineage } from './class.js';
 import { markedPairs } from './decorators.js';
 import { MappingDefinition } from './definition.js';
+import { Documents } from './documents.js';
 import type { MapperOptions } from './options.js';
 import { type Pair, type Plan, planPair, type Strictness } from './plan.js';
 import { isScalarType } from './scalars.js';
@@ -23,14 +24,15 @@ export interface Findings {
 export class Planner {
   private readonly plans = new Map<Destination, Map<Class, Plan>>();
   private readonly roles: Record<Role, Set<Class>> = { form: new Set(), result: new Set() };
-
   private readonly mappings: readonly MappingDefinition<never, unknown>[];
+  private readonly documents: Documents;
 
   constructor(
     readonly shapes: Shapes,
     private readonly options: MapperOptions,
   ) {
     this.mappings = withSubtypes(options.mappings ?? []);
+    this.documents = new Documents(shapes, this.mappings);
   }
 
   plan(source: Class, destination: Destination): Plan {
@@ -39,8 +41,10 @@ export class Planner {
     if (!bySource.has(source)) {
       const pair = this.choose(source, destination);
       const plan = planPair(pair, this.shapes, this.strictnessOf(pair));
-      const mismatches = plan.assignments.flatMap((assignment) => this.mismatchOf(plan, assignment) ?? []);
-      bySource.set(source, { ...plan, problems: [...plan.problems, ...mismatches, ...unlistedSubtype(source, pair)] });
+      const assignments = plan.assignments.map((one) => this.documents.complete(pair, this.withTypeConverter(one)));
+      const mismatches = assignments.flatMap((assignment) => this.mismatchOf(plan, assignment) ?? []);
+      const problems = [...plan.problems, ...mismatches, ...unlistedSubtype(source, pair)];
+      bySource.set(source, { ...plan, assignments, problems });
     }
     return bySource.get(source)!;
   }
@@ -63,6 +67,22 @@ export class Planner {
       if (nested) this.check(...nested, findings, role);
     }
     return plan;
+  }
+
+  /**
+   * Checks the plan for a subclass of the source of `base`. The parent of one table has the columns of all its
+   * subclasses, so one that lacks a sibling's column is mapped as its parent is.
+   */
+  checkSubclass(source: Class, base: Plan, destination: Destination, findings: Findings): Plan {
+    const { definition, problems } = this.plan(source, destination);
+    if (!definition && problems.length > 0) this.plans.get(destination)!.set(source, base);
+    return this.check(source, destination, findings);
+  }
+
+  /** What updates an existing object: a mapping to a class above its own fits it too. */
+  destinationInPlace(source: Class, target: Class): Class {
+    if (this.mappings.length === 0) return target;
+    return lineage(target).find((type) => this.choose(source, type).definition) ?? target;
   }
 
   /** Where the values of an assignment are mapped to, if they are mapped field by field. */
@@ -144,6 +164,16 @@ export class Planner {
     const { strict } = this.options;
     const { formSuffix = 'Form', resultSuffix = 'Result' } = typeof strict === 'object' ? strict : {};
     return type.name.endsWith(role === 'form' ? formSuffix : resultSuffix);
+  }
+
+  /** Notes where declarations tell that one of the mapper's `converters` will change a value's type. */
+  private withTypeConverter(assignment: Assignment): Assignment {
+    const { from, to, type, translate } = assignment;
+    const source = from?.at(-1)?.type;
+    // A value of unknown type may well be a scalar or a key that needs no converter.
+    const isCertain = source ? source !== type : !isScalarType(type) && !to.at(-1)!.link;
+    const applies = from && isCertain && !translate && this.hasConverter(source, type);
+    return applies ? { ...assignment, isConverted: true, takesKey: false } : assignment;
   }
 
   private hasConverter(source: Class | undefined, target: Class | undefined): boolean {

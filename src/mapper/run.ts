@@ -1,19 +1,23 @@
 import type { Link } from './class-shape.js';
-import { MappingError } from './errors.js';
+import { type Class, isPlainObject } from './class.js';
+import { locate, MappingError } from './errors.js';
 import type { MapOptions, NullPolicy } from './options.js';
 
 /** What a route adds to a call that maps a request's form. */
 export interface FormOptions extends MapOptions {
-  /** The caller resolves relations and decides what a field that was left out becomes. */
-  readonly isRequest?: boolean;
+  /** The caller resolves relations, decides what a field that was left out becomes, and has made the row itself. */
+  readonly request?: { readonly row: object; readonly isNew: boolean };
   /** For a patch: each partial form's merged state, which computed fields read. Defaults do not apply. */
   readonly mergedStates?: ReadonlyMap<object, object>;
 }
 
 export type BatchHook = (targets: object[], sources: object[], scope: { context: unknown }) => unknown;
 
+export type Batches = Map<BatchHook, [targets: object[], sources: object[]]>;
+
 interface PendingLink {
   readonly name: string;
+  readonly steps: readonly (string | number)[];
   readonly keys: readonly unknown[];
   readonly assign: (rows: object[]) => void;
 }
@@ -25,15 +29,15 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 /** The state of one call to the mapper. Most calls need none of it, so each part is made on first use. */
 export class Run {
   links: Map<Link, PendingLink[]> | undefined = undefined;
-  /** In a list, the position of the source that is being mapped. */
-  index: number | undefined = undefined;
-  batches: Map<BatchHook, [targets: object[], sources: object[]]> | undefined = undefined;
+  /** In an asynchronous call, the way to the object that is being mapped. A link fails only once that has been left. */
+  steps: (string | number)[] | undefined = undefined;
   private waitingHooks: (() => unknown)[] | undefined = undefined;
   private mapped: Map<object, Map<object, object>> | undefined = undefined;
 
   constructor(
     private readonly method: string,
     readonly options: FormOptions | undefined,
+    public batches?: Batches,
   ) {}
 
   get context(): unknown {
@@ -47,6 +51,14 @@ export class Run {
   /** The targets made so far by one plan, by source. */
   mappedBy(plan: object): Map<object, object> {
     return entryOf((this.mapped ??= new Map()), plan, () => new Map());
+  }
+
+  /** A plain object's data on an instance of `type`. There is one for each, so that cycles end. */
+  instanceFor(source: object, type: Class): object {
+    if (!isPlainObject(source)) return source;
+    const create = (): object =>
+      Object.create(type.prototype as object, Object.getOwnPropertyDescriptors(source)) as object;
+    return entryOf(this.mappedBy(type), source, create);
   }
 
   /** Passes on what user code returned in a synchronous call. */
@@ -67,10 +79,10 @@ export class Run {
     sources.push(source);
   }
 
-  link(link: Link, pending: PendingLink): void {
+  link(link: Link, pending: Omit<PendingLink, 'steps'>): void {
     entryOf((this.links ??= new Map()), link, (): PendingLink[] => []).push({
       ...pending,
-      name: this.index === undefined ? pending.name : `[${this.index}].${pending.name}`,
+      steps: [...(this.steps ?? [])],
     });
   }
 
@@ -86,17 +98,23 @@ export class Run {
     }
   }
 
-  async finishAsync(): Promise<void> {
+  async finishLinks(): Promise<void> {
     for (const [link, pending] of this.links ?? []) {
       const rows = await link.load(pending.flatMap(({ keys }) => keys));
       let next = 0;
-      for (const { name, keys, assign } of pending) {
+      for (const { name, steps, keys, assign } of pending) {
         const linked = rows.slice(next, (next += keys.length));
-        if (linked.includes(undefined)) throw new MappingError('refers to a row that does not exist', name);
+        if (linked.includes(undefined)) {
+          throw steps.reduceRight(locate, new MappingError('refers to a row that does not exist', name));
+        }
         assign(linked as object[]);
       }
     }
     for (const hook of this.waitingHooks ?? []) await hook();
+  }
+
+  async finishAsync(): Promise<void> {
+    if (this.links) await this.finishLinks();
     for (const [hook, [targets, sources]] of this.batches ?? []) {
       await hook(targets, sources, { context: this.context });
     }

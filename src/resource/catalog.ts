@@ -49,7 +49,10 @@ export class Catalog {
     mapperOptions: MapperOptions | undefined,
     mapperHost: Host,
   ) {
-    this.mapper = new Mapper(mapperOptions, { ...mapperHost, knownFields: entityFields(databases) });
+    this.mapper = new Mapper(mapperOptions, {
+      ...mapperHost,
+      knownFields: entityFields(databases, mapperOptions?.converters),
+    });
     const rules = new FieldRules((problem) => findings.problems.add(problem));
     this.bench = {
       databases,

@@ -4,6 +4,7 @@ import type { Relation } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
 import type { FieldShape, Link } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
+import type { TypeConverter } from '../mapper/options.js';
 import type { KnownFields } from '../mapper/shapes.js';
 import { rowsOf } from '../repository/condition.js';
 import { context } from '../repository/context.js';
@@ -25,7 +26,7 @@ const CLASSES: Partial<Record<ValueKind, Class>> = {
 };
 
 /** Tells the mapper the fields of entities and embedded classes, from TypeORM's metadata. */
-export function entityFields(databases: Databases): KnownFields {
+export function entityFields(databases: Databases, converters: readonly TypeConverter[] = []): KnownFields {
   const places = new Map<Class, Place>();
   const fields = new Map<Class, readonly FieldShape[] | undefined>();
   const describe = (type: Class): readonly FieldShape[] | undefined => {
@@ -35,7 +36,9 @@ export function entityFields(databases: Databases): KnownFields {
       const inner = { ...place, prefix: joinPath(place.prefix, name) };
       const property = place.entity.property(inner.prefix);
       const base = { name, readable: true, writable: true };
-      if (property instanceof Column) return property.isVirtual ? [] : [{ ...base, ...columnShape(property) }];
+      if (property instanceof Column) {
+        return property.isVirtual ? [] : [{ ...base, ...columnShape(property, converters) }];
+      }
       if (property) return [{ ...base, ...relationShape(property) }];
       const embedded = embeddedAt(inner)!.type as Class;
       places.set(embedded, inner);
@@ -48,7 +51,9 @@ export function entityFields(databases: Databases): KnownFields {
   };
 }
 
-function columnShape({ type }: Column): Partial<FieldShape> {
+function columnShape({ type }: Column, converters: readonly TypeConverter[]): Partial<FieldShape> {
+  // A value object passes whole, unless a converter says how to make one.
+  if (type.heldClass) return { type: converters.some(({ to }) => to === type.heldClass) ? type.heldClass : undefined };
   return {
     type: CLASSES[type.kind],
     collection: type.kind === 'array' ? 'array' : undefined,

@@ -3,6 +3,7 @@ import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import type { Assignment } from '../mapper/assignment.js';
 import type { Class } from '../mapper/class.js';
+import type { MappingDefinition } from '../mapper/definition.js';
 import type { Rule } from '../security/rule.js';
 import type { ValueType } from '../value/value-type.js';
 import type { Validators } from './validators.js';
@@ -11,6 +12,8 @@ import type { Validators } from './validators.js';
 export interface Input extends InputObject {
   readonly entity: EntityModel;
   readonly isForm: boolean;
+  /** What maps the form, if not its own decorators. */
+  readonly definition?: MappingDefinition<never, unknown>;
   /** Its mapping has hooks, which may set any property. */
   readonly hasHooks: boolean;
   /** The properties that its mapping sets, those that it computes too. */
@@ -66,6 +69,8 @@ export interface RelationInput extends FieldBase {
   readonly relation: Relation;
   /** The form that the parent's form names for its children. */
   readonly childInput?: () => Input;
+  /** Its mapping has `nulls: 'skip'`. */
+  readonly skipsNull?: boolean;
 }
 
 export type Leaf = ValueInput | DocumentInput | RelationInput;

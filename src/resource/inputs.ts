@@ -4,8 +4,10 @@ import { joinPath } from '../errors/problem.js';
 import { isDirect } from '../mapper/assignment-code.js';
 import type { FieldShape } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
+import type { MappingDefinition } from '../mapper/definition.js';
 import { hasHooks } from '../mapper/plan-code.js';
 import type { Plan } from '../mapper/plan.js';
+import { type Destination, sourceOf } from '../mapper/planner.js';
 import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { jsonType } from '../value/json-types.js';
@@ -20,27 +22,38 @@ import type { Workbench } from './workbench.js';
 
 /** Works out what a body may hold, from an entity or from a form and its mapping. */
 export class Inputs {
-  private readonly inputs = new Map<EntityModel, Map<Class, Input>>();
+  private readonly inputs = new Map<EntityModel, Map<Destination, Input>>();
   private readonly documents = new Map<Class, InputObject>();
 
   constructor(private readonly bench: Workbench) {}
 
-  of(entity: EntityModel, form: Class = entity.type): Input {
+  of(entity: EntityModel, form: Class = entity.type, definition?: MappingDefinition<never, unknown>): Input {
     if (!this.inputs.has(entity)) this.inputs.set(entity, new Map());
     const byForm = this.inputs.get(entity)!;
-    if (!byForm.has(form)) {
+    const key = definition ?? form;
+    if (!byForm.has(key)) {
       const plan =
-        form === entity.type ? undefined : this.bench.planner.check(form, entity.type, this.bench.findings, 'form');
+        key === entity.type
+          ? undefined
+          : this.bench.planner.check(form, definition ?? entity.type, this.bench.findings, 'form');
       const object = plan
         ? this.formObject(form, plan, rootOf(entity), [], OPEN)
         : this.entityObject(rootOf(entity), []);
       const leaves = leavesOf(object);
       const mapped = plan?.assignments.map(({ to }) => to.map(({ name }) => name).join('.')) ?? [];
-      byForm.set(form, { ...object, entity, isForm: !!plan, hasHooks: !!plan && hasHooks(plan), mapped, leaves });
+      byForm.set(key, {
+        ...object,
+        entity,
+        isForm: !!plan,
+        definition: plan?.definition,
+        hasHooks: !!plan && hasHooks(plan),
+        mapped,
+        leaves,
+      });
       // Now rather than on first use, so that their mistakes stop the start-up.
       for (const leaf of leaves) if (leaf.kind === 'relation') leaf.childInput?.();
     }
-    return byForm.get(form)!;
+    return byForm.get(key)!;
   }
 
   private entityObject(place: Place, prefix: readonly string[]): InputObject {
@@ -85,22 +98,32 @@ export class Inputs {
   ): InputObject {
     const closed = new Map<string, Column | undefined>();
     const fields = [...this.bench.planner.shapes.of(type).fields.values()].flatMap((shape): InputField[] => {
-      const assignment = plan?.assignments.find(
+      const readers = (plan?.assignments ?? []).filter(
         ({ from, name, declaredOn }) => (declaredOn === 'source' ? name : from?.[0]!.name) === shape.name,
       );
+      const [assignment] = readers;
       if (!shape.writable || (assignment && !assignment.from)) return [];
       // A definition may pick the field apart, in which case no one column holds it.
       const whole = assignment?.from!.length === 1 ? assignment : undefined;
-      const names = whole?.to.map(({ name }) => name);
-      const end = place && names && followPath(place, names);
+      const ends = readers.map(
+        ({ to }) =>
+          place &&
+          followPath(
+            place,
+            to.map(({ name }) => name),
+          ),
+      );
+      const end = whole && ends[0];
       const column = end?.kind === 'column' && end.joins.length === 0 ? end.column : undefined;
-      const write = both(outer, this.writeOf(type, shape.name, end));
+      const write = [undefined, ...ends].map((one) => this.writeOf(type, shape.name, one)).reduce(both, outer);
       if (!write || (end?.kind === 'column' && end.column.isServerOwned)) {
         if (assignment) closed.set(shape.name, column);
         return [];
       }
+      const base = { name: shape.name, path: [...prefix, shape.name], write, assignment: whole };
+      const field = this.formField(type, shape, base, end);
       return [
-        this.formField(type, shape, { name: shape.name, path: [...prefix, shape.name], write, assignment: whole }, end),
+        field.kind === 'relation' ? { ...field, skipsNull: plan?.definition?.setting('nulls') === 'skip' } : field,
       ];
     });
     return { ...objectOf(type, fields), closed };
@@ -123,7 +146,8 @@ export class Inputs {
   ): InputField {
     const { planner, findings } = this.bench;
     const { assignment } = base;
-    const nested = planner.shapes.isStructured(shape.type) ? shape.type : undefined;
+    const definition = assignment?.definition;
+    const nested = definition ? sourceOf(definition) : planner.shapes.isStructured(shape.type) ? shape.type : undefined;
     const [through] = end?.joins ?? [];
     if (through && !through.metadata.isCascadeUpdate && !through.metadata.isCascadeInsert) {
       findings.problems.add(
@@ -134,7 +158,7 @@ export class Inputs {
       const { relation } = end;
       const childInput =
         nested && nested !== relation.target.type && relation.holdsChildren
-          ? () => this.of(relation.target, nested)
+          ? () => this.of(relation.target, nested, definition)
           : undefined;
       return { ...base, kind: 'relation', relation, childInput };
     }
@@ -155,7 +179,7 @@ export class Inputs {
         ...base,
         kind: 'document',
         object: this.document(nested),
-        isMany: !!shape.collection,
+        isMany: !!(shape.collection ?? (definition && assignment.collection)),
         column,
         isNullable: acceptsNull,
       };

@@ -2,90 +2,82 @@ import type { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import type { Assignment } from '../mapper/assignment.js';
-import type { FieldShape } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
+import { declaredFields } from '../mapper/decorators.js';
 import { hasHooks } from '../mapper/plan-code.js';
 import type { Plan } from '../mapper/plan.js';
-import { sourceOf } from '../mapper/planner.js';
+import { type Destination, sourceOf } from '../mapper/planner.js';
 import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
-import { declaredValueType } from '../value/declared-type.js';
-import { arrayType } from '../value/json-types.js';
-import { enumType, textType } from '../value/simple-types.js';
-import { parseOperand, type ValueType } from '../value/value-type.js';
 import { columnsAt, embeddedAt, followPath, type PathEnd, type Place, rootOf } from './entity-path.js';
-import { canCompare, classAt, entityView, readOf, relationField } from './entity-view.js';
-import type { Need, ValueField, View, ViewField } from './view.js';
+import { classAt, entityView, readOf, relationField } from './entity-view.js';
+import { fieldsByTrial } from './factory-fields.js';
+import { columnField, isCopy, looseField, sharedField } from './result-field.js';
+import type { Need, View, ViewField } from './view.js';
 import type { Workbench } from './workbench.js';
-
-const TEXT_KINDS = ['text', 'uuid', 'time', 'date', 'decimal', 'bigint', 'enum'];
 
 /** Works out what a result class shows, and which columns and relations it has to be given. */
 export class ResultViews {
   private readonly views = new Map<Plan, Map<string, View>>();
+  /** The views whose user code may read anything of its row, and of its `parent`. */
+  private readonly opaque = new Set<View>();
 
   constructor(private readonly bench: Workbench) {}
 
   /** `guard` is the entity that a `queryType` stands in for. */
   of(entity: EntityModel, type: Class, guard?: EntityModel): View {
-    return this.viewOf(
-      this.bench.planner.check(entity.type, type, this.bench.findings, 'result'),
-      rootOf(entity),
-      guard,
-    );
+    this.bench.planner.check(entity.type, type, this.bench.findings, 'result');
+    return this.viewOf(entity.type, type, rootOf(entity), guard);
   }
 
-  private viewOf(plan: Plan, place: Place | undefined, guard?: EntityModel): View {
+  private viewOf(source: Class, destination: Destination, place: Place | undefined, guard?: EntityModel): View {
+    const plan = this.bench.planner.plan(source, destination);
     if (!this.views.has(plan)) this.views.set(plan, new Map());
     const key = `${place?.entity.table} ${place?.prefix} ${guard?.table}`;
     const known = this.views.get(plan)!.get(key);
     if (known) return known;
 
-    const { planner } = this.bench;
     const fields = new Map<string, ViewField>();
     const needs: Need[] = [];
     const entity = place?.prefix === '' ? place.entity : undefined;
-    const view = { type: plan.target, entity, isResult: true, converts: false, fields, needs };
+    const variants = this.variantsOf(plan, destination, entity);
+    const view = { type: plan.target, entity, isResult: true, converts: variants.length > 1, fields, needs };
     // Registered before it is filled, since a result may contain its own kind.
     this.views.get(plan)!.set(key, view);
+    if (variants.some(seesEverything)) this.opaque.add(view);
 
-    const subtypes = (plan.definition?.settings.subtypes ?? []).map((subtype) =>
-      planner.plan(sourceOf(subtype), subtype),
-    );
-    for (const variant of [plan, ...subtypes]) {
-      const shapes = [...planner.shapes.of(variant.target).fields.values()];
-      const seesEverything =
-        hasHooks(variant) || variant.assignments.some(({ options }) => options.compute ?? options.convert);
-      view.converts ||= seesEverything || variant !== plan;
-      if (place && seesEverything) needs.push({ joins: [], columns: place.entity.defaultColumns });
+    const hidden = new Set<string>();
+    for (const variant of variants) {
       const assignments = new Map(variant.assignments.map((assignment) => [assignment.to[0]!.name, assignment]));
-      for (const name of new Set([
-        ...shapes.filter(({ readable }) => readable).map((shape) => shape.name),
-        ...assignments.keys(),
-      ])) {
+      const endOf = (assignment: Assignment | undefined): PathEnd | undefined =>
+        place &&
+        assignment?.from &&
+        followPath(
+          place,
+          assignment.from.map((step) => step.name),
+        );
+      for (const assignment of place ? variant.assignments : []) {
+        needs.push(...needsOf(assignment, place!, endOf(assignment)));
+      }
+      for (const name of this.namesOf(variant)) {
         const assignment = assignments.get(name);
-        const end =
-          place &&
-          assignment?.from &&
-          followPath(
-            place,
-            assignment.from.map((step) => step.name),
-          );
-        if (place && assignment) needs.push(...needsOf(assignment, place, end));
+        const end = endOf(assignment);
         const read = this.readOf(variant.target, name, end, guard);
         view.converts ||= !assignment || !isCopy(assignment, end);
-        if (!read || fields.has(name)) continue;
-        const field =
-          assignment?.to.length === 1
-            ? this.mappedField(assignment, end, read)
-            : this.looseField(
-                name,
-                read,
-                shapes.find((shape) => shape.name === name),
-              );
-        fields.set(name, variant === plan ? field : { ...field, isOptional: true });
-        if (field.kind === 'value' && field.column) needs.push({ joins: field.joins, columns: [field.column] });
+        if (!read) hidden.add(name);
+        else {
+          const field = this.fieldOf(variant, name, assignment, end, read);
+          if (field.kind === 'value' && field.column) needs.push({ joins: field.joins, columns: [field.column] });
+          this.add(view, variant === plan || fields.has(name) ? field : { ...field, isOptional: true });
+        }
       }
     }
+    for (const name of hidden) fields.delete(name);
+
+    view.converts ||= this.opaque.has(view);
+    const isReadWhole =
+      this.opaque.has(view) ||
+      [...fields.values()].some((field) => field.kind === 'object' && this.opaque.has(field.view));
+    if (place && isReadWhole) needs.push({ joins: [], columns: place.entity.defaultColumns });
     for (const relation of entity?.relations ?? []) {
       const read = readOf(this.bench, relation);
       if (read && !fields.has(relation.name) && relation.embeddeds.length === 0) {
@@ -93,6 +85,57 @@ export class ResultViews {
       }
     }
     return view;
+  }
+
+  /** Every plan that a row can be mapped by, since the mapper goes by the row's own class. */
+  private variantsOf(plan: Plan, destination: Destination, entity: EntityModel | undefined): Plan[] {
+    const { planner, findings } = this.bench;
+    const listed = (plan.definition?.settings.subtypes ?? []).map((subtype) =>
+      planner.plan(sourceOf(subtype), subtype),
+    );
+    const stored = (entity?.subtypes.slice(1) ?? []).map(({ type }) =>
+      planner.checkSubclass(type, plan, destination, findings),
+    );
+    return [...new Set([plan, ...listed, ...stored])];
+  }
+
+  private namesOf({ target, assignments }: Plan): Set<string> {
+    const { open, fields } = this.bench.planner.shapes.of(target);
+    const declared = [...fields.values()].filter(({ readable }) => readable).map(({ name }) => name);
+    const assigned = assignments.map(({ to }) => to[0]!.name);
+    // The factory of a class that needs arguments is offered every property, whether or not the result keeps it.
+    const kept = open ? (fieldsByTrial(target) ?? (declaredFields(target).size > 0 ? [] : undefined)) : assigned;
+    if (!kept) {
+      this.bench.findings.warnings.add(
+        `${target.name} cannot be constructed at start-up, so filters and OpenAPI take it to have every property of its entity. Put @Mapping() on each of its fields.`,
+      );
+    }
+    return new Set([...declared, ...(kept ?? assigned)]);
+  }
+
+  private fieldOf(
+    plan: Plan,
+    name: string,
+    assignment: Assignment | undefined,
+    end: PathEnd | undefined,
+    read: Rule,
+  ): ViewField {
+    if (assignment?.to.length !== 1) {
+      return looseField(this.bench, name, read, this.bench.planner.shapes.of(plan.target).fields.get(name));
+    }
+    const field = this.mappedField(assignment, end, read);
+    return field.isNullable && plan.definition?.setting('nulls') === 'skip' ? { ...field, isOptional: true } : field;
+  }
+
+  private add({ type, fields }: { type: Class; fields: Map<string, ViewField> }, field: ViewField): void {
+    const earlier = fields.get(field.name);
+    const shared = earlier ? sharedField(this.bench, earlier, field) : field;
+    if (shared) fields.set(field.name, shared);
+    else {
+      this.bench.findings.problems.add(
+        `${type.name}.${field.name} shows different relations or nested results for different subclasses. Give each its own name.`,
+      );
+    }
   }
 
   /** A result field shares the rules of what it shows, unless it has a `@RestField` of its own. */
@@ -123,9 +166,10 @@ export class ResultViews {
   }
 
   private mappedField(assignment: Assignment, end: PathEnd | undefined, read: Rule): ViewField {
-    const { options, type, takesKey } = assignment;
+    const { options, type, takesKey, isConverted } = assignment;
     const name = assignment.to[0]!.name;
-    const source = options.convert ? undefined : end;
+    // What one of the mapper's own converters makes of a column can still be filtered and sorted by that column.
+    const source = options.convert || (isConverted && end?.kind !== 'column') ? undefined : end;
     const joins = source ? [...source.joins, ...(source.kind === 'relation' ? [source.relation] : [])] : [];
     const isMany = !!assignment.collection || joins.some((join) => join.isMany);
     // A related row may be out of the caller's scope, however required the relation is.
@@ -149,80 +193,21 @@ export class ResultViews {
           : source?.kind === 'embedded'
             ? source.place
             : undefined;
-      const view = this.viewOf(this.bench.planner.plan(...nested), place);
+      const view = this.viewOf(...nested, place);
       return { ...base, kind: 'object', isMany, view, isNullable: base.isNullable || !place };
     }
-    if (source?.kind === 'column' && !source.isInside && !nested) return columnField(assignment, source.column, base);
-    if (source?.kind === 'relation' && takesKey && source.relation.target.keys.length === 1) {
-      return columnField(assignment, source.relation.target.keys[0]!, base);
+    if (source?.kind === 'column' && !source.isInside && !nested) {
+      return columnField(this.bench, assignment, source.column, base);
     }
-    return this.looseField(name, read, assignment);
-  }
-
-  private looseField(name: string, read: Rule, shape: Pick<FieldShape, 'type' | 'collection'> = {}): ValueField {
-    const { looseType } = this.bench;
-    const element = declaredValueType({ type: shape.type }) ?? looseType;
-    const type = shape.collection === 'map' ? looseType : shape.collection ? arrayType(element, true) : element;
-    return {
-      kind: 'value',
-      name,
-      read,
-      joins: [],
-      type,
-      isOptional: true,
-      isNullable: true,
-      isVerbatim: false,
-      loads: [],
-    };
+    if (source?.kind === 'relation' && takesKey && source.relation.target.keys.length === 1) {
+      return columnField(this.bench, assignment, source.relation.target.keys[0]!, base);
+    }
+    return looseField(this.bench, name, read, assignment);
   }
 }
 
-function columnField(
-  assignment: Assignment,
-  column: Column,
-  base: Pick<ValueField, 'name' | 'read' | 'joins' | 'isNullable'>,
-): ValueField {
-  const { options, table, undo, translate } = assignment;
-  const type = shownType(assignment, column);
-  const parse = (text: string): unknown => (table ? undo!(parseOperand(type, text)) : parseOperand(column.type, text));
-  const isList = base.joins.some((join) => join.isMany);
-  const isNullable = base.isNullable || column.metadata.isNullable || column.entity.metadata.tableType === 'view';
-  return {
-    ...base,
-    kind: 'value',
-    type: isList ? arrayType(type, isNullable) : type,
-    isOptional: false,
-    isNullable: (isNullable && (options.default ?? null) === null) || !!table?.some(([, to]) => to === null),
-    column,
-    // A formatted date may show less than its column holds.
-    toColumn: canCompare(column) && (table ? undo : !translate) ? parse : undefined,
-    isVerbatim: !translate,
-    loads: [],
-  };
-}
-
-function isCopy(assignment: Assignment, end: PathEnd | undefined): boolean {
-  if (end?.kind !== 'column' || end.isInside || assignment.collection || assignment.translate) return false;
-  return !assignment.type || assignment.type === assignment.from!.at(-1)!.type;
-}
-
-function shownType(assignment: Assignment, { type }: Column): ValueType {
-  const { table, translate, options } = assignment;
-  if (table) {
-    return enumType(
-      [...new Set([...table.map(([, to]) => to), options.default])].filter(
-        (value) => value !== null && value !== undefined,
-      ),
-    );
-  }
-  if (translate) return textType();
-  const declared = declaredValueType({ type: assignment.type });
-  const staysText = assignment.type === String && TEXT_KINDS.includes(type.kind) && type.schema.type === 'string';
-  const staysNumber = assignment.type === Number && (type.schema.type === 'integer' || type.schema.type === 'number');
-  const kept =
-    !declared || staysText || staysNumber ? type : type.kind === 'array' ? arrayType(declared, true) : declared;
-  // A default need not be one of the column's values.
-  return 'default' in options ? { ...kept, schema: { type: kept.schema.type, items: kept.schema.items } } : kept;
+function seesEverything(plan: Plan): boolean {
+  return hasHooks(plan) || plan.assignments.some(({ options, isConverted }) => options.compute ?? isConverted);
 }
 
 function needsOf(assignment: Assignment, place: Place, end: PathEnd | undefined): Need[] {
@@ -245,7 +230,7 @@ function needsOf(assignment: Assignment, place: Place, end: PathEnd | undefined)
     return [...stated, { joins: end.joins, columns: end.column.metadata.isSelect ? [end.column] : [] }];
   }
   // A nested result or a key loads what it needs when it is shown.
-  return end.kind === 'unmapped' || assignment.options.convert || assignment.collection === 'map'
+  return end.kind === 'unmapped' || assignment.isConverted || assignment.collection === 'map'
     ? [...stated, ...wholeRows(end)]
     : stated;
 }

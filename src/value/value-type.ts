@@ -1,3 +1,5 @@
+import type { Class } from '../mapper/class.js';
+
 /** A part of an OpenAPI schema. */
 export type Schema = Readonly<Record<string, unknown>>;
 
@@ -20,6 +22,8 @@ export type ValueKind =
 
 /** How the values of a field travel between JSON and code. Neither direction is given null. */
 export interface ValueType {
+  /** The class of a value object that travels in its stored form. */
+  readonly heldClass?: Class;
   readonly kind: ValueKind;
   readonly schema: Schema;
   /** Reads a value of a body. Throws `InvalidValue`. */

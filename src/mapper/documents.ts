@@ -1,0 +1,52 @@
+// A JSON column has no class to map a nested form to. Stored as it is, the form would lose its renames and converters.
+import type { Assignment } from './assignment.js';
+import type { Class } from './class.js';
+import { declaredFields, declaredHooks } from './decorators.js';
+import type { Settings } from './definition-types.js';
+import { MappingDefinition } from './definition.js';
+import type { Pair } from './plan.js';
+import type { Shapes } from './shapes.js';
+
+type Definition = MappingDefinition<never, unknown>;
+
+const AS_PLAIN_OBJECT = { factory: (values: object) => values, unmapped: 'ignore' } as Settings;
+
+/** Gives nested forms a mapping where they meet a column of no known type. */
+export class Documents {
+  private readonly plainCopies = new Map<Class, Definition>();
+
+  constructor(
+    private readonly shapes: Shapes,
+    private readonly mappings: readonly Definition[],
+  ) {}
+
+  complete({ target, definition }: Pair, assignment: Assignment): Assignment {
+    const source = assignment.from?.at(-1);
+    const isStored = this.shapes.isKnown(target) || definition?.settings === AS_PLAIN_OBJECT;
+    if (!isStored || assignment.type || assignment.options.convert || !this.changesValues(source?.type)) {
+      return assignment;
+    }
+    const nested = this.registered(source.type) ?? this.plainCopyOf(source.type);
+    return { ...assignment, definition: nested, collection: source.collection };
+  }
+
+  private changesValues(type: Class | undefined, seen = new Set<Class>()): type is Class {
+    if (!this.shapes.isStructured(type) || this.shapes.isKnown(type) || seen.has(type)) return false;
+    seen.add(type);
+    return (
+      this.registered(type) !== undefined ||
+      [...declaredFields(type).values()].some((options) => Object.keys(options).some((name) => name !== 'type')) ||
+      (['before', 'after', 'afterAll'] as const).some((kind) => declaredHooks(type, kind).length > 0) ||
+      [...this.shapes.of(type).fields.values()].some((field) => this.changesValues(field.type, seen))
+    );
+  }
+
+  private registered(type: Class): Definition | undefined {
+    return this.mappings.find(({ source, target }) => source === type && !this.shapes.isKnown(target));
+  }
+
+  private plainCopyOf(type: Class): Definition {
+    if (!this.plainCopies.has(type)) this.plainCopies.set(type, new MappingDefinition(type, Object, AS_PLAIN_OBJECT));
+    return this.plainCopies.get(type)!;
+  }
+}

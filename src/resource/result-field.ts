@@ -1,0 +1,108 @@
+import type { Column } from '../entity/column.js';
+import type { Assignment } from '../mapper/assignment.js';
+import type { TypeShape } from '../mapper/class-shape.js';
+import { both, type Rule } from '../security/rule.js';
+import { declaredValueType } from '../value/declared-type.js';
+import { arrayType } from '../value/json-types.js';
+import { enumType, textType } from '../value/simple-types.js';
+import { parseOperand, type ValueType } from '../value/value-type.js';
+import type { PathEnd } from './entity-path.js';
+import { canCompare } from './entity-view.js';
+import type { ValueField, ViewField } from './view.js';
+import type { Workbench } from './workbench.js';
+
+const TEXT_KINDS = ['text', 'uuid', 'time', 'date', 'decimal', 'bigint', 'enum'];
+
+/** A field of a result that no one column fills. */
+export function looseField(bench: Workbench, name: string, read: Rule, shape: TypeShape = {}): ValueField {
+  const type = valueTypeOf(bench, shape);
+  return {
+    kind: 'value',
+    name,
+    read,
+    joins: [],
+    type,
+    isOptional: true,
+    isNullable: true,
+    isVerbatim: false,
+    loads: [],
+  };
+}
+
+function valueTypeOf({ looseType }: Workbench, { type, collection }: TypeShape): ValueType {
+  const element = declaredValueType({ type }) ?? looseType;
+  return collection === 'map' ? looseType : collection ? arrayType(element, true) : element;
+}
+
+/** One field for two that the results of different subclasses have under one name, if they can be shown alike. */
+export function sharedField(bench: Workbench, one: ViewField, other: ViewField): ViewField | undefined {
+  const read = both(one.read, other.read) as Rule;
+  const hasSameJoins =
+    one.joins.length === other.joins.length && one.joins.every((join, at) => join === other.joins[at]);
+  if (one.kind === 'value' && other.kind === 'value') {
+    const isAlike = JSON.stringify(one.type.schema) === JSON.stringify(other.type.schema);
+    if (isAlike && hasSameJoins && one.column === other.column && one.isVerbatim === other.isVerbatim) {
+      return {
+        ...one,
+        read,
+        isOptional: one.isOptional || other.isOptional,
+        isNullable: one.isNullable || other.isNullable,
+      };
+    }
+    const loose = looseField(bench, one.name, read);
+    return isAlike ? { ...loose, type: one.type } : loose;
+  }
+  const targetOf = (field: ViewField): unknown =>
+    field.kind === 'object' ? field.view : field.kind === 'relation' && field.relation;
+  return hasSameJoins && targetOf(one) === targetOf(other) ? { ...one, read } : undefined;
+}
+
+/** A field of a result that one column fills. */
+export function columnField(
+  bench: Workbench,
+  assignment: Assignment,
+  column: Column,
+  base: Pick<ValueField, 'name' | 'read' | 'joins' | 'isNullable'>,
+): ValueField {
+  const { options, table, undo, translate, isConverted } = assignment;
+  const type = isConverted ? valueTypeOf(bench, assignment) : shownType(assignment, column);
+  const parse = (text: string): unknown => (table ? undo!(parseOperand(type, text)) : parseOperand(column.type, text));
+  const isList = base.joins.some((join) => join.isMany);
+  const isNullable = base.isNullable || column.metadata.isNullable || column.entity.metadata.tableType === 'view';
+  return {
+    ...base,
+    kind: 'value',
+    type: isList ? arrayType(type, isNullable) : type,
+    isOptional: false,
+    isNullable: (isNullable && (options.default ?? null) === null) || !!table?.some(([, to]) => to === null),
+    column,
+    // A formatted date may show less than its column holds.
+    toColumn: canCompare(column) && (table ? undo : !translate) ? parse : undefined,
+    isVerbatim: !translate,
+    loads: [],
+  };
+}
+
+export function isCopy(assignment: Assignment, end: PathEnd | undefined): boolean {
+  if (end?.kind !== 'column' || end.isInside || assignment.collection || assignment.translate) return false;
+  return !assignment.type || assignment.type === assignment.from!.at(-1)!.type;
+}
+
+function shownType(assignment: Assignment, { type }: Column): ValueType {
+  const { table, translate, options } = assignment;
+  if (table) {
+    return enumType(
+      [...new Set([...table.map(([, to]) => to), options.default])].filter(
+        (value) => value !== null && value !== undefined,
+      ),
+    );
+  }
+  if (translate) return textType();
+  const declared = declaredValueType({ type: assignment.type });
+  const staysText = assignment.type === String && TEXT_KINDS.includes(type.kind) && type.schema.type === 'string';
+  const staysNumber = assignment.type === Number && (type.schema.type === 'integer' || type.schema.type === 'number');
+  const kept =
+    !declared || staysText || staysNumber ? type : type.kind === 'array' ? arrayType(declared, true) : declared;
+  // A default need not be one of the column's values.
+  return 'default' in options ? { ...kept, schema: { type: kept.schema.type, items: kept.schema.items } } : kept;
+}
