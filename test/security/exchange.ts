@@ -89,8 +89,8 @@ export const noContent = (changes: Changes): Exchange => ({ status: 204, body: u
 
 export function problem(status: number, code: string, ...fields: string[]): Exchange {
   const text = expect.any(String);
-  const errors = fields.length > 0 ? Object.fromEntries(fields.map((field) => [field, text])) : undefined;
-  return { status, body: problemBody(status, code, text, errors), changes: {} };
+  const named = fields.length > 0 && { errors: fields.map((field) => ({ field, message: text })) };
+  return { status, body: { ...problemBody(status, code, text), ...named }, changes: {} };
 }
 
 export const unauthorized = problem(401, 'unauthorized');
