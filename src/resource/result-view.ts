@@ -4,16 +4,22 @@ import type { Relation } from '../entity/relation.js';
 import type { Assignment } from '../mapper/assignment.js';
 import type { Class } from '../mapper/class.js';
 import { declaredFields } from '../mapper/decorators.js';
-import { hasHooks } from '../mapper/plan-code.js';
 import type { Plan } from '../mapper/plan.js';
 import { type Destination, sourceOf } from '../mapper/planner.js';
 import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
-import { columnsAt, embeddedAt, followPath, type PathEnd, type Place, rootOf } from './entity-path.js';
+import { embeddedAt, type PathEnd, type Place, rootOf } from './entity-path.js';
 import { classAt, entityView, readOf, relationField } from './entity-view.js';
 import { fieldsByTrial } from './factory-fields.js';
 import { columnField, isCopy, looseField, sharedField } from './result-field.js';
+import { needsOf, seesEverything, sourceAt } from './result-needs.js';
 import type { Need, View, ViewField } from './view.js';
 import type { Workbench } from './workbench.js';
+
+interface GrowingView extends View {
+  converts: boolean;
+  readonly fields: Map<string, ViewField>;
+  readonly needs: Need[];
+}
 
 /** Works out what a result class shows, and which columns and relations it has to be given. */
 export class ResultViews {
@@ -45,32 +51,7 @@ export class ResultViews {
     this.views.get(plan)!.set(key, view);
     if (variants.some(seesEverything)) this.opaque.add(view);
 
-    const hidden = new Set<string>();
-    for (const variant of variants) {
-      const assignments = new Map(variant.assignments.map((assignment) => [assignment.to[0]!.name, assignment]));
-      const endOf = (assignment: Assignment | undefined): PathEnd | undefined =>
-        place &&
-        assignment?.from &&
-        followPath(
-          place,
-          assignment.from.map((step) => step.name),
-        );
-      for (const assignment of place ? variant.assignments : []) {
-        needs.push(...needsOf(assignment, place!, endOf(assignment)));
-      }
-      for (const name of this.namesOf(variant)) {
-        const assignment = assignments.get(name);
-        const end = endOf(assignment);
-        const read = this.readOf(variant.target, name, end, guard);
-        view.converts ||= !assignment || !isCopy(assignment, end);
-        if (!read) hidden.add(name);
-        else {
-          const field = this.fieldOf(variant, name, assignment, end, read);
-          if (field.kind === 'value' && field.column) needs.push({ joins: field.joins, columns: [field.column] });
-          this.add(view, variant === plan || fields.has(name) ? field : { ...field, isOptional: true });
-        }
-      }
-    }
+    const hidden = variants.flatMap((variant) => this.fill(view, variant, variant !== plan, place, guard));
     for (const name of hidden) fields.delete(name);
 
     view.converts ||= this.opaque.has(view);
@@ -85,6 +66,27 @@ export class ResultViews {
       }
     }
     return view;
+  }
+
+  /** Adds what one plan shows and reads. Gives the names that it hides. */
+  private fill(view: GrowingView, plan: Plan, isSubtype: boolean, place?: Place, guard?: EntityModel): string[] {
+    const assignments = new Map(plan.assignments.map((assignment) => [assignment.to[0]!.name, assignment]));
+    if (place) view.needs.push(...plan.assignments.flatMap((assignment) => needsOf(assignment, place)));
+    const hidden: string[] = [];
+    for (const name of this.namesOf(plan)) {
+      const assignment = assignments.get(name);
+      const end = place && assignment && sourceAt(place, assignment);
+      const read = this.readOf(plan.target, name, end, guard);
+      view.converts ||= !assignment || !isCopy(assignment, end);
+      if (!read) {
+        hidden.push(name);
+        continue;
+      }
+      const field = this.fieldOf(plan, name, assignment, end, read);
+      if (field.kind === 'value' && field.column) view.needs.push({ joins: field.joins, columns: [field.column] });
+      this.add(view, isSubtype && !view.fields.has(name) ? { ...field, isOptional: true } : field);
+    }
+    return hidden;
   }
 
   /** Every plan that a row can be mapped by, since the mapper goes by the row's own class. */
@@ -127,7 +129,7 @@ export class ResultViews {
     return field.isNullable && plan.definition?.setting('nulls') === 'skip' ? { ...field, isOptional: true } : field;
   }
 
-  private add({ type, fields }: { type: Class; fields: Map<string, ViewField> }, field: ViewField): void {
+  private add({ type, fields }: GrowingView, field: ViewField): void {
     const earlier = fields.get(field.name);
     const shared = earlier ? sharedField(this.bench, earlier, field) : field;
     if (shared) fields.set(field.name, shared);
@@ -204,33 +206,4 @@ export class ResultViews {
     }
     return looseField(this.bench, name, read, assignment);
   }
-}
-
-function seesEverything(plan: Plan): boolean {
-  return hasHooks(plan) || plan.assignments.some(({ options, isConverted }) => options.compute ?? isConverted);
-}
-
-function needsOf(assignment: Assignment, place: Place, end: PathEnd | undefined): Need[] {
-  const wholeRows = (path: PathEnd): Need[] => {
-    const joins = [...path.joins, ...(path.kind === 'relation' ? [path.relation] : [])];
-    const own =
-      path.kind === 'column'
-        ? [path.column]
-        : path.kind === 'relation'
-          ? []
-          : columnsAt(path.kind === 'embedded' ? path.place : rootOf(path.place.entity));
-    return [
-      ...joins.map((join, index) => ({ joins: joins.slice(0, index + 1), columns: join.target.defaultColumns })),
-      { joins, columns: own },
-    ];
-  };
-  const stated = (assignment.options.needs ?? []).flatMap((path) => wholeRows(followPath(place, path.split('.'))));
-  if (!end) return stated;
-  if (end.kind === 'column') {
-    return [...stated, { joins: end.joins, columns: end.column.metadata.isSelect ? [end.column] : [] }];
-  }
-  // A nested result or a key loads what it needs when it is shown.
-  return end.kind === 'unmapped' || assignment.isConverted || assignment.collection === 'map'
-    ? [...stated, ...wholeRows(end)]
-    : stated;
 }

@@ -1,0 +1,43 @@
+import type { Assignment } from '../mapper/assignment.js';
+import { hasHooks } from '../mapper/plan-code.js';
+import type { Plan } from '../mapper/plan.js';
+import { columnsAt, followPath, type PathEnd, type Place, rootOf } from './entity-path.js';
+import type { Need } from './view.js';
+
+/** Whether user code gets the whole row, so that nobody can tell which columns it reads. */
+export function seesEverything(plan: Plan): boolean {
+  return hasHooks(plan) || plan.assignments.some(({ options, isConverted }) => options.compute ?? isConverted);
+}
+
+/** Where the value of an assignment comes from, unless it is computed or constant. */
+export function sourceAt(place: Place, { from }: Assignment): PathEnd | undefined {
+  const names = from?.map((step) => step.name);
+  return names && followPath(place, names);
+}
+
+/** What has to be loaded for an assignment. */
+export function needsOf(assignment: Assignment, place: Place): Need[] {
+  const end = sourceAt(place, assignment);
+  const wholeRows = (path: PathEnd): Need[] => {
+    const joins = [...path.joins, ...(path.kind === 'relation' ? [path.relation] : [])];
+    const own =
+      path.kind === 'column'
+        ? [path.column]
+        : path.kind === 'relation'
+          ? []
+          : columnsAt(path.kind === 'embedded' ? path.place : rootOf(path.place.entity));
+    return [
+      ...joins.map((join, index) => ({ joins: joins.slice(0, index + 1), columns: join.target.defaultColumns })),
+      { joins, columns: own },
+    ];
+  };
+  const stated = (assignment.options.needs ?? []).flatMap((path) => wholeRows(followPath(place, path.split('.'))));
+  if (!end) return stated;
+  if (end.kind === 'column') {
+    return [...stated, { joins: end.joins, columns: end.column.metadata.isSelect ? [end.column] : [] }];
+  }
+  // A nested result or a key loads what it needs when it is shown.
+  return end.kind === 'unmapped' || assignment.isConverted || assignment.collection === 'map'
+    ? [...stated, ...wholeRows(end)]
+    : stated;
+}
