@@ -95,6 +95,19 @@ describeApp('the injected Mapper with entities', { entities: [Topic, Author, Ess
     },
   );
 
+  it('gives the whole path of a nested id with no row', async () => {
+    const source = form({ sections: sectionsOn(1, 99) });
+    await expect(mapper().mapAsync(source, Essay)).rejects.toMatchObject({ path: 'sections[1].topicId' });
+    await expect(mapper().mapAllAsync([form({}), source], Essay)).rejects.toMatchObject({
+      path: '[1].sections[1].topicId',
+    });
+  });
+
+  it('maps a plain object as the nested form that is declared for it', async () => {
+    const source = form({ sections: [{ topicId: 2, id: 7 }] });
+    expect(await mapper().mapAsync(source, Essay)).toEqual({ sections: [{ topic: law }] });
+  });
+
   it('gives the key of a relation in the type of the field, without waiting', async () => {
     const essay = await mapper().mapAsync(form({ topicId: 1, asideIds: [2, 1] }), Essay);
     expect(mapper().map(essay, EssayResult)).toEqual({ topic: 1, topicText: '1', asideIds: [2, 1] });

@@ -1,6 +1,15 @@
 import { Injectable, Scope } from '@nestjs/common';
-import { Mapping, MapsFrom, MapsTo, RestResource, type RestResourceOptions } from 'restzilla';
-import { Column, Entity, ManyToOne, PrimaryGeneratedColumn, ViewColumn, ViewEntity } from 'typeorm';
+import { defineMapping, Mapping, MapsFrom, MapsTo, RestResource, type RestResourceOptions } from 'restzilla';
+import {
+  ChildEntity,
+  Column,
+  Entity,
+  ManyToOne,
+  PrimaryGeneratedColumn,
+  TableInheritance,
+  ViewColumn,
+  ViewEntity,
+} from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import type { AppSetup } from '../support/app.js';
 import { startUpProblems } from '../support/assertions.js';
@@ -145,5 +154,52 @@ describe('mappings at start-up', () => {
       new RegExp(`${Summary.name}\\.custmer .*Did you mean "customer"\\?`),
     );
     expect(await problemsOf({})).toEqual([]);
+  });
+});
+
+class PartyResult {
+  id!: number;
+}
+
+class ContactResult extends PartyResult {
+  contact!: Customer;
+}
+
+@Entity()
+@TableInheritance({ column: { type: 'varchar', name: 'type' } })
+@RestResource({ resultType: PartyResult })
+class Party {
+  @PrimaryGeneratedColumn() id!: number;
+}
+
+@ChildEntity()
+class Shop extends Party {
+  @ManyToOne(() => Customer) owner!: Customer;
+}
+
+@ChildEntity()
+class Club extends Party {
+  @ManyToOne(() => Customer) chair!: Customer;
+}
+
+describe('subtypes at start-up', () => {
+  const shop = defineMapping(Shop, ContactResult, { fields: { contact: 'owner' } });
+  const club = defineMapping(Club, ContactResult, { fields: { contact: 'chair' } });
+  const problemsWith = (...subtypes: (typeof shop | typeof club)[]) =>
+    startUpProblems({
+      entities: [Customer, Party, Shop, Club],
+      options: { mapper: { mappings: [defineMapping(Party, PartyResult, { subtypes })] } },
+    });
+
+  it('refuses a list that leaves out a subclass', async () => {
+    expect(await problemsWith(shop)).toEqual([
+      'Club is not among the subtypes of the mapping from Party to PartyResult. Add it.',
+    ]);
+  });
+
+  it('refuses different relations under one name', async () => {
+    expect(await problemsWith(shop, club)).toEqual([
+      'PartyResult.contact shows different relations or nested results for different subclasses. Give each its own name.',
+    ]);
   });
 });

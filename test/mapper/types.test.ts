@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { createProgram, errorsIn, root } from '../support/compiler.js';
 
 const prelude = `
-  import { defineMapping, Mapper, Mapping, type MappingDefinition } from 'restzilla/mapper';
+  import { defineMapping, Mapper, Mapping, type MappingDefinition, type MappingScope } from 'restzilla/mapper';
   type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
   declare function typeOf<A>(value: A): { is<B>(...proof: Same<A, B> extends true ? [] : [never]): void };
   class Student { id!: number; name!: string; miles!: number }
@@ -53,6 +53,13 @@ const accepted: Record<string, string> = {
   'paths through collections': `
     class Roster { names!: string[]; size!: number }
     defineMapping(Course, Roster, { fields: { names: 'students.name', size: 'students.length' } });`,
+  'hooks that narrow their scope': `
+    type InCourse = MappingScope<Course, { user: string }>;
+    defineMapping(Car, CarDto, {
+      fields: { seats: 'seatCount' },
+      before: (car, dto, { context }: InCourse) => typeOf(context.user).is<string>(),
+      after(car, dto, { parent }: InCourse) { typeOf(car).is<Car>(); dto.make = parent.title; },
+    });`,
   'a relaxed policy': `defineMapping(Car, CarDto, { unmapped: 'warn' }).inverse();`,
   'an overridden inverse': `withDriver.inverse({ fields: { seatCount: { path: 'seats', convert: (n) => n - 1 } } });`,
   'an annotated definition': `const annotated: MappingDefinition<Car, CarDto> = carToDto; annotated.inverse();`,
