@@ -1,7 +1,9 @@
 import { HttpException } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
+import type { Column } from '../entity/column.js';
 import { relatedRows } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
-import { classOf } from '../mapper/class.js';
+import { classOf, isPlainObject, type Properties } from '../mapper/class.js';
 import { MappingError } from '../mapper/errors.js';
 import { type Batches, Run } from '../mapper/run.js';
 import { failureOf } from '../repository/dialect/dialects.js';
@@ -32,8 +34,8 @@ export async function mapForms(editing: Editing, forms: readonly FilledForm[]): 
   for (const filled of forms) {
     const { edit, form, parentForm, mergedStates } = filled;
     const { row, draft, previous, parent } = edit;
-    const run = new Run('mapInto', { context, request: { row, isNew: !previous }, mergedStates }, batches);
-    emptyDocuments(filled);
+    const request = { row, adopt: previous ? undefined : (made: object) => adopt(edit, made) };
+    const run = new Run('mapInto', { context, request, mergedStates }, batches);
     await reportRefusal(editing, edit, draft.at, async () => {
       const dispatcher = catalog.mapper.compiler.update.async.to(draft.input.definition ?? classOf(row));
       await dispatcher.map(form, run, parentForm, parent?.row, row);
@@ -46,14 +48,14 @@ export async function mapForms(editing: Editing, forms: readonly FilledForm[]): 
     const run = new Run('mapInto', { context }, batches);
     await reportRefusal(editing, edit, forms.length === 1 ? edit.draft.at : '', () => run.finishAsync());
   }
-  for (const { edit, leaves } of mapped) for (const leaf of leaves) checkColumn(editing, edit, leaf);
+  for (const { edit, leaves } of mapped) for (const leaf of leaves) checkColumns(editing, edit, leaf);
 }
 
-/** The mapper would update a stored document in place. It gets only what was sent, which `checkColumn` merges. */
-function emptyDocuments({ edit: { draft, row } }: FilledForm): void {
-  for (const [leaf, value] of draft.sent) {
-    if (leaf.kind !== 'document' || !leaf.assignment?.definition || value === null) continue;
-    leaf.column?.set(row, draft.mode === 'patch' && !leaf.isMany ? {} : undefined);
+/** Gives a new row what a factory has set. Its links and stamps stay, whatever the initializers say. */
+function adopt({ entity, row }: Edit, made: object): void {
+  const initial = entity.create() as Properties;
+  for (const [name, value] of Object.entries(made)) {
+    if (value !== undefined && !isDeepStrictEqual(value, initial[name])) (row as Properties)[name] = value;
   }
 }
 
@@ -68,19 +70,43 @@ async function reportRefusal({ errors }: Editing, edit: Edit, at: string, map: (
 }
 
 /** A converter may give anything, so what arrives in a column is checked like a value that was sent for it. */
-function checkColumn({ errors }: Editing, edit: Edit, leaf: Leaf): void {
-  const { draft } = edit;
-  const through = leaf.kind === 'value' ? leaf.through : undefined;
-  const column = leaf.kind === 'relation' ? undefined : (through?.column ?? leaf.column);
-  const [row, previous] = [edit.row, edit.previous].map((owner) =>
-    owner && through ? relatedRows(through.relation, owner)[0] : owner,
-  );
-  const value = row && column?.get(row);
-  if (!row || !column || value === undefined || (previous && value === column.get(previous))) return;
+function checkColumns({ errors }: Editing, { draft, row, previous }: Edit, leaf: Leaf): void {
   const fail = (message: string): void => void errors.push({ field: fieldOf(draft, leaf), message });
+  const check = (column: Column | undefined, [now, before]: (object | undefined)[]): void => {
+    if (column && now) checkColumn(column, now, before, draft.mode === 'patch', fail);
+  };
+  const owners = [row, previous];
+  if (leaf.kind === 'value' && leaf.through) {
+    const { relation, column } = leaf.through;
+    check(
+      column,
+      owners.map((owner) => owner && relatedRows(relation, owner)[0]),
+    );
+  } else if (leaf.kind !== 'relation') check(leaf.column, owners);
+  for (const column of leaf.otherColumns ?? []) {
+    if (column.isServerOwned) column.set(row, previous && column.get(previous));
+    else check(column, owners);
+  }
+}
+
+function checkColumn(
+  column: Column,
+  row: object,
+  previous: object | undefined,
+  isPatch: boolean,
+  fail: (message: string) => void,
+): void {
+  const [value, stored] = [column.get(row), previous && column.get(previous)];
+  if (value === undefined || value === stored) return;
   if (value === null) return column.metadata.isNullable ? undefined : fail('must not be null');
   const json = plainJson(toJson(column.type, value));
-  const whole =
-    draft.mode === 'patch' && column.type.kind === 'json' ? mergePatch(previous && column.get(previous), json) : json;
+  const whole = isPatch && column.type.kind === 'json' ? mergePatch(stored, withoutStoredNulls(json, stored)) : json;
   attempt(() => column.set(row, column.type.parse(whole)), fail);
+}
+
+/** A document that was updated in place still has its stored nulls, which a merge would take for removals. */
+function withoutStoredNulls(json: unknown, stored: unknown): unknown {
+  if (!isPlainObject(json) || !isPlainObject(stored)) return json;
+  const changes = Object.entries(json).filter(([key, value]) => value !== null || stored[key] !== null);
+  return Object.fromEntries(changes.map(([key, value]) => [key, withoutStoredNulls(value, stored[key])]));
 }

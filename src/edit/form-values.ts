@@ -1,13 +1,12 @@
 import { keyIn } from '../entity/column.js';
 import { relatedRows } from '../entity/relation.js';
-import { shallowCopy } from '../entity/snapshot.js';
-import type { Assignment } from '../mapper/assignment.js';
-import { construct, isPlainObject, type Properties } from '../mapper/class.js';
+import { construct, type Properties } from '../mapper/class.js';
 import type { InputObject, Leaf } from '../resource/input.js';
 import { toJson, tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
 import { fillLeftOut } from './left-out.js';
+import { MergedStates } from './merged-state.js';
 import { validateEdit } from './validate-edit.js';
 import { canRead } from './write-rules.js';
 
@@ -76,51 +75,14 @@ export async function prepareForm(editing: Editing, edit: Edit, leftOut: readonl
   const merged = buildForm(input, new Map([...current, ...values]));
   await validateEdit(editing, edit, merged, () => buildForm(input, current));
 
+  const { planner } = caller.operation.resource.catalog.bench;
   const form = buildForm(input, new Map([...values, ...defaulted.map((leaf) => [leaf, null] as const)]), !previous);
   return {
     edit,
     form,
     parentForm: parent?.draft.input.isForm ? buildForm(parent.draft.input, parent.draft.sent) : undefined,
     leaves: [...values.keys()],
-    mergedStates: mode === 'patch' ? mergedStatesOf(editing, input, form, merged, previous!) : undefined,
+    mergedStates:
+      mode === 'patch' ? new MergedStates(planner, previous!, readable).addForm(input, form, merged) : undefined,
   };
-}
-
-/** Pairs a partial form, and each one inside it, with the state that it leads to. */
-function mergedStatesOf(
-  editing: Editing,
-  object: InputObject,
-  form: Properties,
-  merged: Properties,
-  row: object,
-  states = new Map<object, object>(),
-): Map<object, object> {
-  const { planner } = editing.caller.operation.resource.catalog.bench;
-  const addDocument = (partial: unknown, stored: unknown, assignment: Assignment | undefined): unknown => {
-    const pair = assignment && planner.nestedPair(assignment);
-    if (!pair || assignment.collection || !partial || !isPlainObject(stored)) return partial;
-    const whole = shallowCopy(partial);
-    for (const inner of planner.plan(...pair).assignments) {
-      const name = inner.from?.length === 1 ? inner.from[0]!.name : undefined;
-      if (name === undefined) continue;
-      const held = inner.to.reduce<unknown>((holder, step) => (holder as Properties | undefined)?.[step.name], stored);
-      whole[name] = whole[name] === undefined ? undone(inner, held) : addDocument(whole[name], held, inner);
-    }
-    states.set(partial, whole);
-    return whole;
-  };
-  for (const field of object.fields.values()) {
-    const [partial, whole] = [form[field.name] as Properties, merged[field.name] as Properties];
-    if (field.kind === 'group') mergedStatesOf(editing, field.object, partial, whole, row, states);
-    else if (field.kind === 'document') addDocument(partial, field.column?.get(row), field.assignment);
-  }
-  return states.set(form, merged);
-}
-
-function undone({ undo }: Assignment, stored: unknown): unknown {
-  try {
-    return stored === undefined || stored === null ? stored : undo?.(stored);
-  } catch {
-    return undefined;
-  }
 }

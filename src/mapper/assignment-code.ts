@@ -1,16 +1,17 @@
 import type { Assignment } from './assignment.js';
 import type { FieldShape, Link } from './class-shape.js';
-import { type Class, isClass } from './class.js';
+import { type Class, isClass, isPlainObject } from './class.js';
 import { type CodeContext, scopeCode, settle } from './code-context.js';
 import { type Code, literal, member } from './code.js';
 import { locate, MappingError } from './errors.js';
 import type { AnyConverter, Converter, ConverterScope } from './options.js';
 import { isPlain, plainCode } from './plain-code.js';
+import type { Plan } from './plan.js';
 import { collect, converterFailure, dataOf, elementsOf, fresh, isCollection, pluck } from './runtime.js';
 import { convertScalar, SCALARS } from './scalars.js';
 
 /** The statements for one assignment. They share the variable `value`. */
-export function assignmentCode(assignment: Assignment, context: CodeContext): string {
+export function assignmentCode(assignment: Assignment, plan: Plan, context: CodeContext): string {
   const { options, to } = assignment;
   const { code } = context;
   const link = to.at(-1)!.link;
@@ -23,7 +24,11 @@ export function assignmentCode(assignment: Assignment, context: CodeContext): st
     ${readCode(assignment, context)}
     ${options.convert ? convertersCode(assignment, context) : ''}
     ${isPlain(assignment, context) ? plainCode(assignment, context) : storeCode(assignment, context)}`;
-  return link && isDirect(assignment) ? `if (!run.options?.request) { ${statements} }` : statements;
+  // A route links the first relation that a field is read into.
+  const first = plan.assignments.find(({ from }) => from?.[0]!.name === assignment.from?.[0]!.name);
+  return link && isDirect(assignment) && first === assignment
+    ? `if (!run.options?.request) { ${statements} }`
+    : statements;
 }
 
 /** A definition's fields are named after the target, of which a client knows nothing. */
@@ -60,6 +65,14 @@ function targetCode(steps: readonly FieldShape[]): string {
 
 function currentCode(steps: readonly FieldShape[]): string {
   return steps.reduce((object, step) => member(`${object}?.`, step.heldIn ?? step.name), 'target');
+}
+
+/** The nested object to update in place. A request that is no patch replaces a document. */
+function existingCode(to: readonly FieldShape[]): string {
+  const existing = `(into ?? kept) && ${currentCode(to)}`;
+  return to.at(-1)!.isDocument
+    ? `run.options?.request && !run.options.mergedStates ? undefined : ${existing}`
+    : existing;
 }
 
 function defaultCondition(to: readonly FieldShape[]): string {
@@ -144,19 +157,16 @@ function linkCode(assignment: Assignment, link: Link, context: CodeContext): str
   const load = isAsync
     ? `run.link(${code.refer(link)}, { name: field, keys: ${keys}, assign: ${assign} });`
     : `throw run.mustWait(${literal(`${name} has to be loaded from the database`)});`;
-  return `if (${keys}.some((key) => typeof key !== 'object')) { ${load} }
+  // What a client sends may only name a row, which is then loaded within the client's scope.
+  const isSent = assignment.isConverted ? '' : ` || (run.options?.request && ${code.refer(isPlainObject)}(key))`;
+  return `if (${keys}.some((key) => typeof key !== 'object'${isSent})) { ${load} }
     else { ${valueCode(assignment, context)} ${writeCode(to, code)} }`;
 }
 
 function valueCode(assignment: Assignment, context: CodeContext): string {
   const { code } = context;
   const { collection, type } = assignment;
-  const single = elementCode(
-    'value',
-    assignment,
-    context,
-    context.updates ? `into && ${currentCode(assignment.to)}` : undefined,
-  );
+  const single = elementCode('value', assignment, context, context.updates ? existingCode(assignment.to) : undefined);
   const each = elementCode('element', assignment, context);
   if (!collection && (single === '' || (type && !assignment.options.type))) return single;
   const elements = `{
@@ -190,8 +200,9 @@ function elementCode(variable: string, assignment: Assignment, context: CodeCont
         `if (Object(${variable}) instanceof ${code.refer(from)}) { ${converterCode(convert, variable, assignment, context)} } else `,
     );
   const scalar = SCALARS.get(type);
+  const unwrap = from?.at(-1)!.unwrap;
   const converted = scalar
-    ? `if (${scalar.tag ? `typeof ${variable} !== ${literal(scalar.tag)}` : `!(${variable} instanceof ${code.refer(type)})`}) ${variable} = ${code.refer(convertScalar)}(${variable}, ${code.refer(type)});`
+    ? `if (${scalar.tag ? `typeof ${variable} !== ${literal(scalar.tag)}` : `!(${variable} instanceof ${code.refer(type)})`}) ${variable} = ${code.refer(convertScalar)}(${unwrap ? `${code.refer(unwrap)}(${variable})` : variable}, ${code.refer(type)});`
     : nestedCode(variable, assignment, context, existing);
   return key + (custom.length === 0 ? converted : `${custom.join('')} { ${converted} }`);
 }
@@ -221,6 +232,6 @@ function nestedCode(variable: string, assignment: Assignment, context: CodeConte
 /** A plain object, as a body that nothing has transformed holds, is mapped as the class that its field declares. */
 function asDeclaredCode(variable: string, { from, options }: Assignment, { code, planner }: CodeContext): string {
   const type = from?.at(-1)?.type;
-  if (options.convert || !planner.shapes.isStructured(type) || planner.shapes.isKnown(type)) return variable;
+  if (options.convert || !planner.shapes.isStructured(type) || !planner.directsMapping(type)) return variable;
   return `${variable} instanceof ${code.refer(type)} ? ${variable} : run.instanceFor(${variable}, ${code.refer(type)})`;
 }

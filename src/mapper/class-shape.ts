@@ -31,6 +31,10 @@ export interface FieldShape extends TypeShape {
   readonly values?: readonly unknown[];
   /** A calendar date, held as `yyyy-MM-dd`. */
   readonly dateOnly?: boolean;
+  /** A JSON column. */
+  readonly isDocument?: boolean;
+  /** Gives the scalar that a value object is stored as. */
+  readonly unwrap?: (value: unknown) => unknown;
   /** The property that holds the value, where reading `name` would load it. */
   readonly heldIn?: string;
 }

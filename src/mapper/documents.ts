@@ -18,6 +18,7 @@ export class Documents {
   constructor(
     private readonly shapes: Shapes,
     private readonly mappings: readonly Definition[],
+    private readonly isForm: (type: Class) => boolean,
   ) {}
 
   complete({ target, definition }: Pair, assignment: Assignment): Assignment {
@@ -42,6 +43,8 @@ export class Documents {
   }
 
   private registered(type: Class): Definition | undefined {
+    // A mapping from any other class may well be for showing it.
+    if (!this.isForm(type)) return undefined;
     return this.mappings.find(({ source, target }) => source === type && !this.shapes.isKnown(target));
   }
 

@@ -9,9 +9,10 @@ import { convertScalar, SCALARS } from './scalars.js';
 
 /** Whether a value needs at most the built-in conversion to a primitive type, and lands on the target itself. */
 export function isPlain(assignment: Assignment, { converters }: CodeContext): boolean {
-  const { type, collection, translate, takesKey, options, to } = assignment;
+  const { type, collection, translate, takesKey, options, from, to } = assignment;
   const mayBeList = collection ?? options.type;
-  const isTranslated = translate ?? (takesKey || converters.some((converter) => converter.to === type));
+  const isTranslated =
+    translate ?? from?.at(-1)!.unwrap ?? (takesKey || converters.some((converter) => converter.to === type));
   const isOwnField = to.length === 1 && !to[0]!.link;
   return SCALARS.get(type)?.tag !== undefined && !mayBeList && !isTranslated && isOwnField && !('default' in options);
 }

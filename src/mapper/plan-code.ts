@@ -8,7 +8,7 @@ import type { MapOptions } from './options.js';
 import { flatCode, isFlat } from './plain-code.js';
 import type { Plan } from './plan.js';
 import { type BatchHook, Run } from './run.js';
-import { adopt, fillGaps, finished } from './runtime.js';
+import { fillGaps, finished } from './runtime.js';
 
 /** What follows the source, for a function that maps one object of a run. */
 export type Step = [run: Run, parentSource?: object, parentTarget?: object, into?: object];
@@ -28,17 +28,18 @@ export function planCode(plan: Plan, guard: (parameters: string) => string, cont
     ${guard(parameters)}
     ${isWholeCall ? `const run = new ${code.refer(Run)}('map', options); let parentSource, parentTarget, into;` : ''}
     ${isRecursive ? `const made = run.mappedBy(${code.refer(plan)}); if (made.has(source)) return ${code.refer(finished)}(made.get(source));` : ''}
+    ${updates ? `const kept = run.options?.mergedStates && ${code.refer(isPlainObject)}(into) ? into : undefined;` : ''}
     ${updates && plan.definition ? `if (into !== undefined && parentTarget !== undefined && into !== run.options?.request?.row && ${replacesCode(plan, context)}) into = undefined;` : ''}
-    let target = ${readsFirst ? 'undefined' : `${updates ? 'into ?? ' : ''}${factory ? '{}' : `new ${code.refer(plan.target)}()`}`};
+    let target = ${readsFirst ? 'undefined' : firstTargetCode(plan, context)};
     ${isRecursive ? `made.set(source, ${factory ? 'into' : 'target'});` : ''}
     ${hookCalls(plan, 'before', context).join('\n')}
     let field, value, lateNulls;
     try {
-      ${readsFirst ? flatCode(plan, context) : plan.assignments.map((assignment) => assignmentCode(assignment, context)).join('\n')}
+      ${readsFirst ? flatCode(plan, context) : plan.assignments.map((assignment) => assignmentCode(assignment, plan, context)).join('\n')}
     } catch (error) { throw ${code.refer(locate)}(error, field); }
     ${plan.assignments.some(({ to }) => to.length > 1) ? 'lateNulls?.forEach((write) => write());' : ''}
     ${factory ? `if (into === undefined) target = ${code.refer(fillGaps)}(${settle(context, made)}, target);` : ''}
-    ${factory && updates ? `else if (into === run.options?.request?.row && run.options.request.isNew) ${code.refer(adopt)}(target, ${settle(context, made)});` : ''}
+    ${factory && updates ? `else if (into === run.options?.request?.row) run.options.request.adopt?.(${settle(context, made)});` : ''}
     ${factory && isRecursive ? 'made.set(source, target);' : ''}
     ${isAsync && after ? `if (run.links) run.afterLinks(async () => { ${after} }); else` : ''} { ${after} }
     ${batchHooks(plan)
@@ -47,6 +48,12 @@ export function planCode(plan: Plan, guard: (parameters: string) => string, cont
     ${isWholeCall ? 'if (run.batches) run.finish();' : ''}
     return target;
   }`;
+}
+
+/** A factory gets its values in a plain object. In a patch, those of a stored document are `kept` among them. */
+function firstTargetCode({ definition, target }: Plan, { code, updates }: CodeContext): string {
+  if (definition?.settings.factory) return updates ? 'into ?? { ...kept }' : '{}';
+  return `${updates ? 'into ?? ' : ''}new ${code.refer(target)}()`;
 }
 
 /** Whether an existing nested value gives way to a new one: it is immutable, or of another subtype. */
@@ -71,7 +78,7 @@ function hookCalls(plan: Plan, kind: 'before' | 'after', context: CodeContext): 
   const calls = [
     ...declaredHooks(plan.source, kind).map((name) => `${member('source', name)}?.(target, ${scopeCode('source')})`),
     ...(isMade ? declaredHooks(plan.target, kind) : []).map(
-      (name) => `target[${literal(name)}](source, ${scopeCode('target')})`,
+      (name) => `target[${literal(name)}]?.(source, ${scopeCode('target')})`,
     ),
     ...defined.map((hook) => `${context.code.refer(hook)}(source, target, ${scopeCode('target')})`),
   ];

@@ -1,7 +1,7 @@
 import type { Assignment } from './assignment.js';
 import { declaredType } from './class-shape.js';
 import { type Class, isClass, lineage } from './class.js';
-import { markedPairs } from './decorators.js';
+import { declaredFields, markedPairs } from './decorators.js';
 import { MappingDefinition } from './definition.js';
 import { Documents } from './documents.js';
 import type { MapperOptions } from './options.js';
@@ -32,7 +32,7 @@ export class Planner {
     private readonly options: MapperOptions,
   ) {
     this.mappings = withSubtypes(options.mappings ?? []);
-    this.documents = new Documents(shapes, this.mappings);
+    this.documents = new Documents(shapes, this.mappings, (type) => this.hasRole(type, 'form'));
   }
 
   plan(source: Class, destination: Destination): Plan {
@@ -77,6 +77,12 @@ export class Planner {
     const { definition, problems } = this.plan(source, destination);
     if (!definition && problems.length > 0) this.plans.get(destination)!.set(source, base);
     return this.check(source, destination, findings);
+  }
+
+  /** Whether a source class has a say in its mapping, which a plain object in its place has to obey too. */
+  directsMapping(type: Class): boolean {
+    const hasRules = declaredFields(type).size > 0 || this.mappings.some(({ source }) => source === type);
+    return !this.shapes.isKnown(type) && (hasRules || this.hasRole(type, 'form'));
   }
 
   /** What updates an existing object: a mapping to a class above its own fits it too. */

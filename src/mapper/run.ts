@@ -6,7 +6,11 @@ import type { MapOptions, NullPolicy } from './options.js';
 /** What a route adds to a call that maps a request's form. */
 export interface FormOptions extends MapOptions {
   /** The caller resolves relations, decides what a field that was left out becomes, and has made the row itself. */
-  readonly request?: { readonly row: object; readonly isNew: boolean };
+  readonly request?: {
+    readonly row: object;
+    /** For a new row: takes over the values of what a factory has made. */
+    readonly adopt?: (made: object) => void;
+  };
   /** For a patch: each partial form's merged state, which computed fields read. Defaults do not apply. */
   readonly mergedStates?: ReadonlyMap<object, object>;
 }

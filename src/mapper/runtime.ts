@@ -57,11 +57,6 @@ export function fillGaps(target: Properties, values: Properties): Properties {
   return target;
 }
 
-/** Gives a row that a route has already made the values that a factory would have given it. */
-export function adopt(row: Properties, made: Properties): void {
-  for (const [name, value] of Object.entries(made)) if (value !== undefined) row[name] = value;
-}
-
 /** The target already made for a source that is met again. A factory has none until all its values are mapped. */
 export function finished(target: object | undefined): object {
   if (!target) throw new MappingError('closes a cycle, which a factory cannot build');

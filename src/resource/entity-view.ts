@@ -68,7 +68,7 @@ export function readOf({ rules }: Workbench, property: Column | Relation, guard?
   return original ? both(own.read, rules.ofProperty(original).read) : own.read;
 }
 
-function belongsToSubtype({ holder, embeddeds, entity }: Column | Relation): boolean {
+export function belongsToSubtype({ holder, embeddeds, entity }: Column | Relation): boolean {
   return embeddeds.length === 0 && holder !== entity.type;
 }
 

@@ -37,6 +37,8 @@ interface FieldBase {
   readonly write: Rule;
   /** How a form's field is mapped. */
   readonly assignment?: Assignment;
+  /** The columns that a definition sets from parts of it, or by reading it again. */
+  readonly otherColumns?: readonly Column[];
 }
 
 export interface ValueInput extends FieldBase {
@@ -46,6 +48,8 @@ export interface ValueInput extends FieldBase {
   readonly column?: Column;
   /** The relation through which a form writes to another row, and the column there. */
   readonly through?: { readonly relation: Relation; readonly column?: Column };
+  /** The relation that a converter fills from it. */
+  readonly links?: Relation;
   readonly isNullable: boolean;
 }
 
@@ -86,8 +90,9 @@ export function labelOf({ path }: InputField): string {
 
 /** The columns of the row that a field sets. */
 export function columnsOf(leaf: Leaf): readonly Column[] {
-  if (leaf.kind === 'relation') return leaf.relation.isOwner ? leaf.relation.sourceColumns : [];
-  return leaf.column ? [leaf.column] : [];
+  const relation = leaf.kind === 'relation' ? leaf.relation : leaf.kind === 'value' ? leaf.links : undefined;
+  if (relation) return relation.isOwner ? relation.sourceColumns : [];
+  return leaf.kind !== 'relation' && leaf.column ? [leaf.column] : [];
 }
 
 export function isRequiredColumn(column: Column): boolean {

@@ -2,6 +2,7 @@ import { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { joinPath } from '../errors/problem.js';
 import { isDirect } from '../mapper/assignment-code.js';
+import type { Assignment } from '../mapper/assignment.js';
 import type { FieldShape } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
 import type { MappingDefinition } from '../mapper/definition.js';
@@ -105,22 +106,20 @@ export class Inputs {
       if (!shape.writable || (assignment && !assignment.from)) return [];
       // A definition may pick the field apart, in which case no one column holds it.
       const whole = assignment?.from!.length === 1 ? assignment : undefined;
-      const ends = readers.map(
-        ({ to }) =>
-          place &&
-          followPath(
-            place,
-            to.map(({ name }) => name),
-          ),
-      );
-      const end = whole && ends[0];
+      const end = whole && place && endOf(place, whole);
+      const others = readers
+        .filter((reader) => reader !== whole)
+        .flatMap((reader) => endsInside(endOf(place!, reader)));
       const column = end?.kind === 'column' && end.joins.length === 0 ? end.column : undefined;
-      const write = [undefined, ...ends].map((one) => this.writeOf(type, shape.name, one)).reduce(both, outer);
+      const write = [end, ...others].map((one) => this.writeOf(type, shape.name, one)).reduce(both, outer);
       if (!write || (end?.kind === 'column' && end.column.isServerOwned)) {
         if (assignment) closed.set(shape.name, column);
         return [];
       }
-      const base = { name: shape.name, path: [...prefix, shape.name], write, assignment: whole };
+      const otherColumns = others.flatMap((one) =>
+        one.kind === 'column' && one.joins.length === 0 ? [one.column] : [],
+      );
+      const base = { name: shape.name, path: [...prefix, shape.name], write, assignment: whole, otherColumns };
       const field = this.formField(type, shape, base, end);
       return [
         field.kind === 'relation' ? { ...field, skipsNull: plan?.definition?.setting('nulls') === 'skip' } : field,
@@ -141,7 +140,7 @@ export class Inputs {
   private formField(
     form: Class,
     shape: FieldShape,
-    base: Pick<InputField, 'name' | 'path' | 'write' | 'assignment'>,
+    base: Pick<InputField, 'name' | 'path' | 'write' | 'assignment' | 'otherColumns'>,
     end: PathEnd | undefined,
   ): InputField {
     const { planner, findings } = this.bench;
@@ -190,6 +189,7 @@ export class Inputs {
       type: formValueType(shape, assignment, target),
       column,
       through: through && { relation: through, column: end!.joins.length === 1 ? target : undefined },
+      links: end?.kind === 'relation' && !through ? end.relation : undefined,
       isNullable: acceptsNull,
     };
   }
@@ -203,6 +203,18 @@ export class Inputs {
     }
     return this.documents.get(type)!;
   }
+}
+
+function endOf(place: Place, { to }: Assignment): PathEnd {
+  const names = to.map(({ name }) => name);
+  return followPath(place, names);
+}
+
+/** An embedded object stands for everything in it. */
+function endsInside(end: PathEnd): PathEnd[] {
+  if (end.kind !== 'embedded') return [end];
+  const { place, joins } = end;
+  return place.entity.namesUnder(place.prefix).flatMap((name) => endsInside(followPath(place, [name], joins)));
 }
 
 function objectOf(type: Class, fields: readonly InputField[]): InputObject {

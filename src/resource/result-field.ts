@@ -1,13 +1,14 @@
 import type { Column } from '../entity/column.js';
 import type { Assignment } from '../mapper/assignment.js';
 import type { TypeShape } from '../mapper/class-shape.js';
+import { isScalarType } from '../mapper/scalars.js';
 import { both, type Rule } from '../security/rule.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { arrayType } from '../value/json-types.js';
 import { enumType, textType } from '../value/simple-types.js';
 import { parseOperand, type ValueType } from '../value/value-type.js';
 import type { PathEnd } from './entity-path.js';
-import { canCompare } from './entity-view.js';
+import { belongsToSubtype, canCompare } from './entity-view.js';
 import type { ValueField, ViewField } from './view.js';
 import type { Workbench } from './workbench.js';
 
@@ -73,7 +74,7 @@ export function columnField(
     ...base,
     kind: 'value',
     type: isList ? arrayType(type, isNullable) : type,
-    isOptional: false,
+    isOptional: belongsToSubtype(column),
     isNullable: (isNullable && (options.default ?? null) === null) || !!table?.some(([, to]) => to === null),
     column,
     // A formatted date may show less than its column holds.
@@ -88,8 +89,10 @@ export function isCopy(assignment: Assignment, end: PathEnd | undefined): boolea
   return !assignment.type || assignment.type === assignment.from!.at(-1)!.type;
 }
 
-function shownType(assignment: Assignment, { type }: Column): ValueType {
+function shownType(assignment: Assignment, column: Column): ValueType {
   const { table, translate, options } = assignment;
+  // For a scalar field, the mapper has taken a value object to its stored form.
+  const type = column.type.heldClass && isScalarType(assignment.type) ? column.stored : column.type;
   if (table) {
     return enumType(
       [...new Set([...table.map(([, to]) => to), options.default])].filter(

@@ -72,3 +72,24 @@ describe('a plain object in a field that declares a form', () => {
     expect({}).not.toHaveProperty('isApproved');
   });
 });
+
+it('a plain object is mapped although its declared class has a private field', () => {
+  class Address {
+    #city = '';
+    get city() {
+      return this.#city;
+    }
+    zip!: string;
+  }
+  class AddressDto {
+    city!: string;
+    zip!: string;
+  }
+  class User {
+    @Mapping() address!: Address;
+  }
+  class UserDto {
+    @Mapping() address!: AddressDto;
+  }
+  expect(new Mapper().map(Object.assign(new User(), { address: { zip: '1' } }), UserDto).address).toEqual({ zip: '1' });
+});
