@@ -2,6 +2,7 @@ import { validationProblem } from '../errors/problem.js';
 import type { Leaf, RelationInput } from '../resource/input.js';
 import { hasStamps } from '../security/scope.js';
 import { editChildren } from './children.js';
+import { checkConvertedLinks } from './converted-links.js';
 import type { Edit, Editing } from './edit.js';
 import { linkForeignKeys } from './foreign-keys.js';
 import { type FilledForm, mapForms } from './form-mapping.js';
@@ -48,7 +49,10 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
     if (form) forms.push(form);
   }
   // Converters and hooks are written for valid forms.
-  if (editing.errors.length === 0 && forms.length > 0) await mapForms(editing, forms);
+  if (editing.errors.length === 0 && forms.length > 0) {
+    await mapForms(editing, forms);
+    await checkConvertedLinks(editing, edits);
+  }
   await linkForeignKeys(editing, edits);
 }
 

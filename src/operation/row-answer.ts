@@ -1,12 +1,12 @@
 import { leavesScope } from '../edit/save.js';
 import { type Key, keyIn } from '../entity/column.js';
-import type { Join } from '../entity/relation.js';
-import { createInstance, isLazyState } from '../entity/typeorm-internals.js';
+import { isLazyState } from '../entity/typeorm-internals.js';
 import type { Properties } from '../mapper/class.js';
 import { allOf, EVERY_ROW, rowsOf } from '../repository/condition.js';
 import { readByKeys } from '../repository/read-rows.js';
 import type { Reading } from '../request/reading.js';
 import type { Answer } from '../response/answer.js';
+import { blankRow } from '../response/blank-row.js';
 import { entityTag } from '../response/entity-tag.js';
 import { present } from '../response/presenter.js';
 import { hasStamps } from '../security/scope.js';
@@ -53,14 +53,6 @@ export async function readBack(call: Call, reading: Reading, saved: readonly obj
     if (outline.source && !outline.source.get(row)) outline.source.set(row, blankRow(outline.source, row));
     return showsSaved ? withUnmapped(call, row, given) : row;
   });
-}
-
-/** Stands in for a row that the `queryType` does not list. The entity's own values could show what the view masks. */
-function blankRow({ target, sourceColumns, targetColumns }: Join, row: object): object {
-  const blank = createInstance(target.metadata);
-  for (const column of target.columns) column.set(blank, null);
-  targetColumns.forEach((column, index) => column.set(blank, sourceColumns[index]!.get(row)));
-  return blank;
 }
 
 /** A result of the operation's own may show what only the service knows, such as a token that is given out once. */

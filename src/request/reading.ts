@@ -1,4 +1,4 @@
-import { allOf, type Condition, type Deleted, EVERY_ROW, exists, rowsOf } from '../repository/condition.js';
+import { allOf, anyOf, type Condition, type Deleted, EVERY_ROW, exists, rowsOf } from '../repository/condition.js';
 import type { RouteQuery } from '../repository/list-query.js';
 import type { SortKey } from '../repository/order.js';
 import type { Presentation } from '../resource/resource.js';
@@ -34,9 +34,12 @@ export function parseReading(
   if (!scope) throw caller.refusal('do this');
   const outline = outlineFor(caller, presentation, parameters.takeList('include'), parameters.takeList('fields'));
   const hasSource: Condition = presentation.source ? exists(presentation.source, EVERY_ROW) : EVERY_ROW;
+  // Seeing a deleted row takes the right to restore it, which a subclass may narrow.
+  const restorable = deleted === 'exclude' ? EVERY_ROW : caller.subtypeCondition(entity, 'restore');
+  const isSeen = restorable === EVERY_ROW ? EVERY_ROW : anyOf(rowsOf(entity), restorable);
   const query: RouteQuery = {
     selection: outline.selection,
-    reach: allOf(rowsOf(entity, deleted), scope.condition, hasSource),
+    reach: allOf(rowsOf(entity, deleted), isSeen, scope.condition, hasSource),
     filter: EVERY_ROW,
     order: [],
     paging: { kind: 'all' },

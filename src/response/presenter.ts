@@ -5,6 +5,7 @@ import { MappingError } from '../mapper/errors.js';
 import type { View } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
 import { toJson } from '../value/value-type.js';
+import { blankResult, isBlank } from './blank-row.js';
 import type { Outline } from './outline.js';
 import type { NestedProjection, Projection } from './projection.js';
 
@@ -102,9 +103,17 @@ function isRepeat({ view, key, parent }: Ancestry): boolean {
   return false;
 }
 
-async function mapToResults(caller: Caller, { type }: View, rows: readonly object[]): Promise<object[]> {
+async function mapToResults(caller: Caller, view: View, rows: readonly object[]): Promise<object[]> {
+  if (rows.some(isBlank)) {
+    const results = await mapToResults(
+      caller,
+      view,
+      rows.filter((row) => !isBlank(row)),
+    );
+    return rows.map((row) => (isBlank(row) ? blankResult(view, row) : results.shift()!));
+  }
   try {
-    return (await caller.operation.resource.catalog.mapper.mapAllAsync(rows, type, {
+    return (await caller.operation.resource.catalog.mapper.mapAllAsync(rows, view.type, {
       context: caller.info,
     })) as object[];
   } catch (error) {

@@ -3,7 +3,17 @@ import type { EntityModel } from '../entity/entity-model.js';
 import { type Join, Relation } from '../entity/relation.js';
 import { Problem } from '../errors/problem.js';
 import { isThenable } from '../mapper/run.js';
-import { allOf, anyOf, compare, type Condition, EVERY_ROW, NO_ROW, not, rowsOf } from '../repository/condition.js';
+import {
+  allOf,
+  anyOf,
+  compare,
+  type Condition,
+  EVERY_ROW,
+  isNull,
+  NO_ROW,
+  not,
+  rowsOf,
+} from '../repository/condition.js';
 import { failureOf } from '../repository/dialect/dialects.js';
 import { IncompleteConditions } from '../repository/find-conditions.js';
 import { guardedSubtypes, type SubtypeAccess } from '../resource/inheritance.js';
@@ -127,17 +137,24 @@ export class Caller implements Identity {
     return allOf(rowsOf(target), this.relatedScope(target)?.condition ?? NO_ROW);
   }
 
-  /** Takes out of a scope the rows that their own subclass keeps from this caller. */
-  private withinSubtypes(scope: Scope, entity: EntityModel, name: OperationName): Scope {
-    if (!entity.discriminator) return scope;
-    const conditions = guardedSubtypes(entity, name).flatMap((access) => {
+  /** Leaves out the rows that their own subclass keeps from this caller. */
+  subtypeCondition(entity: EntityModel, name: OperationName): Condition {
+    const { discriminator } = entity;
+    if (!discriminator) return EVERY_ROW;
+    const conditions = guardedSubtypes(entity, name).map((access) => {
       const { subtype, rule } = access;
       const own = (this.allows(rule) && this.askScope(access, access.scope, subtype, name)?.condition) || NO_ROW;
-      const isOther = not(compare(entity.discriminator!, '=', subtype.metadata.discriminatorValue));
-      return own === EVERY_ROW ? [] : [anyOf(isOther, own)];
+      const isOther = not(compare(discriminator, '=', subtype.metadata.discriminatorValue));
+      return own === EVERY_ROW ? own : anyOf(isOther, isNull(discriminator), own);
     });
-    if (conditions.length === 0) return scope;
-    return { ...scope, condition: allOf(scope.condition, ...conditions), isOnlyStamps: false };
+    return allOf(...conditions);
+  }
+
+  private withinSubtypes(scope: Scope, entity: EntityModel, name: OperationName): Scope {
+    const condition = this.subtypeCondition(entity, name);
+    return condition === EVERY_ROW
+      ? scope
+      : { ...scope, condition: allOf(scope.condition, condition), isOnlyStamps: false };
   }
 
   private askScope(

@@ -1,0 +1,42 @@
+import { identifyRow, isComplete, keyIn } from '../entity/column.js';
+import { type Relation, relatedRows } from '../entity/relation.js';
+import { EVERY_ROW, NO_ROW } from '../repository/condition.js';
+import { readByKeys } from '../repository/read-rows.js';
+import { Selection } from '../repository/selection.js';
+import { fieldOf } from '../request/draft.js';
+import type { Leaf } from '../resource/input.js';
+import type { Edit, Editing } from './edit.js';
+import { MISSING_ROW } from './links.js';
+
+/** A converter may look a row up in any way, but a stored one has to be in the caller's scope to be linked. */
+export async function checkConvertedLinks(editing: Editing, edits: readonly Edit[]): Promise<void> {
+  for (const leaf of new Set(edits.flatMap(({ draft }) => [...draft.sent.keys()]))) {
+    if (leaf.kind !== 'value' || !leaf.links) continue;
+    const senders = edits.filter(({ draft }) => draft.sent.has(leaf));
+    await check(editing, leaf, leaf.links, senders);
+  }
+}
+
+async function check(
+  { caller, errors }: Editing,
+  leaf: Leaf,
+  relation: Relation,
+  edits: readonly Edit[],
+): Promise<void> {
+  const { target, isOwner, sourceColumns, targetColumns } = relation;
+  const scope = (await caller.decide(() => caller.relatedScope(target)))?.condition ?? NO_ROW;
+  if (scope === EVERY_ROW) return;
+  const isKept = ({ previous }: Edit, related: object): boolean =>
+    isOwner && !!previous && identifyRow(previous, sourceColumns) === identifyRow(related, targetColumns);
+  const links = edits.flatMap((edit) =>
+    relatedRows(relation, edit.row)
+      .filter((related) => isComplete(keyIn(related, target.keys)) && !isKept(edit, related))
+      .map((related) => ({ edit, key: keyIn(related, target.keys) })),
+  );
+  const keys = links.map(({ key }) => key);
+  const visible = await readByKeys(Selection.flat(target), keys, scope);
+  // Where the relation inserts rows, one that is not stored yet is the converter's own.
+  const stored = relation.metadata.isCascadeInsert ? await readByKeys(Selection.flat(target), keys, EVERY_ROW) : keys;
+  const refused = new Set(links.filter((_, index) => stored[index] && !visible[index]).map(({ edit }) => edit));
+  for (const { draft } of refused) errors.push({ field: fieldOf(draft, leaf), message: MISSING_ROW });
+}
