@@ -53,11 +53,12 @@ export function entityFields(databases: Databases, converters: readonly TypeConv
 
 function columnShape({ type }: Column, converters: readonly TypeConverter[]): Partial<FieldShape> {
   // A value object passes whole, unless a converter says how to make one.
-  if (type.heldClass)
-    {return {
+  if (type.heldClass) {
+    return {
       type: converters.some(({ to }) => to === type.heldClass) ? type.heldClass : undefined,
       unwrap: type.format,
-    };}
+    };
+  }
   return {
     type: CLASSES[type.kind],
     collection: type.kind === 'array' ? 'array' : undefined,
