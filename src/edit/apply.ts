@@ -32,7 +32,8 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
     leftOut.push(await planLeftOut(editing, edit));
   }
 
-  for (const [leaf, senders] of sendersByField(edits)) {
+  const byField = sendersByField(edits);
+  for (const [leaf, senders] of byField) {
     const through = leaf.kind === 'value' ? leaf.through?.relation : undefined;
     if (through) {
       await loadCurrent(
@@ -51,7 +52,9 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
   // Converters and hooks are written for valid forms.
   if (editing.errors.length === 0 && forms.length > 0) {
     await mapForms(editing, forms);
-    await checkConvertedLinks(editing, edits);
+    for (const [leaf, senders] of byField) {
+      if (leaf.kind === 'value' && leaf.links) await checkConvertedLinks(editing, leaf, leaf.links, senders);
+    }
   }
   await linkForeignKeys(editing, edits);
 }
@@ -65,7 +68,7 @@ function sendersByField(edits: readonly Edit[]): Map<Leaf, Edit[]> {
   for (const edit of edits) {
     for (const [leaf, json] of edit.draft.sent) {
       if (leaf.kind === 'relation' && leaf.skipsNull && json === null) continue;
-      if (leaf.kind !== 'relation' && !(leaf.kind === 'value' && leaf.through)) continue;
+      if (leaf.kind !== 'relation' && !(leaf.kind === 'value' && (leaf.through ?? leaf.links))) continue;
       if (!senders.has(leaf)) senders.set(leaf, []);
       senders.get(leaf)!.push(edit);
     }

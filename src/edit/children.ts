@@ -103,7 +103,6 @@ async function startChild(editing: Editing, field: RelationInput, match: Match):
   const draft = await caller.decide(() => readDraft(caller, source, json));
   const scope = (await caller.decide(() => caller.relatedScope(target, write))) ?? WHOLE_TABLE;
   return startEdit(editing, draft, stored, {
-    operation,
     scope,
     view,
     parent,

@@ -9,15 +9,7 @@ import type { Edit, Editing } from './edit.js';
 import { MISSING_ROW } from './links.js';
 
 /** A converter may look a row up in any way, but a stored one has to be in the caller's scope to be linked. */
-export async function checkConvertedLinks(editing: Editing, edits: readonly Edit[]): Promise<void> {
-  for (const leaf of new Set(edits.flatMap(({ draft }) => [...draft.sent.keys()]))) {
-    if (leaf.kind !== 'value' || !leaf.links) continue;
-    const senders = edits.filter(({ draft }) => draft.sent.has(leaf));
-    await check(editing, leaf, leaf.links, senders);
-  }
-}
-
-async function check(
+export async function checkConvertedLinks(
   { caller, errors }: Editing,
   leaf: Leaf,
   relation: Relation,

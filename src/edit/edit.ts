@@ -4,7 +4,6 @@ import type { FieldError } from '../errors/problem.js';
 import type { NestedWrite } from '../repository/planned-save.js';
 import type { Draft } from '../request/draft.js';
 import type { Leaf } from '../resource/input.js';
-import type { Operation } from '../resource/resource.js';
 import type { View } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
 import type { Scope } from '../security/scope.js';
@@ -18,8 +17,6 @@ export interface Edit {
   readonly row: object;
   /** The row as it was locked. A new row has none. */
   readonly previous?: object;
-  /** The operation whose rules apply. A child that is no resource has none. */
-  readonly operation?: Operation;
   readonly scope: Scope;
   /** What responses show of the row. */
   readonly view: View;

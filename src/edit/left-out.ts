@@ -2,6 +2,7 @@ import { type Column, keyIn } from '../entity/column.js';
 import { isWithin } from '../mapper/dotted-path.js';
 import { readDefaults } from '../repository/row-writer.js';
 import { fieldOf } from '../request/draft.js';
+import { belongsToSubtype } from '../resource/entity-view.js';
 import { relationsOver } from '../resource/field-rules.js';
 import { columnsOf, isRequiredColumn, type Leaf } from '../resource/input.js';
 import { isStock } from '../service/default-crud.service.js';
@@ -29,7 +30,7 @@ export function belongsTo(entity: Edit['entity'], leaf: Leaf): boolean {
   if (!property || !entity.discriminator) return true;
   // Asks the row's own class, since two subclasses may declare the same column.
   const own = entity.property(property.name);
-  return own !== undefined && (own.embeddeds.length > 0 || own.holder === entity.type);
+  return own !== undefined && !belongsToSubtype(own);
 }
 
 /**
@@ -40,8 +41,7 @@ export async function planLeftOut({ caller }: Editing, edit: Edit): Promise<Leaf
   const { draft, scope, exempt, previous } = edit;
   if (draft.mode === 'patch') return [];
   const missing = leftOut(edit);
-  const isFixed = (column: Column): boolean =>
-    scope.stamps.has(column) || (!!previous && (column.metadata.isPrimary || !column.metadata.isUpdate));
+  const isFixed = (column: Column): boolean => scope.stamps.has(column) || (!!previous && column.isFixed);
   const isKept = (leaf: Leaf): boolean => {
     if (!caller.allows(leaf.write) || columnsOf(leaf).some(isFixed)) return true;
     if (!previous) return false;

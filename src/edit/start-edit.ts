@@ -8,7 +8,7 @@ import type { Scope } from '../security/scope.js';
 import { tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 
-export type EditSetting = Pick<Edit, 'operation' | 'scope' | 'view' | 'parent' | 'inverse' | 'service'>;
+export type EditSetting = Pick<Edit, 'scope' | 'view' | 'parent' | 'inverse' | 'service'>;
 
 /** Starts the edit of a stored row, or of a new one of the subtype that the draft names. */
 export function startEdit(editing: Editing, draft: Draft, stored: object | undefined, setting: EditSetting): Edit {

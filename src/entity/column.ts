@@ -60,6 +60,11 @@ export class Column extends Property {
     );
   }
 
+  /** Whether it keeps the value that its row was inserted with. */
+  get isFixed(): boolean {
+    return this.metadata.isPrimary || !this.metadata.isUpdate;
+  }
+
   get hasDefault(): boolean {
     return this.metadata.default !== undefined && this.metadata.default !== null;
   }

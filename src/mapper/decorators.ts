@@ -1,7 +1,8 @@
 import { type Class, type ClassRef, lineage } from './class.js';
 import type { FieldOptions } from './options.js';
 
-export type HookKind = 'before' | 'after' | 'afterAll';
+export const HOOK_KINDS = ['before', 'after', 'afterAll'] as const;
+export type HookKind = (typeof HOOK_KINDS)[number];
 
 interface Declarations extends Record<HookKind, string[]> {
   readonly fields: Map<string, FieldOptions>;
@@ -37,6 +38,10 @@ export function declaredFields(type: Class): Map<string, FieldOptions> {
 /** Method names, those of ancestors first. An overridden hook runs once. */
 export function declaredHooks(type: Class, kind: HookKind): string[] {
   return [...new Set(inherited(type).flatMap((declarations) => declarations[kind]))];
+}
+
+export function declaresHooks(type: Class): boolean {
+  return HOOK_KINDS.some((kind) => declaredHooks(type, kind).length > 0);
 }
 
 /** Says how a field of a form or result relates to the other side. A string is the `path`. */

@@ -1,10 +1,10 @@
 // A JSON column has no class to map a nested form to. Stored as it is, the form would lose its renames and converters.
 import type { Assignment } from './assignment.js';
 import type { Class } from './class.js';
-import { declaredFields, declaredHooks } from './decorators.js';
+import { declaredFields, declaresHooks } from './decorators.js';
 import type { Settings } from './definition-types.js';
 import { MappingDefinition } from './definition.js';
-import type { Pair } from './plan.js';
+import { onlyDescribes, type Pair } from './plan.js';
 import type { Shapes } from './shapes.js';
 
 type Definition = MappingDefinition<never, unknown>;
@@ -36,8 +36,8 @@ export class Documents {
     seen.add(type);
     return (
       this.registered(type) !== undefined ||
-      [...declaredFields(type).values()].some((options) => Object.keys(options).some((name) => name !== 'type')) ||
-      (['before', 'after', 'afterAll'] as const).some((kind) => declaredHooks(type, kind).length > 0) ||
+      ![...declaredFields(type).values()].every(onlyDescribes) ||
+      declaresHooks(type) ||
       [...this.shapes.of(type).fields.values()].some((field) => this.changesValues(field.type, seen))
     );
   }

@@ -2,7 +2,7 @@ import { assignmentCode } from './assignment-code.js';
 import { type Class, isPlainObject } from './class.js';
 import { type CodeContext, scopeCode, settle } from './code-context.js';
 import { literal, member } from './code.js';
-import { declaredHooks } from './decorators.js';
+import { declaredHooks, declaresHooks, HOOK_KINDS } from './decorators.js';
 import { locate } from './errors.js';
 import type { MapOptions } from './options.js';
 import { flatCode, isFlat } from './plain-code.js';
@@ -64,10 +64,10 @@ function replacesCode({ definition, target }: Plan, { code }: CodeContext): stri
 
 /** Whether user code sees the whole source or target, so that nobody can tell which fields it uses. */
 export function hasHooks(plan: Plan): boolean {
-  const kinds = ['before', 'after', 'afterAll'] as const;
   return (
-    kinds.some((kind) => declaredHooks(plan.source, kind).length + declaredHooks(plan.target, kind).length > 0) ||
-    (plan.definition?.layers ?? []).some((layer) => layer.factory ?? kinds.some((kind) => layer[kind]))
+    declaresHooks(plan.source) ||
+    declaresHooks(plan.target) ||
+    (plan.definition?.layers ?? []).some((layer) => layer.factory ?? HOOK_KINDS.some((kind) => layer[kind]))
   );
 }
 

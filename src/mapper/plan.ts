@@ -231,7 +231,8 @@ class Matcher {
   }
 }
 
-function onlyDescribes(options: FieldOptions): boolean {
+/** Whether a field's options do no more than give its type. */
+export function onlyDescribes(options: FieldOptions): boolean {
   return Object.keys(options).every((option) => option === 'type');
 }
 

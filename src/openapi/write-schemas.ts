@@ -81,8 +81,7 @@ export class WriteSchemas {
         field.write.length === 0 &&
         field.type.kind !== 'other' &&
         !body.input.entity.discriminator;
-      const isFixed =
-        body.mode !== 'create' && columnsOf(field).some(({ metadata }) => metadata.isPrimary || !metadata.isUpdate);
+      const isFixed = body.mode !== 'create' && columnsOf(field).some((column) => column.isFixed);
       // A scope fills a link to the caller at most, and such a link is as a rule not writable.
       if (isFixed || !(isPlain || this.isRequired({ ...body, isScoped: false }, object, field))) return [];
       if (field.kind === 'document') return [[field.name, field.isMany ? [] : this.example(body, field.object)]];
@@ -182,10 +181,7 @@ export class WriteSchemas {
     }
     if (!input.leaves.includes(field)) return object.validators.requires(field.name);
     const columns = columnsOf(field);
-    if (
-      mode === 'replace' &&
-      (!isShownAtAll(view, field) || columns.some(({ metadata }) => metadata.isPrimary || !metadata.isUpdate))
-    ) {
+    if (mode === 'replace' && (!isShownAtAll(view, field) || columns.some((column) => column.isFixed))) {
       return false;
     }
     if (initialValue(input, field.path) !== undefined || (field.assignment && 'default' in field.assignment.options)) {

@@ -1,6 +1,7 @@
 import { Problem } from '../errors/problem.js';
-import { allOf, compare, type Condition, exists } from '../repository/condition.js';
+import { allOf, compare, type Condition } from '../repository/condition.js';
 import type { ListQuery } from '../repository/list-query.js';
+import { across } from '../request/comparison.js';
 import { type Parameters, queryProblem } from '../request/parameters.js';
 import { parseListReading } from '../request/reading.js';
 import type { PathEnd } from '../resource/entity-path.js';
@@ -64,12 +65,10 @@ function takeArguments({ parameters: declared }: Finder, parameters: Parameters)
 }
 
 function equality(caller: Caller, end: PathEnd, value: unknown): Condition {
-  const across = (inner: Condition, join: PathEnd['joins'][number]): Condition =>
-    exists(join, allOf(caller.visible(join), inner));
-  if (end.kind === 'column') return end.joins.reduceRight(across, compare(end.column, '=', value));
+  if (end.kind === 'column') return across(caller, end.joins, compare(end.column, '=', value));
   const { relation } = end as Extract<PathEnd, { kind: 'relation' }>;
   const own = relation.isOwner
     ? compare(relation.sourceColumns[0]!, '=', value)
-    : across(compare(relation.keys[0]!, '=', value), relation);
-  return end.joins.reduceRight(across, own);
+    : across(caller, [relation], compare(relation.keys[0]!, '=', value));
+  return across(caller, end.joins, own);
 }

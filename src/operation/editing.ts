@@ -41,6 +41,6 @@ export function newEditing({ caller, serviceOf }: Call, drafts: readonly Draft[]
   return { caller, serviceOf, errors: [], before: [], after: [], rowCount: drafts.length };
 }
 
-export function settingOf({ caller, resource, service }: Call, { scope }: Reading): EditSetting {
-  return { operation: caller.operation, scope, service, view: resource.operations.findOne.presentation.view };
+export function settingOf({ resource, service }: Call, { scope }: Reading): EditSetting {
+  return { scope, service, view: resource.operations.findOne.presentation.view };
 }

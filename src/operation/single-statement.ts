@@ -56,7 +56,7 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
   }
   const differences: Condition[] = [];
   for (const [column, value] of changes) {
-    const isFixed = column.metadata.isPrimary || !column.metadata.isUpdate || reading.scope.stamps.has(column);
+    const isFixed = column.isFixed || reading.scope.stamps.has(column);
     if (isFixed || !isComparable(column.stored) || column.isTransformed) {
       return undefined;
     }

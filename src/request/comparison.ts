@@ -54,14 +54,21 @@ export function comparison(
 ): Condition {
   const { condition, isNegated, column } =
     field.kind === 'value' ? testValue(field, operator, operands) : testRelation(caller, field, operator, operands);
-  const across = (steps: readonly Join[], inner: Condition): Condition =>
-    steps.reduceRight((rest, join) => exists(join, allOf(caller.visible(join), rest)), inner);
-  if (!isNegated) return across(joins, condition);
+  if (!isNegated) return across(caller, joins, condition);
 
   // A negation keeps rows whose value is null, which includes those whose to-one relation is missing.
   const toOnes = joins.findLastIndex(({ isMany }) => isMany) + 1;
-  const opposite = not(across(joins.slice(toOnes), condition));
-  return across(joins.slice(0, toOnes), column && toOnes === joins.length ? anyOf(opposite, isNull(column)) : opposite);
+  const opposite = not(across(caller, joins.slice(toOnes), condition));
+  return across(
+    caller,
+    joins.slice(0, toOnes),
+    column && toOnes === joins.length ? anyOf(opposite, isNull(column)) : opposite,
+  );
+}
+
+/** A condition on the rows that `joins` lead to, among those that the caller can see. */
+export function across(caller: Caller, joins: readonly Join[], inner: Condition): Condition {
+  return joins.reduceRight((rest, join) => exists(join, allOf(caller.visible(join), rest)), inner);
 }
 
 function asksForNull([operand]: readonly string[]): boolean {

@@ -9,7 +9,7 @@ import type { Catalog } from './catalog.js';
 import { type Declaration, declarations, isOnController } from './declarations.js';
 import { defaultOrder } from './default-order.js';
 import { optionsAbove } from './inheritance.js';
-import { rulesFor } from './operation-rules.js';
+import { compiledRuleFor, rulesFor } from './operation-rules.js';
 import type { OperationOptions, RestResourceOptions } from './options.js';
 import type { Finder, Operation, Presentation, Resource } from './resource.js';
 
@@ -66,8 +66,7 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
       name,
       resource,
       isEnabled: isEnabled(name, options, entity),
-      // `checkOptions` reports what does not parse.
-      rule: rulesFor(name, layers, fallback).flatMap((rule) => compileRule(rule, () => undefined, name)),
+      rule: compiledRuleFor(name, layers, fallback),
       guards: setting.guardsOf(name),
       presentation: presentations.of(shown),
       hasOwnResult: own.resultType !== undefined,

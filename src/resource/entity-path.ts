@@ -42,6 +42,12 @@ export function followPath(place: Place, names: readonly string[], joins: readon
   return { kind: 'unmapped', place, name: first, joins };
 }
 
+/** Where one side of a mapping leads. */
+export function followSteps(place: Place, steps: readonly { readonly name: string }[]): PathEnd {
+  const names = steps.map(({ name }) => name);
+  return followPath(place, names);
+}
+
 export function columnsAt({ entity, prefix }: Place): Column[] {
   return entity.defaultColumns.filter(({ name }) => prefix === '' || name.startsWith(`${prefix}.`));
 }

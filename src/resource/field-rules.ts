@@ -74,11 +74,12 @@ export class FieldRules {
   }
 
   /** A filter or a sort spans the rows of all subclasses, so what one of them adds to a field holds for all. */
-  private ofSubtypes({ subtypes }: EntityModel, holder: Class, name: string): FieldAccess[] {
+  private ofSubtypes(entity: EntityModel, holder: Class, name: string): FieldAccess[] {
+    if (!entity.discriminator) return [];
     const marksOf = (type: Class): unknown => declaredRestFields(type).get(name) ?? exclusionOf(type, name);
     const has = (subtype: EntityModel): boolean =>
       subtype.namesUnder('').includes(name) || declaredRestFields(subtype.type).has(name);
-    return subtypes
+    return entity.subtypes
       .slice(1)
       .filter((subtype) => has(subtype) && !isDeepStrictEqual(marksOf(subtype.type), marksOf(holder)))
       .map(({ type }) => this.of(type, name));

@@ -2,9 +2,9 @@
 import type { EntityModel } from '../entity/entity-model.js';
 import { lineage } from '../mapper/class.js';
 import type { OperationName, RowScope } from '../security/request-info.js';
-import { compileRule, type Rule } from '../security/rule.js';
+import type { Rule } from '../security/rule.js';
 import { declarations } from './declarations.js';
-import { rulesFor } from './operation-rules.js';
+import { compiledRuleFor } from './operation-rules.js';
 import type { RestResourceOptions } from './options.js';
 
 /** What it takes to reach the rows of one subclass through a class above it. */
@@ -31,8 +31,7 @@ export function guardedSubtypes(entity: EntityModel, name: OperationName): reado
   return (known.get(entity)![name] ??= entity.subtypes.flatMap((subtype) => {
     const classes = lineage(subtype.type);
     const layers = optionsOf(classes.slice(0, classes.indexOf(entity.type)));
-    // `checkOptions` reports what does not parse.
-    const rule = rulesFor(name, layers, []).flatMap((stated) => compileRule(stated, () => undefined, name));
+    const rule = compiledRuleFor(name, layers, []);
     const scope = layers.find((options) => options.scope)?.scope;
     return rule.length > 0 || scope ? [{ subtype, rule, scope }] : [];
   }));

@@ -2,7 +2,6 @@ import { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { joinPath } from '../errors/problem.js';
 import { isDirect } from '../mapper/assignment-code.js';
-import type { Assignment } from '../mapper/assignment.js';
 import type { FieldShape } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
 import type { MappingDefinition } from '../mapper/definition.js';
@@ -13,7 +12,7 @@ import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { jsonType } from '../value/json-types.js';
 import { declaredRestFields } from './declarations.js';
-import { embeddedAt, followPath, type PathEnd, type Place, rootOf } from './entity-path.js';
+import { embeddedAt, followPath, followSteps, type PathEnd, type Place, rootOf } from './entity-path.js';
 import { classAt, namesAt } from './entity-view.js';
 import { formWrite } from './field-rules.js';
 import { formValueType } from './form-value-type.js';
@@ -106,10 +105,10 @@ export class Inputs {
       if (!shape.writable || (assignment && !assignment.from)) return [];
       // A definition may pick the field apart, in which case no one column holds it.
       const whole = assignment?.from!.length === 1 ? assignment : undefined;
-      const end = whole && place && endOf(place, whole);
+      const end = whole && place && followSteps(place, whole.to);
       const others = readers
         .filter((reader) => reader !== whole)
-        .flatMap((reader) => endsInside(endOf(place!, reader)));
+        .flatMap((reader) => endsInside(followSteps(place!, reader.to)));
       const column = end?.kind === 'column' && end.joins.length === 0 ? end.column : undefined;
       const write = [end, ...others].map((one) => this.writeOf(type, shape.name, one)).reduce(both, outer);
       if (!write || (end?.kind === 'column' && end.column.isServerOwned)) {
@@ -203,11 +202,6 @@ export class Inputs {
     }
     return this.documents.get(type)!;
   }
-}
-
-function endOf(place: Place, { to }: Assignment): PathEnd {
-  const names = to.map(({ name }) => name);
-  return followPath(place, names);
 }
 
 /** An embedded object stands for everything in it. */

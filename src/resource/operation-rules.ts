@@ -1,4 +1,5 @@
 import type { OperationName, SecurityRule } from '../security/request-info.js';
+import { compileRule, type Rule } from '../security/rule.js';
 import type { RestResourceOptions, Secured } from './options.js';
 
 /**
@@ -15,6 +16,15 @@ export function rulesFor(
   const isRead = name === 'findAll' || name === 'findOne';
   const own = options[name]?.secured ?? (name === 'restore' ? options.delete?.secured : undefined);
   return own === undefined ? pick(options.secured, isRead, () => rulesFor(name, inherited, fallback)) : [own];
+}
+
+/** The same, compiled. `checkOptions` reports what does not parse. */
+export function compiledRuleFor(
+  name: OperationName,
+  layers: readonly RestResourceOptions[],
+  fallback: SecurityRule[],
+): Rule {
+  return rulesFor(name, layers, fallback).flatMap((rule) => compileRule(rule, () => undefined, name));
 }
 
 function pick(secured: Secured | undefined, isRead: boolean, outer: () => SecurityRule[]): SecurityRule[] {

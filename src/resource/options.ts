@@ -77,7 +77,7 @@ export interface RestResourceOptions extends Omit<OperationOptions, 'enabled' | 
   readonly pagedOnly?: boolean;
   /** `false` drops the PATCH routes. Default: `true`. */
   readonly patch?: boolean;
-  /** Default: the module's rule. */
+  /** Default: the module's rule, and in single-table inheritance that of the class above. */
   readonly secured?: Secured;
   /** The rows that exist for a caller. Default: all. */
   readonly scope?: RowScope;

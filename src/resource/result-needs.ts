@@ -1,7 +1,7 @@
 import type { Assignment } from '../mapper/assignment.js';
 import { hasHooks } from '../mapper/plan-code.js';
 import type { Plan } from '../mapper/plan.js';
-import { columnsAt, followPath, type PathEnd, type Place, rootOf } from './entity-path.js';
+import { columnsAt, followPath, followSteps, type PathEnd, type Place, rootOf } from './entity-path.js';
 import type { Need } from './view.js';
 
 /** Whether user code gets the whole row, so that nobody can tell which columns it reads. */
@@ -9,15 +9,9 @@ export function seesEverything(plan: Plan): boolean {
   return hasHooks(plan) || plan.assignments.some(({ options, isConverted }) => options.compute ?? isConverted);
 }
 
-/** Where the value of an assignment comes from, unless it is computed or constant. */
-export function sourceAt(place: Place, { from }: Assignment): PathEnd | undefined {
-  const names = from?.map((step) => step.name);
-  return names && followPath(place, names);
-}
-
 /** What has to be loaded for an assignment. */
 export function needsOf(assignment: Assignment, place: Place): Need[] {
-  const end = sourceAt(place, assignment);
+  const end = assignment.from && followSteps(place, assignment.from);
   const wholeRows = (path: PathEnd): Need[] => {
     const joins = [...path.joins, ...(path.kind === 'relation' ? [path.relation] : [])];
     const own =

@@ -7,11 +7,11 @@ import { declaredFields } from '../mapper/decorators.js';
 import type { Plan } from '../mapper/plan.js';
 import { type Destination, sourceOf } from '../mapper/planner.js';
 import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
-import { embeddedAt, type PathEnd, type Place, rootOf } from './entity-path.js';
+import { embeddedAt, followSteps, type PathEnd, type Place, rootOf } from './entity-path.js';
 import { classAt, entityView, readOf, relationField } from './entity-view.js';
 import { fieldsByTrial } from './factory-fields.js';
 import { columnField, isCopy, looseField, sharedField } from './result-field.js';
-import { needsOf, seesEverything, sourceAt } from './result-needs.js';
+import { needsOf, seesEverything } from './result-needs.js';
 import type { Need, View, ViewField } from './view.js';
 import type { Workbench } from './workbench.js';
 
@@ -75,7 +75,7 @@ export class ResultViews {
     const hidden: string[] = [];
     for (const name of this.namesOf(plan)) {
       const assignment = assignments.get(name);
-      const end = place && assignment && sourceAt(place, assignment);
+      const end = place && assignment?.from && followSteps(place, assignment.from);
       const read = this.readOf(plan.target, name, end, guard);
       view.converts ||= !assignment || !isCopy(assignment, end);
       if (!read) {

@@ -20,7 +20,7 @@ import { guardedSubtypes, type SubtypeAccess } from '../resource/inheritance.js'
 import type { Operation } from '../resource/resource.js';
 import { type Identity, withoutRolePrefix } from './expression.js';
 import type { HttpRequest, OperationName, RequestInfo, RestzillaUser, RowScope } from './request-info.js';
-import { type Check, OPEN, type Permission, type Rule } from './rule.js';
+import type { Check, Permission, Rule } from './rule.js';
 import { type Scope, toScope, WHOLE_TABLE } from './scope.js';
 
 type Question = Check | Operation | SubtypeAccess;
@@ -110,17 +110,18 @@ export class Caller implements Identity {
     return operation ? this.scopeOf(operation) : this.withinSubtypes(WHOLE_TABLE, entity, name);
   }
 
-  /** Requires the rule of an operation on a related entity, and gives its scope. */
-  admitTo(entity: EntityModel, what: string, name: OperationName = 'findOne'): Scope {
-    this.require(this.operationOn(entity, name)?.rule ?? OPEN, what);
-    const scope = this.relatedScope(entity, name);
+  /** Requires the operation's rule, and gives its scope. */
+  admit(operation: Operation, what: string): Scope {
+    this.require(operation.rule, what);
+    const scope = this.scopeOf(operation);
     if (!scope) throw this.refusal(what);
     return scope;
   }
 
-  /** Requires the operation's rule, and a scope that does not refuse. */
-  admit(operation: Operation, what: string): void {
-    if (!this.allows(operation.rule) || !this.scopeOf(operation)) throw this.refusal(what);
+  /** The same for a related entity, which need not be a resource. */
+  admitTo(entity: EntityModel, what: string, name: OperationName = 'findOne'): Scope {
+    const operation = this.operationOn(entity, name);
+    return operation ? this.admit(operation, what) : this.withinSubtypes(WHOLE_TABLE, entity, name);
   }
 
   /** The operation that says what this caller may do with the rows of a related entity. */
