@@ -9,6 +9,7 @@ import {
 } from '../module/nest-internals.js';
 import { keyParameters } from '../request/keys.js';
 import type { Resource } from '../resource/resource.js';
+import { type Warning, warning } from '../resource/warning.js';
 import type { KeptRules } from './endpoints.js';
 import { basePathOf, type ResourceController, resourceControllers } from './handlers.js';
 import { FASTIFY_MARK } from './media-types.js';
@@ -73,7 +74,7 @@ export class RouteTable {
     private readonly container: NestContainer,
     private readonly served: readonly ServedResource[],
     private readonly keptRules: KeptRules,
-    private readonly warn: (message: string) => void,
+    private readonly warn: (warning: Warning) => void,
   ) {
     this.routes = served.flatMap((one) => {
       const key = keyParameters(one.resource.entity)
@@ -146,9 +147,13 @@ export class RouteTable {
       this.keptRules.set(home.type, new Map(this.keptRules.get(home.type)).set(rival.handler, operation));
     } else if (operation.rule.length > 0 || operation.guards.length > 0 || resource.scope) {
       this.warn(
-        `${rival.label} replaces the secured route ${route.method} /${rival.segments.join('/')} of ${resource.name}, whose rule, guards and scope do not apply to it. Guard it yourself, or move it to a controller with @RestResource({ entityType }).`.replaceAll(
-          '/:',
-          '/:id',
+        warning(
+          'route-replaced',
+          rival.label,
+          `replaces the secured route ${route.method} /${rival.segments.join('/')} of ${resource.name}, whose rule, guards and scope do not apply to it. Guard it yourself, or move it to a controller with @RestResource({ entityType }).`.replaceAll(
+            '/:',
+            '/:id',
+          ),
         ),
       );
     }
@@ -158,7 +163,11 @@ export class RouteTable {
     const other = written.find((entry) => entry.segments.join() === segments.join() && entry.parameters !== parameters);
     if (other) {
       this.warn(
-        `${other.label} has ${other.parameters} where the generated routes have ${parameters}. It works, but OpenAPI forbids two paths that differ only in that. Rename it.`,
+        warning(
+          'parameter-name',
+          other.label,
+          `has ${other.parameters} where the generated routes have ${parameters}. It works, but OpenAPI forbids two paths that differ only in that. Rename it.`,
+        ),
       );
     }
   }

@@ -31,6 +31,8 @@ export interface FieldShape extends TypeShape {
   readonly values?: readonly unknown[];
   /** A calendar date, held as `yyyy-MM-dd`. */
   readonly dateOnly?: boolean;
+  /** Other code can make its value, so it needs no source. */
+  readonly isDerived?: boolean;
   /** A JSON column. */
   readonly isDocument?: boolean;
   /** Gives the scalar that a value object is stored as. */

@@ -1,3 +1,4 @@
+import type { ClassShape } from './class-shape.js';
 import { type Class, construct } from './class.js';
 import type { CodeContext } from './code-context.js';
 import { Code } from './code.js';
@@ -8,12 +9,15 @@ import { hasHooks, planCode, type Step } from './plan-code.js';
 import type { Plan } from './plan.js';
 import { type Findings, noFindings, Planner } from './planner.js';
 import { type KnownFields, Shapes } from './shapes.js';
+import type { Warning } from './warning.js';
 
 /** What a framework around the mapper supplies. */
 export interface Host {
   readonly knownFields?: KnownFields;
+  /** Takes the place of `describeClass`, to add what other libraries' decorators say. */
+  readonly describe?: (type: Class) => ClassShape;
   readonly converterFor?: (type: Class<Converter>) => Converter;
-  readonly warn?: (message: string) => void;
+  readonly warn?: (warning: Warning<string>) => void;
 }
 
 type Variant = Partial<Pick<CodeContext, 'isWholeCall' | 'isAsync' | 'updates'>>;
@@ -34,14 +38,16 @@ export class Compiler {
     private readonly options: MapperOptions,
     private readonly host: Host,
   ) {
-    this.planner = new Planner(new Shapes(host.knownFields), options);
+    this.planner = new Planner(new Shapes(host.knownFields, host.describe), options);
   }
 
   /** Logs each warning once, and throws one error for all problems. */
   report({ problems, warnings }: Findings): void {
     for (const warning of warnings) {
-      if (!this.warned.has(warning)) (this.host.warn ?? console.warn)(warning);
-      this.warned.add(warning);
+      if (this.warned.has(warning.message)) continue;
+      this.warned.add(warning.message);
+      if (this.host.warn) this.host.warn(warning);
+      else console.warn(warning.message);
     }
     if (problems.size > 0) throw new MappingConfigurationError([...problems]);
   }

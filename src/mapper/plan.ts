@@ -6,6 +6,7 @@ import type { MappingDefinition } from './definition.js';
 import { didYouMean } from './nearest-name.js';
 import type { FieldOptions, UnmappedPolicy } from './options.js';
 import { namesIn, type PathResult, type Shapes } from './shapes.js';
+import type { Warning } from './warning.js';
 
 export interface Pair {
   readonly source: Class;
@@ -25,7 +26,7 @@ export interface Strictness {
 export interface Plan extends Pair {
   readonly assignments: readonly Assignment[];
   readonly problems: readonly string[];
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Warning[];
 }
 
 const DEFINE_FIELDS = 'compile with "useDefineForClassFields": true (for SWC, under jsc.transform in .swcrc)';
@@ -37,7 +38,8 @@ export function planPair(pair: Pair, shapes: Shapes, strictness: Strictness): Pl
 /** Pairs the fields of two classes: stated target fields first, then stated source fields, then equal names. */
 class Matcher {
   private readonly assignments: Assignment[] = [];
-  private readonly findings: Record<UnmappedPolicy, string[]> = { error: [], warn: [], ignore: [] };
+  private readonly problems: string[] = [];
+  private readonly warnings: Warning[] = [];
   private readonly source: ClassShape;
   private readonly target: ClassShape;
   private readonly hasSeveralSources: boolean;
@@ -68,27 +70,32 @@ class Matcher {
         if (field.writable && field.readable && !isUsed) this.writeFrom(field.name, undefined);
       }
     }
-    return { ...this.pair, assignments: this.assignments, problems: this.findings.error, warnings: this.findings.warn };
+    return { ...this.pair, assignments: this.assignments, problems: this.problems, warnings: this.warnings };
   }
 
   private checkClasses(): boolean {
-    const { error, warn } = this.findings;
+    const { problems, warnings } = this;
     for (const { type, open, fields } of new Set([this.source, this.target])) {
       if (!open && fields.size === 0) {
-        error.push(`${type.name} has no known field. Put @Mapping() on its fields, or ${DEFINE_FIELDS}.`);
+        problems.push(`${type.name} has no known field. Put @Mapping() on its fields, or ${DEFINE_FIELDS}.`);
       }
     }
     if (this.target.open && !this.pair.definition?.settings.factory) {
-      error.push(
+      problems.push(
         this.target.type === Object
           ? 'A plain object declares no field, so it cannot be a target. Use a class.'
           : `${this.target.type.name} cannot be constructed without arguments. Use defineMapping with a factory.`,
       );
     }
     if (this.target.hidesPlainFields && this.strictness.target !== 'ignore') {
-      warn.push(`${this.target.type.name} loses its fields that have no decorator. To keep them, ${DEFINE_FIELDS}.`);
+      const subject = this.target.type.name;
+      warnings.push({
+        kind: 'fields-lost',
+        subject,
+        message: `${subject} loses its fields that have no decorator. To keep them, ${DEFINE_FIELDS}.`,
+      });
     }
-    return error.length === 0;
+    return problems.length === 0;
   }
 
   /** A decorator that only gives a target field's type leaves it to others to say where the value comes from. */
@@ -125,7 +132,7 @@ class Matcher {
     if (options.ignore) return;
     const label = `${this.target.type.name}.${name}`;
     const to = this.shapes.follow(this.target, name, this.pair.definition?.settings.factory ? 'readable' : 'writable');
-    if (!to.steps) return this.report('error', `${label} cannot be written.${didYouMean(to.missing, to.known)}`);
+    if (!to.steps) return this.report('error', label, `cannot be written.${didYouMean(to.missing, to.known)}`);
     const backwards = !this.pair.definition && this.strictness.isForm(this.pair.target);
     const pairing = { name, declaredOn: 'target', to: to.steps, options, backwards } as const;
     for (const path of options.needs ?? []) {
@@ -134,7 +141,8 @@ class Matcher {
       else {
         this.report(
           'error',
-          `${label} needs "${path}", which ${needed.owner} does not have.${didYouMean(needed.missing, needed.known)}`,
+          label,
+          `needs "${path}", which ${needed.owner} does not have.${didYouMean(needed.missing, needed.known)}`,
         );
       }
     }
@@ -143,7 +151,7 @@ class Matcher {
     const paths = options.path === undefined ? this.pathsByName(name) : [options.path];
     if (paths.length > 1) {
       const choices = paths.map((path) => [path].flat().join('.')).join(' or ');
-      return this.report('error', `${label} could come from ${choices}. State which in fields.`);
+      return this.report('error', label, `could come from ${choices}. State which in fields.`);
     }
     const from = this.shapes.follow(this.source, paths[0]!, 'readable');
     const isDiverted = !stated && this.settledSources.has(name) && declaredFields(this.pair.source).has(name);
@@ -152,11 +160,12 @@ class Matcher {
       return this.add(label, { ...pairing, from: from.steps });
     }
     if (options.path === undefined && 'default' in options) return this.add(label, pairing);
+    if (options.path === undefined && to.steps[0]!.isDerived) return;
     const remedy = this.pair.definition
       ? 'State it in fields, or ignore it there.'
       : 'Rename it, or add @Mapping() with a path or ignore.';
     const policy = options.path === undefined ? this.strictness.target : 'error';
-    this.report(policy, `${label} has no source on ${this.describeMiss(from, this.source)} ${remedy}`);
+    this.report(policy, label, `has no source on ${this.describeMiss(from, this.source)} ${remedy}`);
   }
 
   private writeFrom(name: string, stated: FieldOptions | undefined): void {
@@ -170,8 +179,8 @@ class Matcher {
     const rival = this.writers.get(path);
     if (rival !== undefined) {
       this.settledSources.add(name);
-      const clash = `${label} and ${this.source.type.name}.${rival} both write ${this.target.type.name}.${path}.`;
-      return this.report(this.strictness.source, `${clash} Give one of them another path, or ignore it.`);
+      const clash = `and ${this.source.type.name}.${rival} both write ${this.target.type.name}.${path}.`;
+      return this.report(this.strictness.source, label, `${clash} Give one of them another path, or ignore it.`);
     }
     if (this.settledTargets.has(path)) {
       const declared = declaredFields(this.pair.target).get(path);
@@ -179,7 +188,8 @@ class Matcher {
       if (!isForm || onlyDescribes(options) || !isContested) return;
       return this.report(
         'error',
-        `${label} and ${this.target.type.name}.${path} both have a @Mapping(). Keep one of them.`,
+        label,
+        `and ${this.target.type.name}.${path} both have a @Mapping(). Keep one of them.`,
       );
     }
     const to = this.shapes.follow(this.target, options.path ?? [name], 'writable');
@@ -189,7 +199,8 @@ class Matcher {
       this.settledSources.add(name);
       return this.report(
         policy,
-        `${label} has no place on ${this.describeMiss(to, this.target)} Rename it, or add @Mapping() with a path or ignore.`,
+        label,
+        `has no place on ${this.describeMiss(to, this.target)} Rename it, or add @Mapping() with a path or ignore.`,
       );
     }
     this.settledSources.add(name);
@@ -222,12 +233,15 @@ class Matcher {
     try {
       this.assignments.push(createAssignment(pairing));
     } catch (error) {
-      this.report('error', `${label} ${(error as Error).message}.`);
+      this.report('error', label, `${(error as Error).message}.`);
     }
   }
 
-  private report(policy: UnmappedPolicy, finding: string): void {
-    this.findings[policy].push(finding);
+  /** `finding` continues a sentence that starts with the field's label. */
+  private report(policy: UnmappedPolicy, label: string, finding: string): void {
+    const message = `${label} ${finding}`;
+    if (policy === 'error') this.problems.push(message);
+    if (policy === 'warn') this.warnings.push({ kind: 'unmapped', subject: label, message });
   }
 }
 

@@ -8,15 +8,16 @@ import type { MapperOptions } from './options.js';
 import { type Pair, type Plan, planPair, type Strictness } from './plan.js';
 import { isScalarType } from './scalars.js';
 import type { Shapes } from './shapes.js';
+import type { Warning } from './warning.js';
 
 export type Destination = Class | MappingDefinition<never, unknown>;
 
 /** Makes one side of a pair strict, whatever its name. */
 export type Role = 'form' | 'result';
 
-export interface Findings {
+export interface Findings<Kind extends string = string> {
   readonly problems: Set<string>;
-  readonly warnings: Set<string>;
+  readonly warnings: Set<Warning<Kind>>;
   readonly plans: Set<Plan>;
 }
 
@@ -209,7 +210,7 @@ export function sourceOf(definition: MappingDefinition<never, unknown>): Class {
   return isClass(definition.source) ? definition.source : Object;
 }
 
-export function noFindings(): Findings {
+export function noFindings<Kind extends string = string>(): Findings<Kind> {
   return { problems: new Set(), warnings: new Set(), plans: new Set() };
 }
 

@@ -14,12 +14,15 @@ export type PathResult =
 export class Shapes {
   private readonly shapes = new Map<Class, ClassShape>();
 
-  constructor(private readonly knownFields?: KnownFields) {}
+  constructor(
+    private readonly knownFields?: KnownFields,
+    private readonly describe = describeClass,
+  ) {}
 
   of(type: Class): ClassShape {
     let shape = this.shapes.get(type);
     if (!shape) {
-      const reflected = describeClass(type);
+      const reflected = this.describe(type);
       const known = this.knownFields?.(type) ?? [];
       const fields = new Map([...reflected.fields, ...known.map((field) => [field.name, field] as const)]);
       this.shapes.set(type, (shape = { ...reflected, fields }));

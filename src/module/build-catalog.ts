@@ -7,7 +7,7 @@ import { decoratedEntities, metadataOf } from '../entity/typeorm-internals.js';
 import { type Class, resolveClass } from '../mapper/class.js';
 import type { Host } from '../mapper/compiler.js';
 import { markedPairs } from '../mapper/decorators.js';
-import { type Findings, sourceOf } from '../mapper/planner.js';
+import { sourceOf } from '../mapper/planner.js';
 import { Databases } from '../repository/databases.js';
 import { DIALECTS } from '../repository/dialect/dialects.js';
 import { buildResource } from '../resource/build-resource.js';
@@ -16,6 +16,7 @@ import { checkOptions, checkResource } from '../resource/check-resource.js';
 import { type Declaration, declarations, entityTypeOf, isOnController } from '../resource/declarations.js';
 import type { RestzillaOptions } from '../resource/options.js';
 import { resolveSettings } from '../resource/settings.js';
+import { type Findings, warning } from '../resource/warning.js';
 import type { OperationName } from '../security/request-info.js';
 import type { Discovery } from './discovery.js';
 import { type AppController, guardsOn } from './nest-internals.js';
@@ -119,8 +120,9 @@ function locate(
   const holders = [...databases.dataSources].filter(([, dataSource]) => metadataOf(dataSource, type));
   const entity = databases.find(type);
   if (holders.length === 0) {
-    const message = `${type.name} has ${target === type ? '@RestResource()' : `the controller ${target.name}`}, but is an entity of no data source, so it has no routes. Add it to "entities" or to TypeOrmModule.forFeature().`;
-    findings?.[target === type ? 'warnings' : 'problems'].add(message);
+    const finding = `has ${target === type ? '@RestResource()' : `the controller ${target.name}`}, but is an entity of no data source, so it has no routes. Add it to "entities" or to TypeOrmModule.forFeature().`;
+    if (target === type) findings?.warnings.add(warning('no-data-source', type.name, finding));
+    else findings?.problems.add(`${type.name} ${finding}`);
   } else if (options.dataSource !== undefined && !holders.some(([name]) => name === options.dataSource)) {
     findings?.problems.add(
       `${target.name} names the data source "${options.dataSource}", but ${type.name} is an entity of "${holders[0]![0]}". Correct the name.`,
@@ -161,7 +163,7 @@ function isForeignEntity(type: Class, databases: Databases): boolean {
 function withoutCollisions(
   served: readonly ServedResource[],
   problems: Set<string>,
-  warnings: Set<string>,
+  warnings: Findings['warnings'],
 ): ServedResource[] {
   const byAddress = new Map<string, ServedResource>();
   const onController = ({ resource }: ServedResource): number => Number(isOnController(resource.declaration));
@@ -173,7 +175,11 @@ function withoutCollisions(
       problems.add(`${earlier.name} and ${name} are both served at ${address}. Give one of them another basePath.`);
     } else if (Object.keys(declaration.options).some((option) => option !== 'secured' && option !== 'scope')) {
       warnings.add(
-        `${earlier.name} takes the place of ${name} at ${address}, and inherits only its rules and scope. State its other options on the controller.`,
+        warning(
+          'options-replaced',
+          earlier.name,
+          `takes the place of ${name} at ${address}, and inherits only its rules and scope. Move its other options to the controller.`,
+        ),
       );
     }
   }

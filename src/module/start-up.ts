@@ -1,19 +1,20 @@
-import { Logger, type OnModuleInit } from '@nestjs/common';
+import type { OnModuleInit } from '@nestjs/common';
 import type { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { DataSource } from 'typeorm';
 import { Endpoints } from '../controller/endpoints.js';
 import { acceptMediaTypes } from '../controller/media-types.js';
 import { prepareProblemLabels } from '../controller/problem-label.js';
 import { RouteTable } from '../controller/route-table.js';
-import { RestzillaConfigurationError } from '../errors/configuration-error.js';
 import { noFindings } from '../mapper/planner.js';
 import { describeRoutes } from '../openapi/describe-routes.js';
 import type { Database } from '../repository/database.js';
 import type { Catalog } from '../resource/catalog.js';
 import type { RestzillaOptions } from '../resource/options.js';
+import type { WarningKind } from '../resource/warning.js';
 import { buildCatalog } from './build-catalog.js';
 import { Converters } from './converters.js';
 import type { Discovery } from './discovery.js';
+import { WarningLog } from './warning-log.js';
 
 /** Provided by each module that `forFeature` makes. */
 export const FEATURE = Symbol('feature');
@@ -22,9 +23,9 @@ export const FEATURE = Symbol('feature');
 export class StartUp implements OnModuleInit {
   readonly catalog: Catalog;
   readonly endpoints: Endpoints;
-  private readonly findings = noFindings();
+  private readonly findings = noFindings<WarningKind>();
   private readonly converters: Converters;
-  private readonly warned = new Set<string>();
+  private readonly log: WarningLog;
 
   constructor(
     private readonly options: RestzillaOptions,
@@ -36,23 +37,24 @@ export class StartUp implements OnModuleInit {
     const { container, home } = discovery;
     const features = container.modulesWith(FEATURE);
     for (const feature of features) container.inheritPrefix(feature);
+    this.log = new WarningLog(options);
     this.converters = new Converters(discovery, moduleRef);
     const { catalog, served } = buildCatalog(
       options,
       discovery,
       dataSources,
-      { warn: this.warn, converterFor: this.converters.get },
+      { warn: this.log.add, converterFor: this.converters.get },
       this.findings,
     );
     this.catalog = catalog;
     this.endpoints = new Endpoints(catalog.resources, adapterHost, moduleRef);
-    for (const warning of this.findings.warnings) this.warn(warning);
-    if (this.findings.problems.size > 0) throw new RestzillaConfigurationError([...this.findings.problems]);
+    for (const warning of this.findings.warnings) this.log.add(warning);
+    this.log.stopAt([...this.findings.problems]);
 
     for (const module of [home, ...features]) {
       container.keepControllers(module, new Set(served.map(({ controller }) => controller.type)));
     }
-    const table = new RouteTable(container, served, this.endpoints.keptRules, this.warn);
+    const table = new RouteTable(container, served, this.endpoints.keptRules, this.log.add);
     table.arrange();
     container.onVersioningEnabled(() => table.arrange());
     describeRoutes(table.routes, container.controllers(), this.endpoints.keptRules);
@@ -75,8 +77,7 @@ export class StartUp implements OnModuleInit {
 
   /** Converters may depend on any provider, so they are made when all providers are there. */
   async onModuleInit(): Promise<void> {
-    const problems = await this.converters.prepare(this.findings.plans, this.options.mapper);
-    if (problems.length > 0) throw new RestzillaConfigurationError(problems);
+    this.log.finish(await this.converters.prepare(this.findings.plans, this.options.mapper));
   }
 
   private async checkClock(database: Database): Promise<void> {
@@ -88,13 +89,11 @@ export class StartUp implements OnModuleInit {
     );
     const shift = zoneless ? await database.dialect.clockShift(database.dataSource) : 0;
     if (shift === 0) return;
-    this.warn(
-      `The database and this process are in time zones ${Math.abs(shift)} minutes apart, which shifts timestamp columns without a zone, such as ${zoneless!.entity.name}.${zoneless!.name}. Run both in UTC.`,
-    );
+    const subject = `${zoneless!.entity.name}.${zoneless!.name}`;
+    this.log.add({
+      kind: 'time-zone',
+      subject,
+      message: `The database and this process are in time zones ${Math.abs(shift)} minutes apart, which shifts timestamp columns without a zone, such as ${subject}. Run both in UTC.`,
+    });
   }
-
-  private readonly warn = (message: string): void => {
-    if (!this.warned.has(message)) new Logger('Restzilla').warn(message);
-    this.warned.add(message);
-  };
 }

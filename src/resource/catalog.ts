@@ -5,7 +5,6 @@ import type { Host } from '../mapper/compiler.js';
 import { isWithin } from '../mapper/dotted-path.js';
 import { Mapper } from '../mapper/mapper.js';
 import type { MapperOptions } from '../mapper/options.js';
-import type { Findings } from '../mapper/planner.js';
 import type { Databases } from '../repository/databases.js';
 import type { SortKey } from '../repository/order.js';
 import { isOnController } from './declarations.js';
@@ -20,6 +19,7 @@ import type { Resource } from './resource.js';
 import { ResultViews } from './result-view.js';
 import type { Settings } from './settings.js';
 import type { View } from './view.js';
+import type { Findings } from './warning.js';
 import type { Workbench } from './workbench.js';
 
 /** How the rows behind a relation are shown when it is expanded. */

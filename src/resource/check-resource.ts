@@ -11,6 +11,7 @@ import { columnsOf, isRequiredColumn } from './input.js';
 import type { Resource } from './resource.js';
 import { checkNames, checkSecured } from './settings.js';
 import { expansionMode, isSearchable, type View } from './view.js';
+import { warning } from './warning.js';
 
 const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
 const OPERATION_OPTIONS = [...TYPE_OPTIONS, 'enabled', 'secured', 'decorators'];
@@ -103,7 +104,11 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
     const isMapped = input.mapped.some((path) => isWithin(column.name, path));
     if (!isRequiredColumn(column) || filled.has(column) || isMapped || column.get(sample) !== undefined) continue;
     warnings.add(
-      `${entity.name}.${column.name} is required, but no request to ${name} can fill it. Make it writable or nullable, or give it a default.`,
+      warning(
+        'required-unfilled',
+        `${entity.name}.${column.name}`,
+        `is required, but no request to ${name} can fill it, so every create fails. Give it a default, make it nullable, or fill it in a @BeforeInsert() listener.`,
+      ),
     );
   }
 }

@@ -35,6 +35,10 @@ export interface RestzillaOptions {
   readonly ignoreParameters?: readonly string[];
   readonly limits?: Partial<Limits>;
   readonly mapper?: MapperOptions;
+  /** Every warning stops the start-up. Default: `false`. */
+  readonly strict?: boolean;
+  /** Ids of warnings, such as `secret-shown:User.token`, or their part before the colon. Default: none. */
+  readonly ignoreWarnings?: readonly string[];
 }
 
 type NestDecorator = ClassDecorator | MethodDecorator;

@@ -13,6 +13,7 @@ import { fieldsByTrial } from './factory-fields.js';
 import { columnField, isCopy, looseField, sharedField } from './result-field.js';
 import { needsOf, seesEverything } from './result-needs.js';
 import type { Need, View, ViewField } from './view.js';
+import { warning } from './warning.js';
 import type { Workbench } from './workbench.js';
 
 interface GrowingView extends View {
@@ -109,7 +110,11 @@ export class ResultViews {
     const kept = open ? (fieldsByTrial(target) ?? (declaredFields(target).size > 0 ? [] : undefined)) : assigned;
     if (!kept) {
       this.bench.findings.warnings.add(
-        `${target.name} cannot be constructed at start-up, so filters and OpenAPI take it to have every property of its entity. Put @Mapping() on each of its fields.`,
+        warning(
+          'fields-unknown',
+          target.name,
+          `cannot be constructed at start-up, so filters and OpenAPI take it to have every property of its entity. Put @Mapping() on each of its fields.`,
+        ),
       );
     }
     return new Set([...declared, ...(kept ?? assigned)]);
@@ -161,7 +166,11 @@ export class ResultViews {
     const read = inherited.reduce(both, OPEN);
     if (!read) {
       findings.warnings.add(
-        `${type.name}.${name} comes from a hidden property, so no response shows it. To show it, give it a @RestField().`,
+        warning(
+          'hidden-source',
+          `${type.name}.${name}`,
+          'comes from a hidden property, so no response shows it. Remove it from the result, or put @Exclude() on it.',
+        ),
       );
     }
     return read;

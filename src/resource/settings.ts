@@ -3,6 +3,7 @@ import { didYouMean } from '../mapper/nearest-name.js';
 import type { RestzillaUser, SecurityRule } from '../security/request-info.js';
 import { compileRule } from '../security/rule.js';
 import type { Limits, RestzillaOptions, Secured } from './options.js';
+import { WARNING_KINDS } from './warning.js';
 
 /** The module's options, with their defaults. */
 export interface Settings extends Pick<RestzillaOptions, 'secured'> {
@@ -30,6 +31,8 @@ const OPTIONS = [
   'ignoreParameters',
   'limits',
   'mapper',
+  'strict',
+  'ignoreWarnings',
 ];
 
 /** A misspelt `secured` must not leave a route open, and JavaScript or a spread gets past the compiler. */
@@ -56,6 +59,11 @@ export function resolveSettings(options: RestzillaOptions, report: (problem: str
   checkNames(options, OPTIONS, report);
   checkNames(options.limits, Object.keys(DEFAULT_LIMITS), report);
   checkSecured(options.secured, report);
+  for (const [kind = ''] of [options.ignoreWarnings ?? []].flat().map((id) => String(id).split(':'))) {
+    if (!WARNING_KINDS.some((known) => known === kind)) {
+      report(`has "${kind}" in ignoreWarnings, which is no kind of warning.${didYouMean(kind, WARNING_KINDS)}`);
+    }
+  }
   const maxPageSize = options.maxPageSize ?? Math.max(250, options.defaultPageSize ?? 0);
   const defaultPageSize = options.defaultPageSize ?? Math.min(10, maxPageSize);
   const stated = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);

@@ -1,7 +1,8 @@
-import type { Findings, Planner } from '../mapper/planner.js';
+import type { Planner } from '../mapper/planner.js';
 import type { Databases } from '../repository/databases.js';
 import type { ValueType } from '../value/value-type.js';
 import type { FieldRules } from './field-rules.js';
+import type { Findings } from './warning.js';
 
 /** What the builders of one app's resources share. */
 export interface Workbench {
