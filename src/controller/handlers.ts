@@ -1,4 +1,4 @@
-import { Controller, Inject, Req, Res } from '@nestjs/common';
+import { Controller, Inject, Req, Res, UseGuards } from '@nestjs/common';
 import type { Class } from '../mapper/class.js';
 import type { Declaration } from '../resource/declarations.js';
 import type { HttpRequest } from '../security/request-info.js';
@@ -6,6 +6,7 @@ import type { CrudService } from '../service/crud.service.js';
 import { injectLayer } from '../service/layers.js';
 import { Endpoints } from './endpoints.js';
 import { type Route, ROUTES } from './routes.js';
+import { RuleGuard } from './rule.guard.js';
 
 const ENDPOINTS = Symbol('endpoints');
 const SERVICE = Symbol('service');
@@ -59,7 +60,7 @@ export function addHandlers(type: Class, declaration: Declaration, nameOf: (rout
     Object.defineProperty(prototype, name, descriptor);
     Req()(prototype, name, 0);
     Res({ passthrough: true })(prototype, name, 1);
-    for (const decorator of [...forEachMethod, ...(options[route.operation]?.decorators ?? [])]) {
+    for (const decorator of [...forEachMethod, ...(options[route.operation]?.decorators ?? []), UseGuards(RuleGuard)]) {
       descriptor = (decorator as MethodDecorator)(prototype, name, descriptor) ?? descriptor;
     }
     Object.defineProperty(prototype, name, descriptor);

@@ -1,33 +1,22 @@
 import type { AbstractHttpAdapter } from '@nestjs/core';
+import type { Problem } from '../errors/problem.js';
 import { JSON_TYPE, mediaTypeOf } from '../request/body.js';
 
 const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
-const problemReplies = new WeakSet<object>();
 
-/** Nest 11 overwrites an error's Content-Type, and warns each time, so it is set only when the answer is sent. */
-export function labelAsProblem(adapter: AbstractHttpAdapter, response: unknown): void {
-  if (adapter.getType() === 'fastify') return void problemReplies.add(response as object);
-  if (adapter.getType() !== 'express') return void adapter.setHeader(response, 'Content-Type', PROBLEM_TYPE);
-  const express = response as { json(body: unknown): unknown };
-  const json = express.json.bind(express);
-  express.json = (body) => {
-    adapter.setHeader(response, 'Content-Type', PROBLEM_TYPE);
-    return json(body);
+/**
+ * Sets the Content-Type only when the answer is sent. By then it shows whether an exception filter has answered in a
+ * format of its own, and Nest 11 no longer overwrites it with a warning.
+ */
+export function labelAsProblem(adapter: AbstractHttpAdapter, response: unknown, problem: Problem): void {
+  const sender = response as Record<'send' | 'json', (body: unknown) => unknown>;
+  const method = adapter.getType() === 'fastify' ? 'send' : 'json';
+  const send = sender[method].bind(sender);
+  sender[method] = (body) => {
+    const { title, status, code } = Object(body) as Record<string, unknown>;
+    const isProblem = title !== undefined && status === problem.getStatus() && code === problem.code;
+    const type = mediaTypeOf(adapter.getHeader(response, 'Content-Type') ?? JSON_TYPE);
+    if (isProblem && type === JSON_TYPE) adapter.setHeader(response, 'Content-Type', PROBLEM_TYPE);
+    return send(body);
   };
-}
-
-/** Fastify takes hooks only before it starts. */
-export function prepareProblemLabels(adapter: AbstractHttpAdapter): void {
-  if (adapter.getType() !== 'fastify') return;
-  adapter.getInstance<{ addHook(name: string, hook: unknown): unknown }>().addHook('onSend', labelProblem);
-}
-
-function labelProblem(
-  _request: unknown,
-  reply: { type(type: string): unknown; getHeader(name: string): unknown },
-  _payload: unknown,
-  next: () => void,
-): void {
-  if (problemReplies.has(reply) && mediaTypeOf(reply.getHeader('content-type')) === JSON_TYPE) reply.type(PROBLEM_TYPE);
-  next();
 }

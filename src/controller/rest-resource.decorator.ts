@@ -4,7 +4,7 @@ import { handlersOf } from '../module/nest-internals.js';
 import { declarations } from '../resource/declarations.js';
 import type { RestResourceOptions } from '../resource/options.js';
 import { addHandlers } from './handlers.js';
-import { KeptRuleGuard } from './kept-rule.guard.js';
+import { RuleGuard } from './rule.guard.js';
 
 /** Gives an entity a REST API. On a controller, with `entityType`, it adds that API's routes to the controller's own. */
 export function RestResource(options: RestResourceOptions = {}): ClassDecorator {
@@ -14,7 +14,7 @@ export function RestResource(options: RestResourceOptions = {}): ClassDecorator 
     declarations.set(type, declaration);
     if (!options.entityType) return;
     for (const { name, handler } of handlersOf(type)) {
-      UseGuards(KeptRuleGuard)(type.prototype as object, name, { value: handler });
+      UseGuards(RuleGuard)(type.prototype as object, name, { value: handler });
       // Nest lists inherited routes last, which would put them behind the generated ones.
       Object.defineProperty(type.prototype, name, { value: handler, writable: true, configurable: true });
     }

@@ -68,7 +68,7 @@ function ownPrefix({ declaration, entity }: Resource, { paths }: AppController):
 export class RouteTable {
   readonly routes: readonly GeneratedRoute[];
   private entries: Entry[] = [];
-  private patchPaths: Entry['segments'][] = [];
+  private withBodies: Entry[] = [];
 
   constructor(
     private readonly container: NestContainer,
@@ -96,7 +96,7 @@ export class RouteTable {
     const byRoot = groupByRoot(written);
     this.keptRules.clear();
     this.entries = [...written];
-    this.patchPaths = [];
+    this.withBodies = [];
     for (const { controller } of this.served) {
       for (const name of controller.methodNames.values()) {
         setRoute(controller.type.prototype[name] as object, undefined);
@@ -129,16 +129,18 @@ export class RouteTable {
         fastifyConfig,
       });
       this.entries.push(...entries);
-      if (route.method === 'PATCH') this.patchPaths.push(...entries.map(({ segments }) => segments));
+      if (route.takesBody) this.withBodies.push(...entries);
       this.checkParameterNames(entries[0]!, byRoot.get(entries[0]!.segments[0]) ?? []);
     }
     this.putLiteralsFirst();
   }
 
-  /** Whether a path, behind any prefix or version, is that of a generated PATCH route. */
-  isGeneratedPatch(path: string): boolean {
+  /** Whether a path, behind any prefix or version, is that of a generated route that takes a body. */
+  isGenerated(method: string, path: string): boolean {
     const given = segmentsOf(path);
-    return this.patchPaths.some((segments) => covers(segments, given.slice(-segments.length)));
+    return this.withBodies.some(
+      (entry) => entry.method === method && covers(entry.segments, given.slice(-entry.segments.length)),
+    );
   }
 
   private noteReplacement({ resource, route, home }: GeneratedRoute, rival: Entry): void {

@@ -28,7 +28,7 @@ export interface FilledForm {
 /** Maps the forms of one level of a body. A batched hook runs once for all of them. */
 export async function mapForms(editing: Editing, forms: readonly FilledForm[]): Promise<void> {
   const { catalog } = editing.caller.operation.resource;
-  const { info: context } = editing.caller;
+  const { context } = editing.caller;
   const batches: Batches = new Map();
   const mapped: FilledForm[] = [];
   for (const filled of forms) {

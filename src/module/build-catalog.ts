@@ -2,6 +2,7 @@ import type { DataSource } from 'typeorm';
 import { type ResourceController, resourceControllers } from '../controller/handlers.js';
 import { addressOf, type ServedResource } from '../controller/route-table.js';
 import { ROUTES } from '../controller/routes.js';
+import { RuleGuard } from '../controller/rule.guard.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { decoratedEntities, metadataOf } from '../entity/typeorm-internals.js';
 import { type Class, resolveClass } from '../mapper/class.js';
@@ -19,7 +20,7 @@ import { resolveSettings } from '../resource/settings.js';
 import { type Findings, warning } from '../resource/warning.js';
 import type { OperationName } from '../security/request-info.js';
 import type { Discovery } from './discovery.js';
-import { type AppController, guardsOn } from './nest-internals.js';
+import { type AppController, enhancersOn } from './nest-internals.js';
 
 export interface BuiltCatalog {
   readonly catalog: Catalog;
@@ -137,7 +138,11 @@ function locate(
 
 function guardsOf(controller: ResourceController | undefined, operation: OperationName): unknown[] {
   const name = controller?.methodNames.get(ROUTES.find((route) => route.operation === operation)!);
-  return controller ? guardsOn(controller.type, controller.type.prototype[name!] as object) : [];
+  return controller
+    ? enhancersOn('guards', controller.type, controller.type.prototype[name!] as object).filter(
+        (guard) => guard !== RuleGuard,
+      )
+    : [];
 }
 
 function checkMappings(

@@ -1,7 +1,7 @@
 // Everything that relies on Nest's container or on its metadata keys. It holds for Nest 11 and 12.
 import { type InjectionToken, type Provider, RequestMethod, type VersioningOptions } from '@nestjs/common';
 import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
-import type { Class } from '../mapper/class.js';
+import type { Class, Properties } from '../mapper/class.js';
 
 type Module = NonNullable<ReturnType<ModulesContainer['get']>>;
 
@@ -10,7 +10,8 @@ const METHOD = 'method';
 const HOST = 'host';
 const VERSION = '__version__';
 const STATUS = '__httpCode__';
-const GUARDS = '__guards__';
+const ENHANCERS = { guards: '__guards__', interceptors: '__interceptors__', pipes: '__pipes__' };
+const SERIALIZER_OPTIONS = 'class_serializer:options';
 const MODULE_PATH = '__module_path__';
 const FASTIFY_CONFIG = '__fastify_route_config__';
 
@@ -87,8 +88,19 @@ export function setRoute(handler: object, settings: RouteSettings | undefined): 
   amendMetadata<object>(FASTIFY_CONFIG, handler, (stated) => ({ ...stated, ...settings.fastifyConfig }));
 }
 
-export function guardsOn(...targets: object[]): unknown[] {
-  return targets.flatMap((target) => (Reflect.getMetadata(GUARDS, target) as unknown[] | undefined) ?? []);
+/** The classes or instances that decorators have put on controllers or handlers. */
+export function enhancersOn(kind: keyof typeof ENHANCERS, ...targets: object[]): object[] {
+  return targets.flatMap((target) => originalMetadata<object[]>(ENHANCERS[kind], target) ?? []);
+}
+
+/** A guard costs each request some time, so one that has nothing to check is left out. */
+export function keepGuard(handler: object, guard: object, isNeeded: boolean): void {
+  amendMetadata<object[]>(ENHANCERS.guards, handler, (guards) => guards?.filter((one) => isNeeded || one !== guard));
+}
+
+/** What `@SerializeOptions()` says for a route. Those of a handler replace those of its controller. */
+export function serializeOptionsOn(controller: object, handler: object): Properties | undefined {
+  return originalMetadata(SERIALIZER_OPTIONS, handler) ?? originalMetadata(SERIALIZER_OPTIONS, controller);
 }
 
 function dependenciesOf(type: object): InjectionToken[] {
@@ -111,6 +123,16 @@ export class NestContainer {
 
   get versioning(): VersioningOptions | undefined {
     return this.config.getVersioning();
+  }
+
+  /** Instances, or the classes of request-scoped ones. They are complete only when the app initializes. */
+  globalEnhancers(kind: 'interceptors' | 'pipes'): object[] {
+    const { config } = this;
+    const [instances, scoped] =
+      kind === 'pipes'
+        ? [config.getGlobalPipes(), config.getGlobalRequestPipes()]
+        : [config.getGlobalInterceptors(), config.getGlobalRequestInterceptors()];
+    return [...instances, ...scoped.flatMap(({ metatype }) => metatype ?? [])];
   }
 
   onVersioningEnabled(listener: () => void): void {

@@ -3,8 +3,10 @@ import type { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { DataSource } from 'typeorm';
 import { Endpoints } from '../controller/endpoints.js';
 import { acceptMediaTypes } from '../controller/media-types.js';
-import { prepareProblemLabels } from '../controller/problem-label.js';
-import { RouteTable } from '../controller/route-table.js';
+import { keepPrivateAnswersFrom } from '../controller/private-answers.js';
+import { type GeneratedRoute, RouteTable } from '../controller/route-table.js';
+import { RuleGuard } from '../controller/rule.guard.js';
+import { classOf, isClass } from '../mapper/class.js';
 import { noFindings } from '../mapper/planner.js';
 import { describeRoutes } from '../openapi/describe-routes.js';
 import type { Database } from '../repository/database.js';
@@ -14,6 +16,7 @@ import type { WarningKind } from '../resource/warning.js';
 import { buildCatalog } from './build-catalog.js';
 import { Converters } from './converters.js';
 import type { Discovery } from './discovery.js';
+import { enhancersOn, keepGuard } from './nest-internals.js';
 import { WarningLog } from './warning-log.js';
 
 /** Provided by each module that `forFeature` makes. */
@@ -26,10 +29,11 @@ export class StartUp implements OnModuleInit {
   private readonly findings = noFindings<WarningKind>();
   private readonly converters: Converters;
   private readonly log: WarningLog;
+  private readonly routes: readonly GeneratedRoute[];
 
   constructor(
     private readonly options: RestzillaOptions,
-    discovery: Discovery,
+    private readonly discovery: Discovery,
     dataSources: ReadonlyMap<string, DataSource>,
     adapterHost: HttpAdapterHost,
     moduleRef: ModuleRef,
@@ -55,14 +59,16 @@ export class StartUp implements OnModuleInit {
       container.keepControllers(module, new Set(served.map(({ controller }) => controller.type)));
     }
     const table = new RouteTable(container, served, this.endpoints.keptRules, this.log.add);
+    this.routes = table.routes;
+    this.guardRoutes();
     table.arrange();
     container.onVersioningEnabled(() => table.arrange());
     describeRoutes(table.routes, container.controllers(), this.endpoints.keptRules);
     // In a test the adapter comes later, and an app without HTTP has none.
     adapterHost.init$.subscribe(() => {
-      if (!adapterHost.httpAdapter) return;
-      acceptMediaTypes(adapterHost.httpAdapter, (path) => table.isGeneratedPatch(path));
-      prepareProblemLabels(adapterHost.httpAdapter);
+      if (adapterHost.httpAdapter) {
+        acceptMediaTypes(adapterHost.httpAdapter, (method, path) => table.isGenerated(method, path));
+      }
     });
   }
 
@@ -75,9 +81,25 @@ export class StartUp implements OnModuleInit {
     return this;
   }
 
-  /** Converters may depend on any provider, so they are made when all providers are there. */
+  /** By now every provider that a converter may depend on is there, and so are the app's global enhancers. */
   async onModuleInit(): Promise<void> {
+    const interceptors = new Set([
+      ...this.discovery.container.globalEnhancers('interceptors'),
+      ...this.routes.flatMap(({ home, handler }) => enhancersOn('interceptors', home.type, handler)),
+    ]);
+    for (const one of interceptors) keepPrivateAnswersFrom(isClass(one) ? one : classOf(one));
     this.log.finish(await this.converters.prepare(this.findings.plans, this.options.mapper));
+  }
+
+  private guardRoutes(): void {
+    for (const { resource, route, handler } of this.routes) {
+      const operation = resource.operations[route.operation];
+      const hasRule = [operation, ...(route.name === 'findAll' ? resource.finders : [])].some(
+        ({ rule }) => rule.length > 0,
+      );
+      if (hasRule) this.endpoints.guarded.set(handler, operation);
+      keepGuard(handler, RuleGuard, hasRule);
+    }
   }
 
   private async checkClock(database: Database): Promise<void> {

@@ -7,7 +7,7 @@ import type { Transaction } from './transaction.js';
 
 /** What code that a generated route calls can learn about it. */
 export interface RouteContext {
-  readonly info: RequestInfo;
+  info(): RequestInfo;
   /** How the route wants the row that it is asking a service's `findOne` for. */
   lookup?: RouteQuery;
   /** The rows of an entity that the caller may link to. */
@@ -24,5 +24,5 @@ export const context = new AsyncLocalStorage<Context>();
 
 /** The request that a generated route is serving, or `undefined` outside of one. */
 export function currentRequest(): RequestInfo | undefined {
-  return context.getStore()?.route?.info;
+  return context.getStore()?.route?.info();
 }

@@ -19,6 +19,10 @@ export function mediaTypeOf(header: unknown): string {
     .toLowerCase();
 }
 
+export function declaresWideCharset(contentType: unknown): boolean {
+  return /charset="?utf-?(16|32)/i.test(String(contentType));
+}
+
 /** The parsed body, once its media type and its depth are in order. */
 export function readBody(request: HttpRequest, sent: SentBody, limits: Limits): unknown {
   const type = mediaTypeOf(sent.contentType);
@@ -33,7 +37,7 @@ export function readBody(request: HttpRequest, sent: SentBody, limits: Limits): 
     throw limitProblem('bodyDepth', limits.bodyDepth, 'levels of nesting in a body', 'Send a flatter one.');
   }
   // Adapters silently replace each byte that is not UTF-8.
-  const isPlainUtf8 = !request.headers['content-encoding'] && !/charset="?utf-?(16|32)/i.test(String(sent.contentType));
+  const isPlainUtf8 = !request.headers['content-encoding'] && !declaresWideCharset(sent.contentType);
   if (isPlainUtf8 && !sent.isUtf8) {
     throw new Problem('invalid_body', 'The body is not valid UTF-8. Send it as UTF-8.');
   }

@@ -114,7 +114,7 @@ async function mapToResults(caller: Caller, view: View, rows: readonly object[])
   }
   try {
     return (await caller.operation.resource.catalog.mapper.mapAllAsync(rows, view.type, {
-      context: caller.info,
+      context: caller.context,
     })) as object[];
   } catch (error) {
     if (!(error instanceof MappingError)) throw error;

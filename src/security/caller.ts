@@ -30,12 +30,20 @@ class Undecided {
   constructor(readonly decision: Promise<unknown>) {}
 }
 
+export function userOf(request: HttpRequest): RestzillaUser | undefined {
+  // Fastify gives middleware the raw request.
+  return request.user || (request.raw as Partial<HttpRequest> | undefined)?.user || undefined;
+}
+
 /**
  * What the sender of one request may do. Each rule and scope is asked once, and only if the request needs it.
  * Since they may be asynchronous, code that consults them runs inside `decide`.
  */
 export class Caller implements Identity {
   readonly info: RequestInfo;
+  /** Something has asked who calls. Until then, the answer is the same for everyone. */
+  wasConsulted = false;
+  private shared?: RequestInfo;
   private answers?: Map<Question, unknown>;
   private roles?: ReadonlySet<string>;
 
@@ -43,9 +51,24 @@ export class Caller implements Identity {
     readonly operation: Operation,
     request: HttpRequest,
   ) {
-    // Fastify gives middleware the raw request.
-    const user = request.user || (request.raw as Partial<HttpRequest> | undefined)?.user || undefined;
-    this.info = { user, request, operation: operation.name };
+    this.info = { user: userOf(request), request, operation: operation.name };
+  }
+
+  /** `info` for the app's own code. Reading who calls makes the answer depend on them. */
+  get context(): RequestInfo {
+    const consult = (): RequestInfo => {
+      this.wasConsulted = true;
+      return this.info;
+    };
+    return (this.shared ??= {
+      get user() {
+        return consult().user;
+      },
+      get request() {
+        return consult().request;
+      },
+      operation: this.info.operation,
+    });
   }
 
   get isAuthenticated(): boolean {
@@ -181,6 +204,7 @@ export class Caller implements Identity {
 
   private ask<T>(question: Question, consult: () => unknown, interpret: (answer: unknown) => T): T {
     const answers = (this.answers ??= new Map());
+    this.wasConsulted = true;
     if (answers.has(question)) return answers.get(question) as T;
     const record = (answer: unknown): T => answers.set(question, interpret(answer)).get(question) as T;
     let answer: unknown;

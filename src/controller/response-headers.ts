@@ -1,0 +1,31 @@
+import type { AbstractHttpAdapter } from '@nestjs/core';
+
+const EXPOSED = ['X-Total-Count', 'Location', 'ETag'];
+
+function itemsOf(adapter: AbstractHttpAdapter, response: unknown, header: string): string[] {
+  return String(adapter.getHeader(response, header) ?? '')
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
+/** Keeps an answer out of shared caches. The app's other directives, such as `max-age`, stay. */
+export function markPrivate(adapter: AbstractHttpAdapter, response: unknown): void {
+  const kept = itemsOf(adapter, response, 'Cache-Control').filter(
+    (item) => !/^(public|private|s-maxage=.*)$/i.test(item),
+  );
+  adapter.setHeader(response, 'Cache-Control', ['private', ...kept].join(', '));
+}
+
+/** Where the app has let another origin in, lets its scripts read the headers that routes answer with. */
+export function exposeHeaders(adapter: AbstractHttpAdapter, response: unknown): void {
+  if (!adapter.getHeader(response, 'Access-Control-Allow-Origin')) return;
+  const stated = itemsOf(adapter, response, 'Access-Control-Expose-Headers');
+  const missing = EXPOSED.filter((name) => !stated.some((item) => item.toLowerCase() === name.toLowerCase()));
+  adapter.setHeader(response, 'Access-Control-Expose-Headers', [...stated, ...missing].join(', '));
+}
+
+/** RFC 9110 requires a challenge with every 401. */
+export function challenge(adapter: AbstractHttpAdapter, response: unknown): void {
+  if (!adapter.getHeader(response, 'WWW-Authenticate')) adapter.setHeader(response, 'WWW-Authenticate', 'Bearer');
+}
