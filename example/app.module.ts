@@ -12,7 +12,7 @@ import { MeController } from './users/me.controller.js';
 @Module({
   imports: [
     TypeOrmModule.forRootAsync({ useFactory: () => dataSourceOptions() }),
-    RestzillaModule.forRoot(),
+    RestzillaModule.forRoot({ strict: true }),
     AuthModule,
   ],
   controllers: [CategoryController, MeController],

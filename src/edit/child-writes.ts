@@ -98,6 +98,12 @@ function attach({ inverse, sourceColumns }: Relation, child: object, parent: obj
   inverse!.link(child, parent && inverse!.rowWithKey(keyIn(parent, sourceColumns)));
 }
 
+function hasCascade({ metadata }: Relation): boolean {
+  return (
+    metadata.isCascadeInsert || metadata.isCascadeUpdate || metadata.isCascadeRemove || metadata.isCascadeSoftRemove
+  );
+}
+
 /** Schedules what `orphanedRowAction` says, on either side of the relation. Tells whether the child stays in the relation. */
 export async function dropChild(editing: Editing, parent: Edit, field: RelationInput, row: object): Promise<boolean> {
   const { relation } = field;
@@ -110,6 +116,13 @@ export async function dropChild(editing: Editing, parent: Edit, field: RelationI
   // As in TypeORM, a child that cannot be without a parent goes with the link.
   const deletes = (action !== undefined && action !== 'disable') || (!isOwner && !inverse!.isNullable);
   if (!deletes && isOwner) return false;
+  if (deletes && action === undefined && !hasCascade(relation)) {
+    const message = `cannot lose a ${target.name}, which needs its ${inverse!.shownName}. Delete or move that row by itself`;
+    if (!editing.errors.some((error) => error.field === fieldOf(parent.draft, field))) {
+      editing.errors.push({ field: fieldOf(parent.draft, field), message });
+    }
+    return true;
+  }
 
   const { caller } = editing;
   const at = fieldOf(parent.draft, field);

@@ -2,13 +2,16 @@ import { identify, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import { tooManyWrites } from '../request/body.js';
-import { fieldOf, readDraft } from '../request/draft.js';
+import { type Draft, fieldOf } from '../request/draft.js';
+import { guardedInput } from '../resource/guarded-input.js';
 import { columnsOf, type Input, type RelationInput } from '../resource/input.js';
+import { fieldNamed, type View } from '../resource/view.js';
 import { WHOLE_TABLE } from '../security/scope.js';
 import { tryParse } from '../value/value-type.js';
 import { type Match, matchChildren, OTHER_PARENT, placeStrangers } from './child-matches.js';
 import { type Child, dropChild, scheduleChildren } from './child-writes.js';
 import type { Edit, Editing } from './edit.js';
+import { type Body, readDrafts } from './read-drafts.js';
 import { loadCurrent, readItems, requireReadable, visibleRows } from './related-rows.js';
 import { isChanged } from './save.js';
 import { startEdit } from './start-edit.js';
@@ -49,9 +52,12 @@ export async function editChildren(
     matches.push(...matchChildren(editing, relation, parent, items, shown));
   }
 
+  const placed = await placeStrangers(editing, relation, matches);
+  const bodies = placed.map((match) => bodyOf(editing, field, match));
   const edits: Edit[] = [];
-  for (const match of await placeStrangers(editing, relation, matches)) {
-    edits.push(await startChild(editing, field, match));
+  for (const [index, draft] of (await readDrafts(editing.caller, bodies)).entries()) {
+    const match = placed[index]!;
+    edits.push(await startChild(editing, relation, match, draft, bodies[index]!.source.views[0]!));
     families.get(match.parent)!.children.push({ edit: edits.at(-1)!, isAdopted: !!match.isAdopted });
   }
   await apply(editing, edits);
@@ -81,27 +87,52 @@ async function settleFamily(
   await scheduleChildren(editing, parent, field, children);
 }
 
-async function startChild(editing: Editing, field: RelationInput, match: Match): Promise<Edit> {
+function bodyOf(editing: Editing, field: RelationInput, match: Match): Body {
   const { caller } = editing;
   const { catalog } = caller.operation.resource;
   const { parent, item, stored } = match;
-  const { target, inverse } = field.relation;
+  const { target } = field.relation;
   const write = stored ? 'update' : 'create';
   const operation = caller.operationOn(target, write);
   const own = operation?.resource.entity === target ? operation : undefined;
-  const input = field.childInput?.() ?? catalog.inputs.of(target, own?.form);
   const ownView = own?.resource.operations.findOne.presentation.view ?? catalog.viewOf(target);
-  const shown = parent.view.fields.get(field.name);
-  const view = shown?.kind === 'object' ? shown.view : ownView;
+  const shown = fieldNamed(parent.view, field.name);
+  const view = shown?.kind === 'object' && shown.view.entity === target ? shown.view : ownView;
+  const views = own ? [view, ownView] : [view];
+  const input = guardedInput(field.childInput?.() ?? catalog.inputs.of(target, own?.form), views);
 
   const json = ownFields(editing, field.relation, input, match);
   const saysMore = Object.keys(json).length > 0;
   const { bulk } = catalog.settings.limits;
   if ((!stored || saysMore) && ++editing.rowCount > bulk) throw tooManyWrites(bulk);
   const mode = !stored ? 'create' : parent.draft.mode === 'replace' && saysMore ? 'replace' : 'patch';
-  const source = { input, mode, at: item.at, views: own ? [view, ownView] : [view], handled: item.keyNames } as const;
-  const draft = await caller.decide(() => readDraft(caller, source, json));
-  const scope = (await caller.decide(() => caller.relatedScope(target, write))) ?? WHOLE_TABLE;
+  // class-validator hands a body's groups down to the objects in it.
+  const stated =
+    (field.childInput ? undefined : own?.validationGroups) ??
+    caller.operation.resource.operations[write].validationGroups;
+  return {
+    source: {
+      input,
+      mode,
+      grouping: { write, stated },
+      at: item.at,
+      views,
+      handled: [...item.keyNames, ...backNamesOf(field.relation, input)],
+    },
+    json,
+    stored,
+  };
+}
+
+async function startChild(
+  editing: Editing,
+  { target, inverse }: Relation,
+  { parent, stored }: Match,
+  draft: Draft,
+  view: View,
+): Promise<Edit> {
+  const { caller } = editing;
+  const scope = (await caller.decide(() => caller.relatedScope(target, draft.grouping.write))) ?? WHOLE_TABLE;
   return startEdit(editing, draft, stored, {
     scope,
     view,
@@ -111,6 +142,17 @@ async function startChild(editing: Editing, field: RelationInput, match: Match):
   });
 }
 
+/** The names by which a child's body could point at its parent. */
+function backNamesOf({ isOwner, inverse, targetColumns }: Relation, input: Input): string[] {
+  const backLeaves = isOwner
+    ? []
+    : input.leaves.filter((leaf) => columnsOf(leaf).some((column) => targetColumns.includes(column)));
+  return [
+    ...backLeaves.flatMap(({ name, property }) => [name, property]),
+    ...(inverse ? [inverse.shownName, inverse.propertyName] : []),
+  ];
+}
+
 /** An item without its key, and without what it says about its parent, which may only agree with where it stands. */
 function ownFields(
   { errors }: Editing,
@@ -118,15 +160,12 @@ function ownFields(
   input: Input,
   { parent, item, stored, isAdopted }: Match,
 ): Properties {
-  const { isOwner, inverse, sourceColumns, targetColumns } = relation;
-  const backLeaves = isOwner
-    ? []
-    : input.leaves.filter((leaf) => columnsOf(leaf).some((column) => targetColumns.includes(column)));
-  const backNames = [...backLeaves.map(({ name }) => name), ...(inverse ? [inverse.propertyName] : [])];
+  const { isOwner, sourceColumns } = relation;
+  const backNames = backNamesOf(relation, input);
   const [parentKey, further] = sourceColumns;
   const namesAnother = (name: string): boolean => {
     const json = item.json[name];
-    const part = isPlainObject(json) ? json[parentKey!.propertyName] : json;
+    const part = isPlainObject(json) ? (json[parentKey!.shownName] ?? json[parentKey!.propertyName]) : json;
     if (part === undefined || (part === null && isAdopted)) return false;
     return (
       identify([tryParse(parentKey!.type, part, () => null)], sourceColumns) !==

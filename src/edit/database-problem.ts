@@ -88,7 +88,9 @@ function fieldsOf(failure: Failure, entity: EntityModel, draft: Draft, others: r
   const own = [...others, ...columnsIn(failure, entity)].flatMap((column) => {
     const leaves = input.leaves.filter((leaf) => columnsOf(leaf).some(({ sql }) => sql === column.sql));
     const leaf = leaves.find((candidate) => sent.has(candidate)) ?? leaves[0];
-    return leaf ? [fieldOf(draft, leaf)] : [];
+    // No field can fill it, so its own name is all that tells the cause.
+    const unfilled = failure.kind === 'notNull' && others.includes(column) ? [joinPath(draft.at, column.name)] : [];
+    return leaf ? [fieldOf(draft, leaf)] : unfilled;
   });
   if (own.length > 0) return [...new Set(own)];
   // A cascade does not tell which child it failed on.
@@ -97,7 +99,12 @@ function fieldsOf(failure: Failure, entity: EntityModel, draft: Draft, others: r
     const { target, targetColumns } = leaf.relation;
     return columnsIn(failure, target)
       .filter((column) => column.metadata.isSelect && !targetColumns.includes(column))
-      .map(({ name }) => joinPath(fieldOf(draft, leaf), name));
+      .map(({ name, shownName }) =>
+        joinPath(
+          fieldOf(draft, leaf),
+          name.replace(/[^.]+$/, () => shownName),
+        ),
+      );
   });
 }
 

@@ -44,7 +44,7 @@ async function settle(editing: Editing, edit: Edit, relation: Relation, at: stri
   if (linked !== undefined) {
     if (isKey(stored)) relation.link(row, linked);
     else if (!isKey(linked ? keyIn(linked, targetColumns) : [])) {
-      editing.errors.push({ field: at, message: `disagrees with "${relation.propertyName}"` });
+      editing.errors.push({ field: at, message: `disagrees with "${relation.shownName}"` });
     }
   } else if (!isKey(stored)) {
     if (isComplete(key)) return { key, at, use: (related) => relation.link(row, related) };

@@ -8,7 +8,8 @@ import { MappingError } from '../mapper/errors.js';
 import { type Batches, Run } from '../mapper/run.js';
 import { failureOf } from '../repository/dialect/dialects.js';
 import { fieldOf } from '../request/draft.js';
-import type { Leaf } from '../resource/input.js';
+import type { InputObject, Leaf } from '../resource/input.js';
+import { fieldAt } from '../resource/view.js';
 import { mergePatch, plainJson } from '../value/json-types.js';
 import { attempt, toJson } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
@@ -65,8 +66,18 @@ async function reportRefusal({ errors }: Editing, edit: Edit, at: string, map: (
   } catch (error) {
     if (!(error instanceof MappingError)) throw error;
     if (error.cause instanceof HttpException || failureOf(error.cause, edit.entity.database.dialect)) throw error.cause;
-    errors.push({ field: joinPath(at, error.path.replace(/\[(\d+)\]/g, '.$1')), message: error.reason });
+    errors.push({
+      field: joinPath(at, labelOf(edit.draft.input, error.path.replace(/\[(\d+)\]/g, '.$1').split('.'))),
+      message: error.reason,
+    });
   }
+}
+
+/** A path of properties, in the names that clients know. */
+function labelOf(object: InputObject | undefined, [step, ...rest]: readonly string[]): string {
+  if (step === undefined) return '';
+  const field = object && fieldAt(object, step);
+  return joinPath(field?.name ?? step, labelOf(field ? ('object' in field ? field.object : undefined) : object, rest));
 }
 
 /** A converter may give anything, so what arrives in a column is checked like a value that was sent for it. */

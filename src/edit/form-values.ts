@@ -1,14 +1,16 @@
 import { keyIn } from '../entity/column.js';
 import { relatedRows } from '../entity/relation.js';
 import { construct, type Properties } from '../mapper/class.js';
+import { isKept, fieldOf } from '../request/draft.js';
 import type { InputObject, Leaf } from '../resource/input.js';
+import { fieldAt } from '../resource/view.js';
 import { toJson, tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
 import { fillLeftOut } from './left-out.js';
 import { MergedStates } from './merged-state.js';
 import { validateEdit } from './validate-edit.js';
-import { canRead } from './write-rules.js';
+import { canSee } from './write-rules.js';
 
 /** A form whose fields have exactly these values. Only for a new row do closed fields keep their initializers. */
 function buildForm(object: InputObject, values: ReadonlyMap<Leaf, unknown>, isNew = false): Properties {
@@ -16,14 +18,14 @@ function buildForm(object: InputObject, values: ReadonlyMap<Leaf, unknown>, isNe
   for (const [name, column] of object.closed ?? []) if (!isNew || column?.isServerOwned) form[name] = undefined;
   for (const field of object.fields.values()) {
     const value = field.kind === 'group' ? buildForm(field.object, values, isNew) : values.get(field);
-    if (value !== undefined || form[field.name] !== undefined) form[field.name] = value;
+    if (value !== undefined || form[field.property] !== undefined) form[field.property] = value;
   }
   return form;
 }
 
 /** What a field's initializer gives it: that of the outermost class that has one for it. */
 export function initialValue(object: InputObject, [name, ...rest]: readonly string[], instance?: Properties): unknown {
-  const field = object.fields.get(name!)!;
+  const field = fieldAt(object, name!)!;
   const value = (instance ?? construct<Properties>(object.type))[name!];
   return field.kind === 'group'
     ? initialValue(field.object, rest, (value ?? undefined) as Properties | undefined)
@@ -69,9 +71,15 @@ export async function prepareForm(editing: Editing, edit: Edit, leftOut: readonl
   );
 
   const readable = previous
-    ? await caller.decide(() => input.leaves.filter((leaf) => canRead(caller, edit.view, leaf)))
+    ? await caller.decide(() => input.leaves.filter((leaf) => canSee(caller, edit.view, leaf)))
     : [];
   const current = new Map(readable.map((leaf) => [leaf, currentValue(leaf, previous!)]));
+  // Hooks find a field that was sent back, with its stored value, unless mapping that would change it.
+  for (const [leaf, value] of current) {
+    const isCopied =
+      leaf.kind === 'value' && leaf.assignment?.undo && !leaf.assignment.translate && !leaf.assignment.isConverted;
+    if (isCopied && isKept(draft, fieldOf(draft, leaf))) values.set(leaf, value);
+  }
   const merged = buildForm(input, new Map([...current, ...values]));
   await validateEdit(editing, edit, merged, () => buildForm(input, current));
 
@@ -83,6 +91,8 @@ export async function prepareForm(editing: Editing, edit: Edit, leftOut: readonl
     parentForm: parent?.draft.input.isForm ? buildForm(parent.draft.input, parent.draft.sent) : undefined,
     leaves: [...values.keys()],
     mergedStates:
-      mode === 'patch' ? new MergedStates(planner, previous!, readable).addForm(input, form, merged) : undefined,
+      mode === 'patch' || draft.kept.size > 0
+        ? new MergedStates(planner, previous!, readable).addForm(input, form, merged)
+        : undefined,
   };
 }

@@ -1,10 +1,10 @@
 import { type Column, keyIn } from '../entity/column.js';
 import { isWithin } from '../mapper/dotted-path.js';
 import { readDefaults } from '../repository/row-writer.js';
-import { fieldOf } from '../request/draft.js';
+import { fieldOf, isKept } from '../request/draft.js';
 import { belongsToSubtype } from '../resource/entity-view.js';
 import { relationsOver } from '../resource/field-rules.js';
-import { columnsOf, isRequiredColumn, type Leaf } from '../resource/input.js';
+import { columnsOf, isRequiredColumn, isSendable, type Leaf } from '../resource/input.js';
 import { isStock } from '../service/default-crud.service.js';
 import type { Edit, Editing } from './edit.js';
 import { unlinkIfVisible } from './foreign-keys.js';
@@ -19,6 +19,8 @@ function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
   return input.leaves.filter(
     (leaf) =>
       !sent.has(leaf) &&
+      isSendable(input, leaf) &&
+      !isKept(draft, fieldOf(draft, leaf)) &&
       !isMentioned(leaf) &&
       belongsTo(entity, leaf) &&
       !columnsOf(leaf).some((column) => settled.has(column)),
@@ -42,13 +44,14 @@ export async function planLeftOut({ caller }: Editing, edit: Edit): Promise<Leaf
   if (draft.mode === 'patch') return [];
   const missing = leftOut(edit);
   const isFixed = (column: Column): boolean => scope.stamps.has(column) || (!!previous && column.isFixed);
-  const isKept = (leaf: Leaf): boolean => {
+  const validators = draft.input.validators.in(draft.grouping);
+  const staysAsItIs = (leaf: Leaf): boolean => {
     if (!caller.allows(leaf.write) || columnsOf(leaf).some(isFixed)) return true;
     if (!previous) return false;
     if (leaf.kind === 'relation' && (leaf.relation.isMany || leaf.relation.holdsChildren)) return true;
-    return !canRead(caller, edit.view, leaf);
+    return !canRead(caller, edit.view, leaf) || (leaf.path.length === 1 && validators.forbids(leaf.property));
   };
-  const open = await caller.decide(() => missing.filter((leaf) => !isKept(leaf)));
+  const open = await caller.decide(() => missing.filter((leaf) => !staysAsItIs(leaf)));
   for (const leaf of draft.input.leaves) if (!draft.sent.has(leaf) && !open.includes(leaf)) exempt.add(leaf);
   return open;
 }

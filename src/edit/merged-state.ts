@@ -19,7 +19,8 @@ export class MergedStates extends Map<object, object> {
 
   /** `merged` is complete but for its documents. */
   addForm({ fields }: InputObject, form: Properties, merged: Properties): this {
-    for (const [name, field] of fields) {
+    for (const field of fields.values()) {
+      const name = field.property;
       if (field.kind === 'group') this.addForm(field.object, form[name] as Properties, merged[name] as Properties);
       if (field.kind !== 'document' || !field.assignment) continue;
       if (form[name] === undefined && !this.readable.includes(field)) continue;

@@ -11,7 +11,7 @@ import { tooManyWrites } from '../request/body.js';
 import { fieldOf } from '../request/draft.js';
 import { keyNames, ownValue } from '../request/keys.js';
 import type { RelationInput } from '../resource/input.js';
-import type { View } from '../resource/view.js';
+import { fieldNamed, type View } from '../resource/view.js';
 import { tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 
@@ -43,12 +43,14 @@ export function readItems(
   const list = isMany ? (json as unknown[]) : [json];
   if (list.length > catalog.settings.limits.bulk) throw tooManyWrites(catalog.settings.limits.bulk);
 
-  const shown = edit.view.fields.get(field.name);
+  const shown = fieldNamed(edit.view, field.name);
   const shownNames = keyNames(
     keys,
     shown?.kind === 'object' ? shown.view : catalog.resourceOf(target)?.operations.findOne.presentation.view,
   );
-  const names = [...new Set([...shownNames, ...keys.map(({ propertyName }) => propertyName)])];
+  const names = [
+    ...new Set([...shownNames, ...keys.flatMap(({ shownName, propertyName }) => [shownName, propertyName])]),
+  ];
   const errorCount = errors.length;
   const items = list.map((item, position): Item => {
     const at = isMany ? joinPath(label, position) : label;
@@ -61,7 +63,9 @@ export function readItems(
     }
     const key = keys.map((column, index) => {
       const part = object
-        ? (ownValue(object, shownNames[index]!) ?? ownValue(object, column.propertyName))
+        ? (ownValue(object, shownNames[index]!) ??
+          ownValue(object, column.shownName) ??
+          ownValue(object, column.propertyName))
         : typeof item === 'object' || keys.length > 1
           ? undefined
           : item;

@@ -1,4 +1,8 @@
+import { isKept } from '../request/draft.js';
+import { type Leaf, leavesOf } from '../resource/input.js';
+import { fieldAt } from '../resource/view.js';
 import type { Edit, Editing } from './edit.js';
+import { messageOf } from './messages.js';
 import { hasValidators, validateObject, type Violation } from './validation.js';
 import { canRead } from './write-rules.js';
 
@@ -20,18 +24,33 @@ export async function validateEdit(
   stateBefore: () => object,
 ): Promise<void> {
   if (!isValidated(edit)) return;
-  const { input, at, sent, mode } = edit.draft;
-  const isNamed = (field: string): boolean => edit.draft.errors.some((error) => error.field === field);
-  const found = (await validateObject(input, state, at, undefined, mode === 'patch')).filter(
-    ({ field }) => !isNamed(field),
-  );
-  const isAsked = ({ leaf }: Violation): boolean => !edit.exempt.has(leaf) && (mode !== 'patch' || sent.has(leaf));
+  const { draft, view } = edit;
+  const { sent, mode } = draft;
+  const isNamed = (field: string): boolean => draft.errors.some((error) => error.field === field);
+  const found = (await validateObject(draft, state, mode === 'patch')).filter(({ field }) => !isNamed(field));
+  if (found.length === 0) return;
+  const isAsked = ({ leaf, field }: Violation): boolean =>
+    !edit.exempt.has(leaf) && (mode !== 'patch' || sent.has(leaf)) && !isKept(draft, field);
+
   let others = edit.previous ? found.filter((violation) => !isAsked(violation)) : [];
   if (others.length > 0) {
-    const earlier = new Set((await validateObject(input, stateBefore(), at)).map(({ field }) => field));
+    const before = await validateObject({ ...draft, given: new Map() }, stateBefore());
+    const earlier = new Set(before.map(({ field }) => field));
     others = await caller.decide(() =>
-      others.filter(({ field, leaf }) => !earlier.has(field) && canRead(caller, edit.view, leaf)),
+      others.filter(({ field, leaf }) => !earlier.has(field) && canRead(caller, view, leaf)),
     );
   }
-  for (const { field, message } of [...found.filter(isAsked), ...others]) errors.push({ field, message });
+  const readable = new Set(await caller.decide(() => draft.input.leaves.filter((leaf) => canRead(caller, view, leaf))));
+  for (const violation of [...found.filter(isAsked), ...others]) {
+    errors.push({
+      field: violation.field,
+      message: messageOf(violation, (property) => mayRead(violation, property, readable)),
+    });
+  }
+}
+
+/** Whether the caller may read a property of the object that a violation is in. */
+function mayRead({ object, leaf }: Violation, property: string, readable: ReadonlySet<Leaf>): boolean {
+  const field = object ? fieldAt(object, property) : leaf;
+  return !!field && (field.kind === 'group' ? leavesOf(field.object) : [field]).every((one) => readable.has(one));
 }

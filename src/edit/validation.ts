@@ -1,20 +1,27 @@
-import { plainToInstance } from 'class-transformer';
-import type { ValidationError } from 'class-validator';
+import { isDeepStrictEqual } from 'node:util';
 import { shallowCopy } from '../entity/snapshot.js';
-import { type FieldError, joinPath } from '../errors/problem.js';
+import { joinPath } from '../errors/problem.js';
 import { readMetadata } from '../mapper/class-shape.js';
 import { type Class, classOf, type Properties } from '../mapper/class.js';
 import { convertScalar, isScalarType } from '../mapper/scalars.js';
-import type { InputField, InputObject, Leaf } from '../resource/input.js';
+import type { Draft } from '../request/draft.js';
+import type { InputObject, Leaf, ValueInput } from '../resource/input.js';
 import { Validators } from '../resource/validators.js';
+import { fieldAt } from '../resource/view.js';
+import { membersOf } from '../transformer/metadata.js';
+import { instantiate } from '../transformer/stated-type.js';
+import { plainJson } from '../value/json-types.js';
 import { toJson } from '../value/value-type.js';
+import { type Failure, failuresIn } from './messages.js';
 
-export interface Violation extends FieldError {
+export interface Violation extends Failure {
   /** The field of the row that it is in. */
   readonly leaf: Leaf;
+  /** The object that has that field, unless that is a document. */
+  readonly object?: InputObject;
 }
 
-const validatorsOfSubtypes = new WeakMap<Class, Validators>();
+type Rules = Pick<Draft, 'input' | 'at' | 'grouping' | 'given'>;
 
 export function hasValidators(object: InputObject, seen = new Set([object])): boolean {
   const inner = [...object.fields.values()].flatMap((field) =>
@@ -24,88 +31,101 @@ export function hasValidators(object: InputObject, seen = new Set([object])): bo
 }
 
 /** Runs class-validator on an entity or form, and on the objects inside it. Children are validated as rows of their own. */
-export async function validateObject(
+export function validateObject(draft: Rules, state: object, isPartial = false): Promise<Violation[]> {
+  return validateLevel(draft, draft.input, state as Properties, draft.at, undefined, isPartial);
+}
+
+async function validateLevel(
+  draft: Rules,
   object: InputObject,
-  instance: object,
+  values: Properties,
   at: string,
-  owner?: Leaf,
-  isPartial = false,
+  owner: Leaf | undefined,
+  isPartial: boolean,
 ): Promise<Violation[]> {
   const violations: Violation[] = [];
-  const values = instance as Properties;
-  const validators = validatorsFor(object, instance);
-  for (const error of validators.rules.length > 0
-    ? await validators.validate(asValidatorsExpect(object, validators, values))
-    : []) {
-    const field = object.fields.get(error.property);
+  const validators = Validators.of(classOf(values)).in(draft.grouping);
+  const errors =
+    validators.rules.length > 0 ? await validators.validate(asSent(draft, object, validators, values, at)) : [];
+  for (const error of errors) {
+    const field = fieldAt(object, error.property);
     const leaf = owner ?? (field?.kind === 'group' ? undefined : field);
-    if (!field || !leaf || (owner && isPartial && values[field.name] === undefined)) continue;
-    violations.push(...messagesOf(error, at, field.kind === 'value').map((found) => ({ ...found, leaf })));
+    if (!field || !leaf || (owner && isPartial && values[field.property] === undefined)) continue;
+    for (const failure of failuresIn(error, at, field.name, field.kind === 'value')) {
+      violations.push({ ...failure, leaf, object: owner || failure.error !== error ? undefined : object });
+    }
   }
+
   for (const field of object.fields.values()) {
-    const value = values[field.name];
+    const value = values[field.property];
     if (!('object' in field) || typeof value !== 'object' || value === null) continue;
     const [label, leaf] = [joinPath(at, field.name), owner ?? (field.kind === 'document' ? field : undefined)];
-    if (!Array.isArray(value)) violations.push(...(await validateObject(field.object, value, label, leaf, isPartial)));
-    else {
+    if (!Array.isArray(value)) {
+      violations.push(...(await validateLevel(draft, field.object, value as Properties, label, leaf, isPartial)));
+    } else {
       for (const [index, item] of value.entries()) {
-        violations.push(...(await validateObject(field.object, item as object, joinPath(label, index), leaf)));
+        violations.push(
+          ...(await validateLevel(draft, field.object, item as Properties, joinPath(label, index), leaf, false)),
+        );
       }
     }
   }
   return violations;
 }
 
-function validatorsFor(object: InputObject, instance: object): Validators {
-  const type = classOf(instance);
-  if (type === object.type) return object.validators;
-  if (!validatorsOfSubtypes.has(type)) validatorsOfSubtypes.set(type, new Validators(type));
-  return validatorsOfSubtypes.get(type)!;
-}
-
-function messagesOf(
-  { property, constraints = {}, children = [] }: ValidationError,
-  at: string,
-  descends: boolean,
-): FieldError[] {
-  const field = joinPath(at, property);
-  const own = Object.entries(constraints).filter(([rule]) => descends || rule !== 'nestedValidation');
-  return [
-    ...own.map(([, message]) => ({
-      field,
-      message: message.startsWith(`${property} `) ? message.slice(property.length + 1) : message,
-    })),
-    ...(descends ? children.flatMap((child) => messagesOf(child, field, true)) : []),
-  ];
-}
-
-/** An entity holds a decimal as text and JSON as plain objects, while `@Min(0)` wants a number and `@ValidateNested()` a class. */
-function asValidatorsExpect(object: InputObject, validators: Validators, values: Properties): object {
+/** The object with its values as they were sent, and those that were not as they would have to be. */
+function asSent({ given }: Rules, object: InputObject, validators: Validators, values: Properties, at: string): object {
   let copy: Properties | undefined;
   for (const field of object.fields.values()) {
-    const value = values[field.name];
-    const adapted = value === null || value === undefined ? value : adapt(field, value, validators, classOf(values));
-    if (adapted === value) continue;
+    const value = values[field.property];
+    if (field.kind !== 'value' || value === null || value === undefined) continue;
+    const sent = forValidators(
+      field,
+      values,
+      given.size > 0 ? given.get(joinPath(at, field.name)) : undefined,
+      validators,
+    );
+    if (sent === value) continue;
     copy ??= shallowCopy(values);
-    Object.defineProperty(copy, field.name, { value: adapted, enumerable: true });
+    Object.defineProperty(copy, field.property, { value: sent, enumerable: true });
   }
   return copy ?? values;
 }
 
-function adapt(field: InputField, value: unknown, validators: Validators, type: Class): unknown {
-  if (field.kind !== 'value') return value;
-  const { kind } = field.type;
-  if (kind === 'json' && validators.of(field.name).some((rule) => rule.type === 'nestedValidation')) {
-    return (plainToInstance(type as new () => Properties, { [field.name]: value }) as Properties)[field.name];
+/**
+ * The value as it was sent, if the validators are written for its type. Otherwise it is converted to theirs, so that the
+ * forms that JSON forces pass: `@IsDate()` gets a Date, `@Min(0)` a number for a decimal, `@ValidateNested()` instances.
+ */
+function forValidators(
+  { property, type, column }: ValueInput,
+  values: Properties,
+  given: unknown,
+  validators: Validators,
+): unknown {
+  const [value, holder] = [values[property], classOf(values)];
+  const declared =
+    validators.expectedClass(property) ?? readMetadata<Class>('design:type', holder.prototype as object, property);
+  const expected = declared && isScalarType(declared) ? declared : classOf(Object(value) as object);
+  const isTransformed = typeof given === 'object' && !isDeepStrictEqual(plainJson(given), given);
+  if (
+    isTransformed ||
+    (given !== undefined && typeof given !== 'object' && classOf(Object(given) as object) === expected)
+  ) {
+    return given;
   }
-  if (kind !== 'decimal' && kind !== 'bigint' && kind !== 'date' && kind !== 'timestamp') return value;
-  const expected =
-    validators.expectedClass(field.name) ?? readMetadata<Class>('design:type', type.prototype as object, field.name);
-  if (!isScalarType(expected) || (expected === Date && value instanceof Date)) return value;
-  const json = toJson(field.type, value);
+
+  if (type.kind === 'json' || type.kind === 'array') {
+    const isNested = validators.of(property).some((rule) => rule.type === 'nestedValidation');
+    return isNested ? instantiate(membersOf(holder).get(property), value, values) : value;
+  }
+  const travelsAsText = [type, column?.type].some((one) =>
+    ['decimal', 'bigint', 'date', 'timestamp'].includes(one?.kind ?? ''),
+  );
+  if (!travelsAsText || (expected === Date && value instanceof Date)) return value;
+  const json = toJson(type, value);
   return expected === Number
     ? Number(json)
-    : expected === String || expected === Date
+    : declared === String || expected === Date
       ? convertScalar(json, expected)
       : value;
 }

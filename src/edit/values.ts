@@ -89,8 +89,9 @@ export async function prepareValues(
         draft.mode === 'patch' && column.type.kind === 'json' ? mergePatch(column.get(row), value) : value,
       );
     } else {
-      path.slice(0, -1).reduce((holder, name) => (holder[name] ??= {}) as Properties, row as Properties)[leaf.name] =
-        value;
+      path.slice(0, -1).reduce((holder, name) => (holder[name] ??= {}) as Properties, row as Properties)[
+        leaf.property
+      ] = value;
     }
   }
   await fillLeftOut(editing, edit, leftOut);

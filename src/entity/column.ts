@@ -121,7 +121,7 @@ export function identifyRow(row: object, columns: readonly Column[]): string {
 /** A key as it is shown in a reference: `{ id: 3 }`. */
 export function referenceTo(key: Key, columns: readonly Column[]): object {
   const reference: Record<string, unknown> = {};
-  columns.forEach((column, index) => (reference[column.propertyName] = toJson(column.type, key[index])));
+  columns.forEach((column, index) => (reference[column.shownName] = toJson(column.type, key[index])));
   return reference;
 }
 

@@ -85,6 +85,14 @@ export class EntityModel {
     return this.listeners.onWrite || this.isSubscribedTo(WRITE_EVENTS);
   }
 
+  /** Whether a listener or subscriber can give a new row values. */
+  get isFilledOnInsert(): boolean {
+    return (
+      this.subtypes.some(({ metadata }) => metadata.beforeInsertListeners.length > 0) ||
+      this.isSubscribedTo(['beforeInsert'])
+    );
+  }
+
   modelOf(metadata: EntityMetadata): EntityModel {
     return EntityModel.of(metadata, this.database);
   }

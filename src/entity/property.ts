@@ -1,4 +1,5 @@
 import { type Class, isClass, type Properties } from '../mapper/class.js';
+import { shownName } from '../transformer/metadata.js';
 import type { EmbeddedMetadata } from './typeorm-internals.js';
 
 interface PropertyMetadata {
@@ -14,6 +15,8 @@ export abstract class Property {
   readonly propertyName: string;
   /** Its dotted path on the entity. */
   readonly name: string;
+  /** What clients call it, which `@Expose({ name })` can change. */
+  readonly shownName: string;
   /** The class that holds it directly: the innermost embedded class, or else the entity. */
   readonly holder: Class;
 
@@ -24,12 +27,13 @@ export abstract class Property {
     // In single-table inheritance, the parent's metadata also lists what its subclasses declare.
     const isSubclass = isClass(metadata.target) && metadata.target.prototype instanceof entityType;
     this.holder = (metadata.embeddedMetadata?.type ?? (isSubclass ? metadata.target : entityType)) as Class;
+    this.shownName = shownName(this.holder, this.propertyName);
   }
 
   abstract get(row: object): unknown;
   abstract set(row: object, value: unknown): void;
 
-  protected holderIn(row: object): Properties | undefined {
+  holderIn(row: object): Properties | undefined {
     let holder: Properties | undefined = row as Properties;
     for (const { propertyName } of this.embeddeds) holder = holder?.[propertyName] as Properties | undefined;
     return holder;

@@ -135,3 +135,8 @@ export function hiddenJoin(
     set: (row, value) => HiddenValues.set(row, slot, value),
   };
 }
+
+/** The rows that a chain of joins leads to. */
+export function rowsAlong(joins: readonly Join[], row: object): object[] {
+  return joins.reduce((rows, join) => rows.flatMap((one) => relatedRows(join, one)), [row]);
+}

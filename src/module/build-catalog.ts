@@ -9,32 +9,62 @@ import { type Class, resolveClass } from '../mapper/class.js';
 import type { Host } from '../mapper/compiler.js';
 import { markedPairs } from '../mapper/decorators.js';
 import { sourceOf } from '../mapper/planner.js';
+import { noFindings } from '../mapper/planner.js';
 import { Databases } from '../repository/databases.js';
 import { DIALECTS } from '../repository/dialect/dialects.js';
-import { buildResource } from '../resource/build-resource.js';
+import { buildResource, type Setting } from '../resource/build-resource.js';
 import { Catalog } from '../resource/catalog.js';
+import { checkClasses } from '../resource/check-classes.js';
 import { checkOptions, checkResource } from '../resource/check-resource.js';
+import { ClassDescriptions } from '../resource/class-descriptions.js';
 import { type Declaration, declarations, entityTypeOf, isOnController } from '../resource/declarations.js';
 import type { RestzillaOptions } from '../resource/options.js';
 import { resolveSettings } from '../resource/settings.js';
-import { type Findings, warning } from '../resource/warning.js';
+import { type Findings, warning, type WarningKind } from '../resource/warning.js';
 import type { OperationName } from '../security/request-info.js';
 import type { Discovery } from './discovery.js';
-import { type AppController, enhancersOn } from './nest-internals.js';
+import { type AppController, enhancersOn, serializeOptionsOn } from './nest-internals.js';
 
 export interface BuiltCatalog {
   readonly catalog: Catalog;
   readonly served: readonly ServedResource[];
+  /** What is wrong with them. */
+  readonly findings: Findings;
 }
 
-/** Builds and checks the resources of one app. What is wrong with them goes into `findings`. */
+/** Builds and checks the resources of one app. */
 export function buildCatalog(
   options: RestzillaOptions,
   discovery: Discovery,
   dataSources: ReadonlyMap<string, DataSource>,
   host: Host,
-  findings: Findings,
 ): BuiltCatalog {
+  const build = (readsOtherLibraries: boolean): Attempt =>
+    attempt(options, discovery, dataSources, host, readsOtherLibraries);
+  const full = build(true);
+  if (full.findings.problems.size === 0 || !full.descriptions.hasAdded) return full;
+  // An app that starts without what @Type() and mapped types tell about its classes has to start with them too.
+  const plain = build(false);
+  if (plain.findings.problems.size > 0) return full;
+  for (const problem of full.findings.problems) {
+    const message = `${problem} Until then, no form or result gets fields from @Type(), @Expose() or a mapped type.`;
+    plain.findings.warnings.add({ kind: 'class-mismatch', subject: problem.split(' ')[0]!, message });
+  }
+  return plain;
+}
+
+interface Attempt extends BuiltCatalog {
+  readonly descriptions: ClassDescriptions;
+}
+
+function attempt(
+  options: RestzillaOptions,
+  discovery: Discovery,
+  dataSources: ReadonlyMap<string, DataSource>,
+  host: Host,
+  readsOtherLibraries: boolean,
+): Attempt {
+  const findings = noFindings<WarningKind>();
   const { problems, warnings } = findings;
   const settings = resolveSettings(options, (problem) => problems.add(`RestzillaModule ${problem}`));
   const homes = homesOf(discovery, problems);
@@ -43,7 +73,11 @@ export function buildCatalog(
     dataSources,
     (type) => named.find((declaration) => entityTypeOf(declaration) === type)?.options.dataSource,
   );
-  const catalog = new Catalog(settings, databases, findings, options.mapper, host);
+  const descriptions = new ClassDescriptions(databases, findings);
+  const catalog = new Catalog(settings, databases, findings, options.mapper, {
+    ...host,
+    describe: readsOtherLibraries ? descriptions.of : undefined,
+  });
   const listed = options.resources?.map(resolveClass);
   for (const type of listed ?? []) {
     if (!declarations.has(type)) {
@@ -70,7 +104,7 @@ export function buildCatalog(
       entity,
       overrides: discovery.overridesOf(entity.type),
       isServed: isWanted,
-      guardsOf: (name: OperationName) => guardsOf(controller, name),
+      enhancersOf: (name: OperationName) => enhancersOf(controller, name),
     };
     const resource = buildResource(catalog, declaration, setting);
     catalog.add(resource);
@@ -87,7 +121,10 @@ export function buildCatalog(
     }
   }
   checkMappings(catalog, options, findings);
-  return { catalog, served: withoutCollisions(served, problems, warnings) };
+  const kept = withoutCollisions(served, problems, warnings);
+  const resources = kept.map(({ resource }) => resource);
+  for (const found of problems.size === 0 ? checkClasses(catalog, resources) : []) warnings.add(found);
+  return { catalog, served: kept, findings, descriptions };
 }
 
 /** The controller of each declaration in this app. That of `forFeature` wins over that of `forRoot`. */
@@ -136,13 +173,17 @@ function locate(
   return entity;
 }
 
-function guardsOf(controller: ResourceController | undefined, operation: OperationName): unknown[] {
-  const name = controller?.methodNames.get(ROUTES.find((route) => route.operation === operation)!);
-  return controller
-    ? enhancersOn('guards', controller.type, controller.type.prototype[name!] as object).filter(
-        (guard) => guard !== RuleGuard,
-      )
-    : [];
+function enhancersOf(
+  controller: ResourceController | undefined,
+  operation: OperationName,
+): ReturnType<Setting['enhancersOf']> {
+  if (!controller) return { guards: [], serializedGroups: [] };
+  const name = controller.methodNames.get(ROUTES.find((route) => route.operation === operation)!)!;
+  const handler = controller.type.prototype[name] as object;
+  return {
+    guards: enhancersOn('guards', controller.type, handler).filter((guard) => guard !== RuleGuard),
+    serializedGroups: (serializeOptionsOn(controller.type, handler)?.groups ?? []) as string[],
+  };
 }
 
 function checkMappings(

@@ -1,5 +1,13 @@
 // Everything that relies on Nest's container or on its metadata keys. It holds for Nest 11 and 12.
-import { type InjectionToken, type Provider, RequestMethod, type VersioningOptions } from '@nestjs/common';
+import {
+  type ClassSerializerInterceptor,
+  HttpStatus,
+  type InjectionToken,
+  type Provider,
+  RequestMethod,
+  ValidationPipe,
+  type VersioningOptions,
+} from '@nestjs/common';
 import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
 import type { Class, Properties } from '../mapper/class.js';
 
@@ -101,6 +109,24 @@ export function keepGuard(handler: object, guard: object, isNeeded: boolean): vo
 /** What `@SerializeOptions()` says for a route. Those of a handler replace those of its controller. */
 export function serializeOptionsOn(controller: object, handler: object): Properties | undefined {
   return originalMetadata(SERIALIZER_OPTIONS, handler) ?? originalMetadata(SERIALIZER_OPTIONS, controller);
+}
+
+/** The options that a `ValidationPipe` was given, as far as they differ from its defaults. Any other pipe has none. */
+export function pipeOptionsOf(pipe: object): Properties {
+  if (!(pipe instanceof ValidationPipe)) return {};
+  const { validatorOptions, transformOptions, errorHttpStatusCode, exceptionFactory, isDetailedOutputDisabled } =
+    pipe as unknown as Record<string, object>;
+  return {
+    ...transformOptions,
+    ...validatorOptions,
+    errorHttpStatusCode: Number(errorHttpStatusCode) !== HttpStatus.BAD_REQUEST,
+    exceptionFactory: String(exceptionFactory) !== String(ValidationPipe.prototype.createExceptionFactory.call(pipe)),
+    disableErrorMessages: isDetailedOutputDisabled,
+  };
+}
+
+export function serializerOptionsOf(serializer: ClassSerializerInterceptor): Properties {
+  return (serializer as unknown as { defaultOptions: Properties }).defaultOptions;
 }
 
 function dependenciesOf(type: object): InjectionToken[] {

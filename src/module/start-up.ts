@@ -6,17 +6,16 @@ import { acceptMediaTypes } from '../controller/media-types.js';
 import { keepPrivateAnswersFrom } from '../controller/private-answers.js';
 import { type GeneratedRoute, RouteTable } from '../controller/route-table.js';
 import { RuleGuard } from '../controller/rule.guard.js';
-import { classOf, isClass } from '../mapper/class.js';
-import { noFindings } from '../mapper/planner.js';
 import { describeRoutes } from '../openapi/describe-routes.js';
 import type { Database } from '../repository/database.js';
 import type { Catalog } from '../resource/catalog.js';
 import type { RestzillaOptions } from '../resource/options.js';
-import type { WarningKind } from '../resource/warning.js';
+import type { Findings } from '../resource/warning.js';
 import { buildCatalog } from './build-catalog.js';
+import { checkEnhancers, typeOf } from './check-enhancers.js';
 import { Converters } from './converters.js';
 import type { Discovery } from './discovery.js';
-import { enhancersOn, keepGuard } from './nest-internals.js';
+import { enhancersOn, keepGuard, pipeOptionsOf } from './nest-internals.js';
 import { WarningLog } from './warning-log.js';
 
 /** Provided by each module that `forFeature` makes. */
@@ -26,7 +25,7 @@ export const FEATURE = Symbol('feature');
 export class StartUp implements OnModuleInit {
   readonly catalog: Catalog;
   readonly endpoints: Endpoints;
-  private readonly findings = noFindings<WarningKind>();
+  private readonly findings: Findings;
   private readonly converters: Converters;
   private readonly log: WarningLog;
   private readonly routes: readonly GeneratedRoute[];
@@ -43,13 +42,11 @@ export class StartUp implements OnModuleInit {
     for (const feature of features) container.inheritPrefix(feature);
     this.log = new WarningLog(options);
     this.converters = new Converters(discovery, moduleRef);
-    const { catalog, served } = buildCatalog(
-      options,
-      discovery,
-      dataSources,
-      { warn: this.log.add, converterFor: this.converters.get },
-      this.findings,
-    );
+    const { catalog, served, findings } = buildCatalog(options, discovery, dataSources, {
+      warn: this.log.add,
+      converterFor: this.converters.get,
+    });
+    this.findings = findings;
     this.catalog = catalog;
     this.endpoints = new Endpoints(catalog.resources, adapterHost, moduleRef);
     for (const warning of this.findings.warnings) this.log.add(warning);
@@ -83,11 +80,16 @@ export class StartUp implements OnModuleInit {
 
   /** By now every provider that a converter may depend on is there, and so are the app's global enhancers. */
   async onModuleInit(): Promise<void> {
+    const { container } = this.discovery;
     const interceptors = new Set([
-      ...this.discovery.container.globalEnhancers('interceptors'),
+      ...container.globalEnhancers('interceptors'),
       ...this.routes.flatMap(({ home, handler }) => enhancersOn('interceptors', home.type, handler)),
     ]);
-    for (const one of interceptors) keepPrivateAnswersFrom(isClass(one) ? one : classOf(one));
+    for (const interceptor of interceptors) keepPrivateAnswersFrom(typeOf(interceptor));
+    this.catalog.convertsImplicitly = container
+      .globalEnhancers('pipes')
+      .some((pipe) => pipeOptionsOf(pipe).enableImplicitConversion);
+    for (const route of this.routes) checkEnhancers(container, route).forEach(this.log.add);
     this.log.finish(await this.converters.prepare(this.findings.plans, this.options.mapper));
   }
 

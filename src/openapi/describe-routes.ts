@@ -4,6 +4,7 @@ import { type RouteName, statusOf } from '../controller/routes.js';
 import { type AppController, successStatusOf } from '../module/nest-internals.js';
 import { JSON_TYPE, MERGE_PATCH_TYPE } from '../request/body.js';
 import { isOnController } from '../resource/declarations.js';
+import { inputOf } from '../resource/guarded-input.js';
 import type { Finder } from '../resource/resource.js';
 import type { Rule } from '../security/rule.js';
 import type { Schema } from '../value/value-type.js';
@@ -114,10 +115,11 @@ class Describer {
 
   private requestBody({ resource, route }: GeneratedRoute): Schema | undefined {
     if (!route.takesBody) return undefined;
-    const { catalog, entity, operations, scope } = resource;
+    const { catalog, operations, scope } = resource;
     const mode = route.method === 'POST' ? 'create' : route.method === 'PUT' ? 'replace' : 'patch';
     const body: Body = {
-      input: catalog.inputs.of(entity, operations[route.operation].form),
+      input: inputOf(operations[route.operation]),
+      grouping: { write: mode === 'create' ? mode : 'update', stated: operations[route.operation].validationGroups },
       mode,
       view: operations.findOne.presentation.view,
       isScoped: !!scope,

@@ -55,7 +55,7 @@ export class ReadSchemas {
     });
   }
 
-  reference(owner: Class, keys: readonly Column[], names = keys.map(({ propertyName }) => propertyName)): Schema {
+  reference(owner: Class, keys: readonly Column[], names = keys.map(({ shownName }) => shownName)): Schema {
     return this.components.refer(owner, `reference ${names.join()}`, `${owner.name}Reference`, () =>
       objectSchema(
         keys.map(({ type }, index) => [names[index]!, type.schema]),
@@ -65,13 +65,14 @@ export class ReadSchemas {
   }
 
   private fieldSchema(view: View, field: ViewField, grants: readonly string[]): Schema | undefined {
-    const schema =
+    const own =
       field.kind === 'value'
         ? field.type.schema
         : field.kind === 'object'
           ? this.objectSchema(field, grants)
           : this.relationSchema(field, grants);
-    if (!schema) return undefined;
+    if (!own) return undefined;
+    const schema = field.schema ?? own;
     const isOwned = field.kind === 'value' && field.joins.length === 0 && field.column?.isServerOwned;
     const rule = field.read.length > 0 && {
       description: `Shown to: ${field.read.map(({ description }) => description).join(' and ')}.`,
@@ -81,7 +82,7 @@ export class ReadSchemas {
       // Swagger UI would show an integer column's lowest value.
       ...(schema.type === 'integer' && { example: 1 }),
       ...rule,
-      ...statedSchema(view.type, field.name, schema),
+      ...statedSchema(view.type, field.property, schema),
     });
     return field.isNullable ? nullable(stated) : stated;
   }
@@ -116,7 +117,7 @@ export class ReadSchemas {
     const names = shown.map(({ name }) => name);
     const isOwnForm = shown.some(
       (field, index) =>
-        field.type.schema.type !== keys[index]!.type.schema.type || field.name !== keys[index]!.propertyName,
+        field.type.schema.type !== keys[index]!.type.schema.type || field.name !== keys[index]!.shownName,
     );
     return [
       this.reference(type, keys),

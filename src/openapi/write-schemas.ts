@@ -1,19 +1,23 @@
 import { initialValue } from '../edit/form-values.js';
-import { isShownAtAll } from '../edit/write-rules.js';
+import type { Class } from '../mapper/class.js';
 import type { WriteMode } from '../request/draft.js';
 import { keyNames } from '../request/keys.js';
 import type { Catalog } from '../resource/catalog.js';
 import { discriminatorType } from '../resource/entity-view.js';
 import { relationsOver } from '../resource/field-rules.js';
+import { guardedInput } from '../resource/guarded-input.js';
 import {
   columnsOf,
   type Input,
   type InputField,
   type InputObject,
   isRequiredColumn,
+  isSendable,
   type Leaf,
   type RelationInput,
 } from '../resource/input.js';
+import { fieldsShowing } from '../resource/shown-properties.js';
+import type { Grouping } from '../resource/validators.js';
 import type { View } from '../resource/view.js';
 import { nullable } from '../value/json-types.js';
 import { type Schema, toJson } from '../value/value-type.js';
@@ -25,11 +29,17 @@ import { withValidators } from './validator-schema.js';
 
 const PREFIXES = { create: 'Create', replace: 'Replace', patch: 'Patch' };
 
+/** `CreateUserDto` is `PatchUserDto` in a patch, and keeps its name in a create. */
+function nameOf(mode: WriteMode, { name }: Class, isForm: boolean): string {
+  return PREFIXES[mode] + (isForm ? name.replace(/^(Create|Update|Replace|Patch)(?=[A-Z])/, '') : name);
+}
+
 /** A body for one row. */
 export interface Body {
   readonly input: Input;
   readonly mode: WriteMode;
   readonly view: View;
+  readonly grouping: Grouping;
   /** A scope may fill in who a row belongs to. */
   readonly isScoped: boolean;
 }
@@ -46,8 +56,8 @@ export class WriteSchemas {
     const { input, mode, view, isScoped } = body;
     return this.components.refer(
       input,
-      `${mode} ${view.type.name} ${isScoped}`,
-      PREFIXES[mode] + input.type.name,
+      `${mode} ${view.type.name} ${isScoped} ${body.grouping.stated}`,
+      nameOf(mode, input.type, input.isForm),
       () => {
         const { version, discriminator } = input.entity;
         const schema = this.objectSchema(body, input);
@@ -72,7 +82,7 @@ export class WriteSchemas {
 
   /** A body that works as it stands: what is required, and whatever else needs no other row and no rule. */
   example(body: Body, object: InputObject = body.input): Schema {
-    const entries = [...object.fields.values()].flatMap((field): [string, unknown][] => {
+    const entries = sendableIn(body, object).flatMap((field): [string, unknown][] => {
       if (field.kind === 'group') return [[field.name, this.example(body, field.object)]];
       const isLink = field.kind === 'relation' || columnsOf(field).some((column) => relationsOver(column).length > 0);
       const isPlain =
@@ -93,7 +103,7 @@ export class WriteSchemas {
   }
 
   private objectSchema(body: Body, object: InputObject): Schema {
-    const fields = [...object.fields.values()];
+    const fields = sendableIn(body, object);
     const required = fields.filter((field) => this.isRequired(body, object, field)).map(({ name }) => name);
     return objectSchema(
       fields.map((field) => [field.name, this.fieldSchema(body, object, field)]),
@@ -102,6 +112,8 @@ export class WriteSchemas {
   }
 
   private fieldSchema(body: Body, object: InputObject, field: InputField): Schema {
+    const stated = object === body.input ? body.input.schema?.properties.get(field.name) : undefined;
+    if (stated && Object.keys(stated).length > 0) return body.mode === 'patch' ? asPatch(stated) : stated;
     if (field.kind === 'group') return this.objectSchema(body, field.object);
     const base =
       field.kind === 'value'
@@ -111,21 +123,21 @@ export class WriteSchemas {
           : this.documentSchema(body, field);
     const notes: Schema = {
       ...(body.input.leaves.includes(field) &&
-        !isShownAtAll(body.view, field) &&
+        fieldsShowing(body.view, field).length === 0 &&
         field.kind !== 'relation' && { writeOnly: true }),
       ...(field.write.length > 0 && {
         description: `May be changed by: ${field.write.map(({ description }) => description).join(' and ')}.`,
       }),
-      ...statedSchema(object.type, field.name, base),
+      ...statedSchema(object.type, field.property, base),
     };
     const schema = annotated(
-      field.kind === 'relation' ? base : withValidators(base, object.validators.of(field.name)),
+      field.kind === 'relation' ? base : withValidators(base, object.validators.in(body.grouping).of(field.property)),
       notes,
     );
     const isNullable =
       field.kind === 'relation'
         ? !field.relation.isMany && field.relation.isNullable
-        : field.isNullable && !object.validators.requires(field.name);
+        : field.isNullable && !object.validators.in(body.grouping).requires(field.property);
     const initial =
       field.kind === 'value' && body.mode !== 'patch' && !notes.writeOnly ? this.initialOf(body, field) : undefined;
     // As an example rather than a default, since client generators make a field with a default required.
@@ -138,8 +150,11 @@ export class WriteSchemas {
 
   private documentSchema(body: Body, { object, isMany }: Extract<Leaf, { kind: 'document' }>): Schema {
     const mode = isMany || body.mode !== 'patch' ? 'create' : 'patch';
-    const one = this.components.refer(object, mode, PREFIXES[mode] + object.type.name, () =>
-      this.objectSchema({ ...body, mode }, object),
+    const one = this.components.refer(
+      object,
+      `${mode} ${object.validators.groups.length > 0 && JSON.stringify(body.grouping)}`,
+      nameOf(mode, object.type, true),
+      () => this.objectSchema({ ...body, mode }, object),
     );
     return isMany ? arrayOf(one) : one;
   }
@@ -149,13 +164,15 @@ export class WriteSchemas {
     const forms = [...(keys.length === 1 ? [keys[0]!.type.schema] : []), this.reads.reference(target.type, keys)];
     if (holdsChildren && (metadata.isCascadeInsert || metadata.isCascadeUpdate)) {
       const own = this.catalog.resourceOf(target)?.operations;
-      const input = childInput?.() ?? this.catalog.inputs.of(target, own?.update.form);
+      const view = own?.findOne.presentation.view ?? this.catalog.viewOf(target);
+      const input = guardedInput(childInput?.() ?? this.catalog.inputs.of(target, own?.update.form), [view]);
       // Which of its fields a child needs depends on whether it is new.
       forms.push(
         this.of({
           input,
           mode: 'patch',
-          view: own?.findOne.presentation.view ?? this.catalog.viewOf(target),
+          view,
+          grouping: { write: 'update', stated: own?.update.validationGroups },
           isScoped: false,
         }),
       );
@@ -176,18 +193,29 @@ export class WriteSchemas {
   private isRequired(body: Body, object: InputObject, field: InputField): boolean {
     const { input, mode, view, isScoped } = body;
     if (mode === 'patch' || field.write.length > 0) return false;
+    if (
+      object === input &&
+      input.schema?.required.includes(field.name) &&
+      (mode === 'create' || field.kind === 'group' || fieldsShowing(view, field).length > 0)
+    ) {
+      return true;
+    }
+    if (object === input && input.schema?.properties.get(field.name)?.default !== undefined) return false;
     if (field.kind === 'group') {
       return [...field.object.fields.values()].some((inner) => this.isRequired(body, field.object, inner));
     }
-    if (!input.leaves.includes(field)) return object.validators.requires(field.name);
+    if (!input.leaves.includes(field)) return object.validators.in(body.grouping).requires(field.property);
     const columns = columnsOf(field);
-    if (mode === 'replace' && (!isShownAtAll(view, field) || columns.some((column) => column.isFixed))) {
+    if (mode === 'replace' && (fieldsShowing(view, field).length === 0 || columns.some((column) => column.isFixed))) {
       return false;
     }
     if (initialValue(input, field.path) !== undefined || (field.assignment && 'default' in field.assignment.options)) {
       return false;
     }
-    if (object.validators.requires(field.name) && (input.isForm || !columns.some(({ hasDefault }) => hasDefault))) {
+    if (
+      object.validators.in(body.grouping).requires(field.property) &&
+      (input.isForm || !columns.some(({ hasDefault }) => hasDefault))
+    ) {
       return true;
     }
     const isLink = columns.some((column) => relationsOver(column).length > 0);
@@ -202,4 +230,14 @@ export class WriteSchemas {
       columns.some((column) => isRequiredColumn(column) && column.get(sample) === undefined)
     );
   }
+}
+
+function sendableIn({ input }: Body, object: InputObject): InputField[] {
+  return [...object.fields.values()].filter((field) => object !== input || isSendable(input, field));
+}
+
+/** A patch merges objects, so nothing in them is required, and it applies no default. */
+function asPatch({ required, default: _, properties, ...rest }: Schema): Schema {
+  const inner = Object.entries((properties ?? {}) as Record<string, Schema>).map(([name, one]) => [name, asPatch(one)]);
+  return properties ? { ...rest, properties: Object.fromEntries(inner) } : rest;
 }

@@ -1,4 +1,5 @@
 import { writeEdits } from '../edit/apply.js';
+import { readDrafts } from '../edit/read-drafts.js';
 import { startEdit } from '../edit/start-edit.js';
 import { keyIn } from '../entity/column.js';
 import { asObject, asRows } from '../request/body.js';
@@ -8,7 +9,7 @@ import type { Reading } from '../request/reading.js';
 import type { Answer } from '../response/answer.js';
 import { present } from '../response/presenter.js';
 import { type Call, readingOf } from './call.js';
-import { asObjects, bodyOf, draftsOf, newEditing, settingOf } from './editing.js';
+import { asObjects, bodiesOf, bodyOf, newEditing, settingOf } from './editing.js';
 import { readBack, rowAnswer } from './row-answer.js';
 import { insertDirectly } from './single-statement.js';
 
@@ -17,13 +18,16 @@ export async function create(call: Call): Promise<Answer> {
   const reading = await readingOf(call);
   const body = bodyOf(call);
   if (Array.isArray(body)) {
-    const drafts = await draftsOf(call, 'create', asObjects(asRows(body, catalog.settings.limits)), true);
+    const drafts = await readDrafts(
+      call.caller,
+      bodiesOf(call, 'create', asObjects(asRows(body, catalog.settings.limits)), true),
+    );
     return entity.database.transaction(async () => ({
       body: await present(call.caller, reading.outline, await insert(call, reading, drafts)),
     }));
   }
 
-  const drafts = await draftsOf(call, 'create', [asObject(body)], false);
+  const drafts = await readDrafts(call.caller, bodiesOf(call, 'create', [asObject(body)], false));
   const inserted = await insertDirectly(call, reading, drafts[0]!);
   if (inserted) return created(call, reading, inserted);
   return entity.database.transaction(async () => created(call, reading, (await insert(call, reading, drafts))[0]!));

@@ -1,10 +1,12 @@
 import type { Editing } from '../edit/edit.js';
+import type { Body } from '../edit/read-drafts.js';
 import type { EditSetting } from '../edit/start-edit.js';
 import { validationProblem } from '../errors/problem.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import { readBody } from '../request/body.js';
-import { type Draft, readDraft, type WriteMode } from '../request/draft.js';
+import type { Draft, WriteMode } from '../request/draft.js';
 import type { Reading } from '../request/reading.js';
+import { inputOf, viewsOf } from '../resource/guarded-input.js';
 import type { Call } from './call.js';
 
 export function bodyOf({ caller, sentBody, resource }: Call): unknown {
@@ -20,21 +22,16 @@ export function asObjects(rows: readonly unknown[]): Properties[] {
 }
 
 /** `isList` says that the rows came as an array, so that errors name their index. */
-export function draftsOf(
-  { caller, resource }: Call,
+export function bodiesOf(
+  { caller: { operation } }: Call,
   mode: WriteMode,
   rows: readonly Properties[],
   isList: boolean,
   handled?: readonly string[],
-): Draft[] | Promise<Draft[]> {
-  const { findOne, findAll } = resource.operations;
-  const input = resource.catalog.inputs.of(resource.entity, caller.operation.form);
-  const views = [...new Set([caller.operation, findOne, findAll].map(({ presentation }) => presentation.view))];
-  return caller.decide(() =>
-    rows.map((json, index) =>
-      readDraft(caller, { input, mode, views, handled, at: isList ? String(index) : '' }, json),
-    ),
-  );
+): Body[] {
+  const grouping = { write: mode === 'create' ? mode : 'update', stated: operation.validationGroups } as const;
+  const source = { input: inputOf(operation), mode, grouping, views: viewsOf(operation), handled };
+  return rows.map((json, index) => ({ source: { ...source, at: isList ? String(index) : '' }, json }));
 }
 
 export function newEditing({ caller, serviceOf }: Call, drafts: readonly Draft[]): Editing {

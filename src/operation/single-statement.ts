@@ -36,7 +36,7 @@ export async function insertDirectly(call: Call, reading: Reading, draft: Draft)
       columnsOf(leaf).some(
         (column) => reading.scope.stamps.has(column) || (column.hasDefault && column.get(row) === undefined),
       );
-    if ((await validateObject(draft.input, row, '')).some(({ leaf }) => !isExcused(leaf))) return undefined;
+    if ((await validateObject(draft, row)).some(({ leaf }) => !isExcused(leaf))) return undefined;
   }
   return orGiveUp(call, draft, insertRow(entity, row));
 }
@@ -70,7 +70,7 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
     if (!isFieldLocal(draft.input)) return undefined;
     const partial = Object.create(entity.type.prototype as object) as object;
     for (const [column, value] of changes) column.set(partial, value);
-    if ((await validateObject(draft.input, partial, '')).some(({ leaf }) => draft.sent.has(leaf))) return undefined;
+    if ((await validateObject(draft, partial)).some(({ leaf }) => draft.sent.has(leaf))) return undefined;
   }
   // A row that already has these values must keep its version.
   return orGiveUp(call, draft, updateRow(entity, key, changes, allOf(...guards, anyOf(...differences))));
@@ -120,7 +120,7 @@ function plainValues({ caller }: Call, { sent, mode, input }: Draft): Map<Column
     ) {
       return undefined;
     }
-    if (leaf.kind === 'relation' && input.validators.of(leaf.name).length > 0) return undefined;
+    if (leaf.kind === 'relation' && input.validators.of(leaf.property).length > 0) return undefined;
     if (!relationsOver(column).every((relation) => isGuardedByForeignKey(caller, relation))) return undefined;
     values.set(column, value);
   }
@@ -131,7 +131,7 @@ function foreignKeyOf({ relation }: Extract<Leaf, { kind: 'relation' }>, json: u
   const [key, another] = relation.keys;
   if (!relation.isOwner || another) return [];
   if (json === null) return relation.isNullable ? [relation.sourceColumns[0], null] : [];
-  const id = isPlainObject(json) ? (Object.keys(json).length === 1 ? json[key!.propertyName] : undefined) : json;
+  const id = isPlainObject(json) ? (Object.keys(json).length === 1 ? json[key!.shownName] : undefined) : json;
   return [relation.sourceColumns[0], tryParse(key!.type, id)];
 }
 

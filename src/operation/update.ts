@@ -1,4 +1,5 @@
 import { writeEdits } from '../edit/apply.js';
+import { type Body, needsRow, readDrafts } from '../edit/read-drafts.js';
 import { startEdit } from '../edit/start-edit.js';
 import { identify, type Key } from '../entity/column.js';
 import { type FieldError, joinPath, validationProblem } from '../errors/problem.js';
@@ -11,7 +12,7 @@ import type { Answer } from '../response/answer.js';
 import { present } from '../response/presenter.js';
 import { tryParse } from '../value/value-type.js';
 import { type Call, readingOf } from './call.js';
-import { asObjects, bodyOf, draftsOf, newEditing, settingOf } from './editing.js';
+import { asObjects, bodiesOf, bodyOf, newEditing, settingOf } from './editing.js';
 import { lockRows } from './lookup.js';
 import { checkIfMatch } from './preconditions.js';
 import { readBack, rowAnswer } from './row-answer.js';
@@ -21,11 +22,12 @@ export async function updateOne(call: Call, mode: 'replace' | 'patch'): Promise<
   const { entity } = call.resource;
   const reading = await readingOf(call);
   const key = keyOfPath(entity, call.caller.info.request);
-  const drafts = await draftsOf(call, mode, [asObject(bodyOf(call))], false);
-  const patched = mode === 'patch' ? await patchDirectly(call, reading, drafts[0]!, key) : undefined;
+  const bodies = bodiesOf(call, mode, [asObject(bodyOf(call))], false);
+  const drafts = await earlyDrafts(call, bodies);
+  const patched = drafts && mode === 'patch' ? await patchDirectly(call, reading, drafts[0]!, key) : undefined;
   if (patched) return rowAnswer(call, reading, patched);
   return entity.database.transaction(async () =>
-    rowAnswer(call, reading, (await update(call, reading, drafts, [key]))[0]!),
+    rowAnswer(call, reading, (await update(call, reading, bodies, drafts, [key]))[0]!),
   );
 }
 
@@ -34,16 +36,34 @@ export async function patchAll(call: Call): Promise<Answer> {
   const reading = await readingOf(call);
   const rows = asObjects(asRows(bodyOf(call), catalog.settings.limits));
   const names = keyNames(entity.keys, operations.findOne.presentation.view);
-  const drafts = await draftsOf(call, 'patch', rows, true, names);
-  const keys = keysOf(call, rows, names, drafts);
+  const bodies = bodiesOf(call, 'patch', rows, true, names);
+  const drafts = await earlyDrafts(call, bodies);
+  const keys = keysOf(call, rows, names, drafts ?? []);
   return entity.database.transaction(async () => ({
-    body: await present(call.caller, reading.outline, await update(call, reading, drafts, keys)),
+    body: await present(call.caller, reading.outline, await update(call, reading, bodies, drafts, keys)),
   }));
 }
 
-async function update(call: Call, reading: Reading, drafts: readonly Draft[], keys: readonly Key[]): Promise<object[]> {
+/** Bodies are read before their rows are locked, unless they have to be compared with those. */
+function earlyDrafts({ caller }: Call, bodies: readonly Body[]): Draft[] | Promise<Draft[]> | undefined {
+  return bodies.some(needsRow) ? undefined : readDrafts(caller, bodies);
+}
+
+async function update(
+  call: Call,
+  reading: Reading,
+  bodies: readonly Body[],
+  early: readonly Draft[] | undefined,
+  keys: readonly Key[],
+): Promise<object[]> {
   const rows = await lockRows(call, keys, reading);
   checkIfMatch(call, rows);
+  const drafts =
+    early ??
+    (await readDrafts(
+      call.caller,
+      bodies.map((body, index) => ({ ...body, stored: rows[index] })),
+    ));
   const editing = newEditing(call, drafts);
   const edits = drafts.map((draft, index) => startEdit(editing, draft, rows[index], settingOf(call, reading)));
   return readBack(call, reading, await writeEdits(editing, edits));

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Column } from '../entity/column.js';
 import { type FieldError, joinPath } from '../errors/problem.js';
 import { construct, isPlainObject, type Properties } from '../mapper/class.js';
@@ -8,13 +9,16 @@ import {
   type Input,
   type InputField,
   type InputObject,
-  labelOf,
+  isSendable,
   type Leaf,
   leavesOf,
 } from '../resource/input.js';
-import type { View, ViewField } from '../resource/view.js';
+import type { Grouping } from '../resource/validators.js';
+import { fieldNamed, type View, type ViewField } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
-import { tryParse } from '../value/value-type.js';
+import { propertyNamed } from '../transformer/metadata.js';
+import { plainJson } from '../value/json-types.js';
+import { toJson, tryParse, type ValueType } from '../value/value-type.js';
 
 export type WriteMode = 'create' | 'replace' | 'patch';
 
@@ -29,9 +33,14 @@ export interface Claim {
 export interface Draft {
   readonly input: Input;
   readonly mode: WriteMode;
+  readonly grouping: Grouping;
   /** Where the row is in the body, such as `2.lines.0`. */
   readonly at: string;
   readonly sent: Map<Leaf, unknown>;
+  /** The values as they were sent and transformed, where parsing has changed them, by their place in the body. */
+  readonly given: ReadonlyMap<string, unknown>;
+  /** The places in the body that were sent back as they were shown, and so keep what is stored. */
+  readonly kept: ReadonlySet<string>;
   readonly claims: readonly Claim[];
   readonly errors: FieldError[];
 }
@@ -39,6 +48,7 @@ export interface Draft {
 export interface DraftSource {
   readonly input: Input;
   readonly mode: WriteMode;
+  readonly grouping: Grouping;
   readonly at: string;
   /** What responses show of the row. Those fields may be sent back. */
   readonly views: readonly View[];
@@ -46,69 +56,108 @@ export interface DraftSource {
   readonly handled?: readonly string[];
 }
 
+/** The body of one row, after its transforms. */
+export interface Received {
+  readonly json: Properties;
+  /** What the form's schema has made of its own fields, which are then not in `json`. */
+  readonly output?: Properties;
+  readonly kept: ReadonlySet<string>;
+  readonly errors: readonly FieldError[];
+}
+
 /** Run it inside `caller.decide`. */
-export function readDraft(caller: Caller, source: DraftSource, json: Properties): Draft {
-  const reader = new DraftReader(caller, source);
+export function readDraft(caller: Caller, source: DraftSource, received: Received): Draft {
+  const { input, mode, grouping, at } = source;
+  const reader = new DraftReader(caller, source, received);
   const sent = new Map<Leaf, unknown>();
-  reader.readObject(source.input, json, source.at, source.views, sent);
-  return { input: source.input, mode: source.mode, at: source.at, sent, claims: reader.claims, errors: reader.errors };
+  reader.readObject(input, received.json, at, source.views, sent, mode === 'patch');
+  if (received.output) reader.readObject(input, received.output, at, source.views, sent, mode === 'patch');
+  return {
+    input,
+    mode,
+    grouping,
+    at,
+    sent,
+    given: reader.given,
+    kept: received.kept,
+    claims: reader.claims,
+    errors: reader.errors,
+  };
+}
+
+export function isKept({ kept }: Pick<Draft, 'kept'>, label: string): boolean {
+  return (
+    kept.size > 0 &&
+    (kept.has(label) || (label.includes('.') && isKept({ kept }, label.slice(0, label.lastIndexOf('.')))))
+  );
 }
 
 export function fieldOf(draft: Pick<Draft, 'at'>, field: InputField): string {
-  return joinPath(draft.at, labelOf(field));
+  return joinPath(draft.at, field.label);
 }
 
 class DraftReader {
   readonly claims: Claim[] = [];
+  readonly given = new Map<string, unknown>();
+  readonly errors: FieldError[];
 
   constructor(
     private readonly caller: Caller,
     private readonly source: DraftSource,
-    readonly errors: FieldError[] = [],
-  ) {}
+    private readonly received: Received,
+  ) {
+    this.errors = [...received.errors];
+  }
 
+  /** Without `views`, the object is a document. That is stored whole, so what it keeps is in it as well. */
   readObject(
     object: InputObject,
     json: Properties,
     at: string,
-    views: readonly View[],
+    views: readonly View[] | undefined,
     sent: Map<Leaf, unknown>,
+    isPartial: boolean,
   ): void {
     for (const name of Object.keys(json)) {
-      const field = object.fields.get(name);
-      const label = joinPath(at, name);
-      if (!field) this.readOther(object, name, json[name], label, views);
-      else if (field.kind !== 'group') this.readLeaf(field, json[name], label, sent);
+      const named = fieldNamed(object, name);
+      const field = json === this.received.json && named && !isSendable(this.source.input, named) ? undefined : named;
+      const label = joinPath(at, field?.name ?? name);
+      if (!(field && !views) && isKept(this.received, label)) continue;
+      if (!field) this.readOther(object, name, json[name], label, views ?? []);
+      else if (name !== field.name && Object.hasOwn(json, field.name)) this.fail(label, `is also sent as "${name}"`);
+      else if (field.kind !== 'group') this.readLeaf(field, json[name], label, sent, isPartial);
       else if (json[name] === null) {
-        for (const leaf of leavesOf(field.object)) this.readLeaf(leaf, null, fieldOf(this.source, leaf), sent);
+        for (const leaf of leavesOf(field.object)) {
+          this.readLeaf(leaf, null, fieldOf(this.source, leaf), sent, isPartial);
+        }
       } else if (!isPlainObject(json[name])) this.fail(label, 'must be an object');
       else {
-        this.readObject(
-          field.object,
-          json[name],
-          label,
-          this.shown(views, name).flatMap((shown) => (shown.kind === 'object' ? [shown.view] : [])),
-          sent,
+        const inner = this.shown(views ?? [], field.name).flatMap((shown) =>
+          shown.kind === 'object' ? [shown.view] : [],
         );
+        this.readObject(field.object, json[name], label, inner, sent, isPartial);
       }
     }
   }
 
-  private readLeaf(field: Leaf, json: unknown, label: string, sent: Map<Leaf, unknown>): void {
+  private readLeaf(field: Leaf, json: unknown, label: string, sent: Map<Leaf, unknown>, isPartial: boolean): void {
     if (field.kind === 'relation') return void sent.set(field, json);
     const { column } = field;
     if (column && column === column.entity.discriminator) return void this.claims.push({ column, json, field: label });
     if (json === null) return void (field.isNullable ? sent.set(field, null) : this.fail(label, 'must not be null'));
+
     const errorCount = this.errors.length;
     const value =
       field.kind === 'document'
-        ? this.readDocuments(field, json, label)
-        : tryParse(field.type, json, (message) => this.fail(label, message));
-    if (this.errors.length === errorCount) sent.set(field, value);
+        ? this.readDocuments(field, json, label, isPartial)
+        : tryParse(field.type, asJson(field.type, json), (message) => this.fail(label, message));
+    if (this.errors.length > errorCount) return;
+    sent.set(field, value);
+    if (field.kind === 'value' && value !== json && !isDeepStrictEqual(value, json)) this.given.set(label, json);
   }
 
-  private readDocuments({ object, isMany }: DocumentInput, json: unknown, label: string): unknown {
-    if (!isMany) return this.readDocument(object, json, label, this.source.mode === 'patch');
+  private readDocuments({ object, isMany }: DocumentInput, json: unknown, label: string, isPartial: boolean): unknown {
+    if (!isMany) return this.readDocument(object, json, label, isPartial);
     if (!Array.isArray(json)) return this.fail(label, 'must be an array');
     return json.map((item, index) => this.readDocument(object, item, joinPath(label, index), false));
   }
@@ -116,16 +165,14 @@ class DraftReader {
   private readDocument(object: InputObject, json: unknown, label: string, isPartial: boolean): unknown {
     if (!isPlainObject(json)) return this.fail(label, 'must be an object');
     const sent = new Map<Leaf, unknown>();
-    new DraftReader(
-      this.caller,
-      { ...this.source, mode: isPartial ? 'patch' : 'replace', handled: [] },
-      this.errors,
-    ).readObject(object, json, label, [], sent);
+    this.readObject(object, json, label, undefined, sent, isPartial);
+
     const document = construct(object.type);
-    if (isPartial) for (const name of object.fields.keys()) document[name] = undefined;
+    if (isPartial) for (const { property } of object.fields.values()) document[property] = undefined;
     for (const [field, value] of sent) {
-      this.caller.require(field.write, `change "${joinPath(label, field.name)}"`);
-      document[field.name] = value;
+      const place = joinPath(label, field.name);
+      if (!isKept(this.received, place)) this.caller.require(field.write, `change "${place}"`);
+      document[field.property] = value;
     }
     return document;
   }
@@ -140,7 +187,7 @@ class DraftReader {
     const claimed = shown.flatMap((field) =>
       field.kind === 'value' && field.isVerbatim && field.joins.length === 0 ? [field.column!.name] : [],
     );
-    const mapped = object.closed?.get(name);
+    const mapped = object.closed?.get(propertyNamed(object.type, name));
     if (mapped?.isServerOwned) claimed.push(mapped.name);
     const column = claimable.find(
       (candidate) =>
@@ -150,7 +197,7 @@ class DraftReader {
     if (column) this.claims.push({ column, json, field: label });
     if (column || mapped?.isServerOwned || shown.length > 0) return;
     const known = [...object.fields.values()]
-      .filter((field) => this.caller.allows(field.write))
+      .filter((field) => this.caller.allows(field.write) && (!isTop || isSendable(this.source.input, field)))
       .map((field) => field.name);
     this.fail(label, `is not a known field.${didYouMean(name, known)}`.replace(/\.$/, ''));
   }
@@ -158,9 +205,11 @@ class DraftReader {
   private shown(views: readonly View[], name: string): ViewField[] {
     const { includes } = this.caller.operation.resource;
     const isReachable = (field: ViewField): boolean =>
-      field.kind !== 'relation' || field.origin !== 'foreign' || includes.some((path) => isWithin(path, name));
+      field.kind !== 'relation' ||
+      field.origin !== 'foreign' ||
+      includes.some((path) => isWithin(path, field.relation.name));
     return views
-      .flatMap((view) => view.fields.get(name) ?? [])
+      .flatMap((view) => fieldNamed(view, name) ?? [])
       .filter((field) => isReachable(field) && this.caller.allows(field.read));
   }
 
@@ -168,4 +217,12 @@ class DraftReader {
     this.errors.push({ field, message });
     return undefined;
   }
+}
+
+/** A transform may give what no body holds, such as a Date or an instance of a class. */
+function asJson(type: ValueType, value: unknown): unknown {
+  if (typeof value !== 'object' && typeof value !== 'bigint') return value;
+  const isOwnValue =
+    (value instanceof Date && type.kind === 'date') || (!!type.heldClass && value instanceof type.heldClass);
+  return isOwnValue ? toJson(type, value) : plainJson(value);
 }

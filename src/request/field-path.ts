@@ -2,7 +2,7 @@ import type { Join } from '../entity/relation.js';
 import { limitProblem } from '../errors/problem.js';
 import { didYouMean } from '../mapper/nearest-name.js';
 import type { Presentation } from '../resource/resource.js';
-import { expansionMode, type RelationField, type ValueField, type View } from '../resource/view.js';
+import { expansionMode, fieldNamed, type RelationField, type ValueField, type View } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
 import { queryProblem } from './parameters.js';
 
@@ -60,8 +60,14 @@ export function resolvePath(
   };
 
   for (const [index, name] of names.entries()) {
-    const field = view.fields.get(name);
+    const field = fieldNamed(view, name);
     if (!field || !caller.allows(field.read)) throw unknown(index, visibleNames(caller, view, grants));
+    if (field.isMasked) {
+      throw queryProblem(
+        parameter,
+        `${parameter.startsWith(path) ? '' : `names "${path}", which `}is not shown as it is stored, so it cannot be filtered or sorted on`,
+      );
+    }
     const isLast = index === names.length - 1;
     joins.push(...field.joins);
     for (const join of field.joins) caller.visible(join);
@@ -79,7 +85,9 @@ export function resolvePath(
     // The key of a reference is shown with the row, so it needs no right to the related one.
     const namesKey =
       isLast ||
-      (index === names.length - 2 && relation.keys.length === 1 && names.at(-1) === relation.keys[0]!.propertyName);
+      (index === names.length - 2 &&
+        relation.keys.length === 1 &&
+        [relation.keys[0]!.shownName, relation.keys[0]!.propertyName].includes(names.at(-1)!));
     if (namesKey && relation.isOwner && field.origin !== 'foreign') return { joins, field };
     const expansion = catalog.expansionOf(relation, grants, expansionMode(field));
     if (!expansion) {
@@ -87,7 +95,7 @@ export function resolvePath(
         ? unknown(index, visibleNames(caller, view, grants))
         : unknown(
             index + 1,
-            relation.keys.map(({ name }) => name),
+            relation.keys.map(({ shownName }) => shownName),
           );
     }
     if (++depth > includeDepth) throw tooDeep(includeDepth);

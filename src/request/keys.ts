@@ -35,7 +35,7 @@ export function pathOfKey({ keys }: EntityModel, key: Key): string {
 /** The names under which clients know the key's parts: those of the response, where it shows them. */
 export function keyNames(keys: readonly Column[], view: View | undefined): string[] {
   const shown = view ? keyFieldsOf(view) : [];
-  return keys.map((key) => shown.find(({ column }) => column!.name === key.name)?.name ?? key.propertyName);
+  return keys.map((key) => shown.find(({ column }) => column!.name === key.name)?.name ?? key.shownName);
 }
 
 export function ownValue(json: Properties, name: string): unknown {

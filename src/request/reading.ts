@@ -2,6 +2,7 @@ import { allOf, anyOf, type Condition, type Deleted, EVERY_ROW, exists, rowsOf }
 import type { RouteQuery } from '../repository/list-query.js';
 import type { SortKey } from '../repository/order.js';
 import type { Presentation } from '../resource/resource.js';
+import { fieldsShowing } from '../resource/shown-properties.js';
 import { type Outline, outlineFor } from '../response/outline.js';
 import type { Caller } from '../security/caller.js';
 import type { Scope } from '../security/scope.js';
@@ -59,16 +60,18 @@ export function parseListReading(caller: Caller, presentation: Presentation, par
   const order =
     named.length > 0
       ? named
-      : resource.order.map((key) => (isReadable(caller, key) ? key : { ...key, isSecret: true }));
+      : resource.order.map((key) => (isReadable(caller, presentation, key) ? key : { ...key, isSecret: true }));
   for (const { joins } of order) for (const join of joins) caller.visible(join);
   const paging = parsePaging(resource, order, parameters);
   const filter = parseFilters(caller, presentation, parameters);
   return { ...reading, query: { ...reading.query, order, paging, filter }, isSorted: order.length > 0 };
 }
 
-function isReadable(caller: Caller, { joins, column }: SortKey): boolean {
-  const { rules } = caller.operation.resource.catalog.bench;
-  return joins.length === 0 && caller.allows(rules.ofProperty(column).read);
+/** Whether a cursor may hold the value, which it does in plain sight. */
+function isReadable(caller: Caller, { view }: Presentation, { joins, column }: SortKey): boolean {
+  return (
+    joins.length === 0 && fieldsShowing(view, [column]).some(({ read, isMasked }) => !isMasked && caller.allows(read))
+  );
 }
 
 export function parseDeleted(caller: Caller, parameters: Parameters): Deleted {

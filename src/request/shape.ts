@@ -1,6 +1,6 @@
 import { joinPath } from '../errors/problem.js';
 import { didYouMean } from '../mapper/nearest-name.js';
-import { expansionMode, type View, type ViewField } from '../resource/view.js';
+import { expansionMode, fieldNamed, type View, type ViewField } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
 import { visibleNames } from './field-path.js';
 import { queryProblem } from './parameters.js';
@@ -26,9 +26,13 @@ export function toTree(paths: readonly string[]): PathTree {
   return root;
 }
 
-export function checkShape(caller: Caller, view: View, { path, includes, fields, grants }: Shape): void {
-  if (includes.size + fields.size === 0) return;
+/** Checks the names that a shape has for a view, and gives them as the response has them. */
+export function resolveShape(caller: Caller, view: View, shape: Shape): Shape {
+  const { path, grants } = shape;
+  if (shape.includes.size + shape.fields.size === 0) return shape;
   const visible = visibleNames(caller, view, grants);
+  const shownName = (name: string): string => visible.find((one) => one === fieldNamed(view, name)?.name) ?? name;
+  const [includes, fields] = [renamed(shape.includes, shownName), renamed(shape.fields, shownName)];
   const expandable = visible.filter((name) => view.fields.get(name)!.kind !== 'value');
   for (const name of includes.keys()) {
     if (!expandable.includes(name)) throw unknownName('include', path, name, expandable);
@@ -41,6 +45,15 @@ export function checkShape(caller: Caller, view: View, { path, includes, fields,
       `names "${joinPath(path, name)}", which is shown only when it is included. Add it to "include"`,
     );
   }
+  return { path, grants, includes, fields };
+}
+
+function renamed(tree: PathTree, rename: (name: string) => string): PathTree {
+  const result = new Map<string, PathTree>();
+  for (const [name, branch] of tree) {
+    result.set(rename(name), new Map([...(result.get(rename(name)) ?? []), ...branch]));
+  }
+  return result;
 }
 
 function needsInclude(field: ViewField): boolean {

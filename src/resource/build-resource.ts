@@ -21,7 +21,7 @@ export interface Setting {
   readonly overrides: Overrides;
   /** It has routes in this app. One that has none still guards its rows. */
   readonly isServed: boolean;
-  guardsOf(operation: OperationName): readonly unknown[];
+  enhancersOf(operation: OperationName): Pick<Operation, 'guards' | 'serializedGroups'>;
 }
 
 export function buildResource(catalog: Catalog, declaration: Declaration, setting: Setting): Resource {
@@ -51,7 +51,7 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
     isOpenToIncludes:
       setting.isServed &&
       isEnabled('findOne', options, entity) &&
-      setting.guardsOf('findOne').length === 0 &&
+      setting.enhancersOf('findOne').guards.length === 0 &&
       !findOne.queryType,
   };
 
@@ -60,14 +60,17 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
     // Without a result type of its own, the answer to a write equals a following GET.
     const shown = { ...(name === 'findAll' ? options : findOne), ...own };
     const form =
-      name === 'create' || name === 'update' ? presentations.classOf(own.inputType ?? options.inputType) : undefined;
+      name === 'create' || name === 'update'
+        ? catalog.inputs.formOf(entity, own.inputType ?? options.inputType)
+        : undefined;
     const fallback = [[{ secured: catalog.settings.secured }], above].flatMap((outer) => rulesFor(name, outer, []));
     operations[name] = Object.freeze({
       name,
       resource,
       isEnabled: isEnabled(name, options, entity),
       rule: compiledRuleFor(name, layers, fallback),
-      guards: setting.guardsOf(name),
+      ...setting.enhancersOf(name),
+      validationGroups: name === 'create' || name === 'update' ? options[name]?.validationGroups : undefined,
       presentation: presentations.of(shown),
       hasOwnResult: own.resultType !== undefined,
       form,
@@ -111,7 +114,7 @@ class Presentations {
     private readonly report: (problem: string) => void,
   ) {}
 
-  classOf(reference: ClassRef | undefined): Class | undefined {
+  private classOf(reference: ClassRef | undefined): Class | undefined {
     const type = reference && resolveClass(reference);
     return type === this.entity.type ? undefined : type;
   }

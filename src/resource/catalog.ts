@@ -14,9 +14,9 @@ import { rootOf } from './entity-path.js';
 import { entityView } from './entity-view.js';
 import { FieldRules } from './field-rules.js';
 import { Inputs } from './inputs.js';
-import { looseType } from './loose-type.js';
 import type { Resource } from './resource.js';
 import { ResultViews } from './result-view.js';
+import { Serializer } from './serializer.js';
 import type { Settings } from './settings.js';
 import type { View } from './view.js';
 import type { Findings } from './warning.js';
@@ -37,6 +37,8 @@ export class Catalog {
   readonly mapper: Mapper;
   readonly bench: Workbench;
   readonly inputs: Inputs;
+  /** A global pipe has `enableImplicitConversion`, which shows only once the app initializes. */
+  convertsImplicitly = false;
   private readonly results: ResultViews;
   private readonly ownResources = new Map<Class, Resource>();
   private readonly entityViews = new Map<EntityModel, View>();
@@ -53,13 +55,13 @@ export class Catalog {
       ...mapperHost,
       knownFields: entityFields(databases, mapperOptions?.converters),
     });
-    const rules = new FieldRules((problem) => findings.problems.add(problem));
+    const rules = new FieldRules((problem) => findings.problems.add(problem), !!settings.groups);
     this.bench = {
       databases,
       findings,
       rules,
       planner: this.mapper.compiler.planner,
-      looseType: looseType(rules, databases),
+      serializer: new Serializer(rules, databases),
     };
     this.inputs = new Inputs(this.bench);
     this.results = new ResultViews(this.bench);

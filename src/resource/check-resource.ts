@@ -1,20 +1,26 @@
+import type { Column } from '../entity/column.js';
 import { isPlainObject } from '../mapper/class.js';
 import { isWithin } from '../mapper/dotted-path.js';
 import { didYouMean } from '../mapper/nearest-name.js';
-import type { SecurityRule } from '../security/request-info.js';
+import { CrudRepository } from '../repository/crud.repository.js';
+import type { RowScope, SecurityRule } from '../security/request-info.js';
 import { compileRule } from '../security/rule.js';
+import { DefaultCrudService } from '../service/default-crud.service.js';
 import type { Overrides } from './build-finder.js';
 import { OPERATIONS } from './build-resource.js';
 import type { Declaration } from './declarations.js';
 import { describeMiss, followPath, rootOf } from './entity-path.js';
+import { relationsOver } from './field-rules.js';
 import { columnsOf, isRequiredColumn } from './input.js';
+import type { WriteOptions } from './options.js';
 import type { Resource } from './resource.js';
 import { checkNames, checkSecured } from './settings.js';
-import { expansionMode, isSearchable, type View } from './view.js';
+import { expansionMode, fieldNamed, isSearchable, type View } from './view.js';
 import { warning } from './warning.js';
 
 const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
 const OPERATION_OPTIONS = [...TYPE_OPTIONS, 'enabled', 'secured', 'decorators'];
+const WRITE_OPTIONS = [...OPERATION_OPTIONS, 'validationGroups'];
 const RESOURCE_OPTIONS = [
   ...TYPE_OPTIONS,
   ...OPERATIONS,
@@ -38,7 +44,11 @@ export function checkOptions({ target, options }: Declaration, problems: Set<str
     const operation = options[name];
     if (operation !== undefined && !isPlainObject(operation)) {
       report(`has ${name}: ${String(operation)}. Write ${name}: { enabled: ${!!operation} }.`);
-    } else check(operation, OPERATION_OPTIONS);
+    } else check(operation, name === 'create' || name === 'update' ? WRITE_OPTIONS : OPERATION_OPTIONS);
+    const groups: unknown = (operation as WriteOptions | undefined)?.validationGroups ?? [];
+    if (!Array.isArray(groups)) {
+      report(`has validationGroups that are not a list. Write validationGroups: ['${String(groups)}'].`);
+    }
     compileRule(operation?.secured as SecurityRule | undefined, report);
   }
   for (const query of options.queries ?? []) check(query, ['parameters', 'method', 'unique', 'resultType', 'secured']);
@@ -88,21 +98,13 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
   visitRelated(resource);
 
   const input = operations.create.isEnabled ? catalog.inputs.of(entity, operations.create.form) : undefined;
-  if (
-    !input ||
-    input.hasHooks ||
-    entity.hasWriteListeners ||
-    resource.scope ||
-    overrides.service ||
-    overrides.repository
-  ) {
-    return;
-  }
+  if (!input || input.hasHooks || entity.isFilledOnInsert || overridesCreate(overrides)) return;
   const filled = new Set(input.leaves.flatMap(columnsOf));
   const sample = entity.create();
   for (const column of entity.columns) {
     const isMapped = input.mapped.some((path) => isWithin(column.name, path));
     if (!isRequiredColumn(column) || filled.has(column) || isMapped || column.get(sample) !== undefined) continue;
+    if (resource.scope && mayStamp(resource.scope, column)) continue;
     warnings.add(
       warning(
         'required-unfilled',
@@ -111,6 +113,20 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
       ),
     );
   }
+}
+
+function overridesCreate({ service, repository }: Overrides): boolean {
+  return (
+    (!!service && service.prototype.create !== DefaultCrudService.prototype.create) ||
+    (!!repository && repository.prototype.save !== CrudRepository.prototype.save)
+  );
+}
+
+/** A scope that spells out its conditions stamps only the columns that it names. */
+function mayStamp(scope: RowScope, column: Column): boolean {
+  const code = String(scope);
+  const isSpelledOut = /=>\s*\(\{[^()]*\}\)$/.test(code) && !code.includes('...') && !code.includes('[');
+  return !isSpelledOut || [column, ...relationsOver(column)].some(({ propertyName }) => code.includes(propertyName));
 }
 
 /** Builds the views of every entity that a response can reach, so that their mistakes show now. */
@@ -129,7 +145,7 @@ function searchProblem(
   [name, ...rest]: string[],
   grants = resource.includes,
 ): string | undefined {
-  const field = view.fields.get(name!);
+  const field = fieldNamed(view, name!);
   if (!field) return `which its list does not show.${didYouMean(name!, view.fields.keys())}`;
   if (field.kind === 'value') {
     return rest.length === 0 && field.toColumn && field.isVerbatim && isSearchable(field.column!)

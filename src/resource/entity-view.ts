@@ -5,12 +5,14 @@ import { joinPath } from '../errors/problem.js';
 import { readMetadata } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
 import { both, type Permission, type Rule } from '../security/rule.js';
+import { isExposed } from '../transformer/metadata.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { enumType } from '../value/simple-types.js';
 import { isComparable, parseOperand, type ValueType } from '../value/value-type.js';
 import { declaredRestFields } from './declarations.js';
 import { embeddedAt, type Place } from './entity-path.js';
-import { isExposed } from './transformer-metadata.js';
+import { propertyValue } from './serializer.js';
+import { asShown, type Marks, marksOf, membersIn } from './shown-field.js';
 import type { RelationField, ValueField, View, ViewField } from './view.js';
 import type { Workbench } from './workbench.js';
 
@@ -27,39 +29,56 @@ export function namesAt(bench: Workbench, place: Place): string[] {
 
 /** An entity as it is shown without a result type. `guard` is the entity that a `queryType` stands in for. */
 export function entityView(bench: Workbench, place: Place, guard?: EntityModel): View {
-  const { entity, prefix } = place;
-  const type = classAt(place);
   const fields = namesAt(bench, place).flatMap((name): ViewField[] => {
-    const inner = { entity, prefix: joinPath(prefix, name) };
-    const property = entity.property(inner.prefix);
-    const read = property ? readOf(bench, property, guard) : bench.rules.ofMember(entity, type, name).read;
-    if (!read) return [];
-    if (property) {
-      return [property instanceof Column ? columnField(property, read) : relationField(property, read, 'declared')];
-    }
-    if (embeddedAt(inner)) {
-      return [
-        {
-          kind: 'object',
-          name,
-          read,
-          joins: [],
-          isOptional: false,
-          isNullable: false,
-          isMany: false,
-          view: entityView(bench, inner, guard),
-        },
-      ];
-    }
-    return isShown(entity, type, name) ? [unmappedField(bench, place, name, read)] : [];
+    const field = fieldFor(bench, place, name, guard);
+    return field ? [asShown(bench, field, marksAt(place, name, guard))] : [];
   });
   return {
-    type,
-    entity: prefix === '' ? entity : undefined,
+    type: classAt(place),
+    entity: place.prefix === '' ? place.entity : undefined,
     isResult: false,
+    converts: fields.some((field) => field.isTransformed || (field.kind === 'object' && field.view.converts)),
     fields: new Map(fields.map((field) => [field.name, field])),
     needs: [],
   };
+}
+
+function fieldFor(bench: Workbench, place: Place, name: string, guard?: EntityModel): ViewField | undefined {
+  const { entity, prefix } = place;
+  const inner = { entity, prefix: joinPath(prefix, name) };
+  const property = entity.property(inner.prefix);
+  const read = property ? readOf(bench, property, guard) : bench.rules.ofMember(entity, classAt(place), name).read;
+  if (!read) return undefined;
+  if (property) {
+    return property instanceof Column ? columnField(property, read) : relationField(property, read, 'declared');
+  }
+  if (!embeddedAt(inner)) {
+    return isShown(entity, classAt(place), name) ? unmappedField(bench, place, name, read) : undefined;
+  }
+  const view = entityView(bench, inner, guard);
+  return {
+    kind: 'object',
+    name,
+    property: name,
+    read,
+    joins: [],
+    isOptional: false,
+    isNullable: false,
+    isMany: false,
+    view,
+  };
+}
+
+/** The decorators that decide how a property is shown. A `queryType` that has none of its own takes those of its `guard`. */
+export function marksAt(place: Place, name: string, guard?: EntityModel): Marks {
+  const { entity, prefix } = place;
+  const path = joinPath(prefix, name);
+  const property = entity.property(path);
+  const classes = prefix === '' ? entity.subtypes.map(({ type }) => type) : [classAt(place)];
+  const own = property ? marksOf(property) : { classes, property: name, isResult: false, entity };
+  const original =
+    membersIn(own).length === 0 && !declaredRestFields(classAt(place)).has(name) && guard?.property(path);
+  return original ? { ...marksOf(original), entity } : own;
 }
 
 export function readOf({ rules }: Workbench, property: Column | Relation, guard?: EntityModel): Permission {
@@ -85,6 +104,7 @@ function columnField(column: Column, read: Rule): ValueField {
   return {
     kind: 'value',
     name: column.propertyName,
+    property: column.propertyName,
     read,
     joins: [],
     type,
@@ -108,6 +128,7 @@ export function relationField(relation: Relation, read: Rule, origin: RelationFi
   return {
     kind: 'relation',
     name: relation.propertyName,
+    property: relation.propertyName,
     read,
     joins: [],
     relation,
@@ -133,9 +154,11 @@ function unmappedField(bench: Workbench, place: Place, name: string, read: Rule)
   return {
     kind: 'value',
     name,
+    property: name,
+    get: (source) => propertyValue(source, name),
     read,
     joins: [],
-    type: isScalar ? type : bench.looseType,
+    type: isScalar ? type : bench.serializer.type,
     isOptional: true,
     isNullable: true,
     isVerbatim: false,

@@ -3,10 +3,10 @@ import { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import type { Class } from '../mapper/class.js';
-import { both, compileRule, OPEN, type Permission } from '../security/rule.js';
+import { both, CLOSED, compileRule, groupRule, OPEN, type Permission, type Rule } from '../security/rule.js';
+import { exclusionOf, groupsOf, membersOf } from '../transformer/metadata.js';
 import { declaredRestFields } from './declarations.js';
 import { checkNames } from './settings.js';
-import { exclusionOf } from './transformer-metadata.js';
 
 export interface FieldAccess {
   readonly read: Permission;
@@ -15,19 +15,30 @@ export interface FieldAccess {
   readonly opensToForms: boolean;
   /** It has a `@RestField`. */
   readonly isStated: boolean;
+  /** It has a `@RestField` or groups, which also hold for the other ways to the same foreign key. */
+  readonly isRuled: boolean;
 }
 
 /** Works out who may read and write each property. */
 export class FieldRules {
   private readonly known = new Map<Class, Map<string, FieldAccess>>();
+  private readonly marked = new Map<Class, ReadonlySet<string>>();
 
-  constructor(private readonly report: (problem: string) => void) {}
+  constructor(
+    private readonly report: (problem: string) => void,
+    /** The module has the `groups` option. */
+    private readonly hasGroups: boolean,
+  ) {}
 
   /** A property of any class, by its own decorators. */
   of(holder: Class, name: string, isUnselected = false): FieldAccess {
-    if (!this.known.has(holder)) this.known.set(holder, new Map());
+    if (!this.known.has(holder)) {
+      this.known.set(holder, new Map());
+      this.marked.set(holder, new Set([...membersOf(holder).keys(), ...declaredRestFields(holder).keys()]));
+    }
     const byName = this.known.get(holder)!;
-    const key = `${isUnselected} ${name}`;
+    // The keys of a JSON value come from clients, so all unmarked names share one entry.
+    const key = `${isUnselected} ${this.marked.get(holder)!.has(name) ? name : ''}`;
     if (!byName.has(key)) byName.set(key, this.resolve(holder, name, isUnselected));
     return byName.get(key)!;
   }
@@ -39,7 +50,7 @@ export class FieldRules {
     const twins = isColumn ? relationsOver(property) : property.isOwner ? property.sourceColumns : [];
     const shared = own.isStated
       ? []
-      : twins.map((twin) => this.of(twin.holder, twin.propertyName)).filter(({ isStated }) => isStated);
+      : twins.map((twin) => this.of(twin.holder, twin.propertyName)).filter(({ isRuled }) => isRuled);
     const further = isColumn ? [] : this.fromOtherSide(property);
     const below = [property, ...twins].flatMap(({ entity, embeddeds, holder, propertyName }) =>
       embeddeds.length === 0 ? this.ofSubtypes(entity, holder, propertyName) : [],
@@ -47,6 +58,22 @@ export class FieldRules {
     return [own, ...shared, ...further, ...below, ...this.ofEmbeddeds(property.entity, property.embeddeds)].reduce(
       combine,
     );
+  }
+
+  /** What a form that names a property may do with it. */
+  throughForm(access: FieldAccess): Permission {
+    return this.acrossClasses(formWrite(access));
+  }
+
+  /** What a result's field asks of those who write the property that it shows. */
+  guardOf(result: Class, name: string): Rule {
+    const { isStated, write } = this.of(result, name);
+    return this.acrossClasses(isStated ? write : groupRule(groupsOf(result, name), 'write')) || CLOSED;
+  }
+
+  /** Without the `groups` option nobody has a group to write with, so one class's groups do not close another's field. */
+  private acrossClasses(write: Permission): Permission {
+    return write && write.filter(({ kind }) => kind !== 'groups' || this.hasGroups);
   }
 
   /** Writing a relation that has no foreign key of its own changes the other side, so that side's rule applies too. */
@@ -58,7 +85,9 @@ export class FieldRules {
           ? this.ofProperty(inverse)
           : this.of(inverse.holder, inverse.propertyName);
     // Children whose parent the server sets are still created through it.
-    return other?.isStated && (other.write || !holdsChildren) ? [{ ...other, read: OPEN, isStated: false }] : [];
+    return other?.isRuled && (other.write || !holdsChildren)
+      ? [{ ...other, read: OPEN, isStated: false, isRuled: false }]
+      : [];
   }
 
   ofEmbeddeds(entity: EntityModel, embeddeds: Column['embeddeds']): FieldAccess[] {
@@ -76,9 +105,14 @@ export class FieldRules {
   /** A filter or a sort spans the rows of all subclasses, so what one of them adds to a field holds for all. */
   private ofSubtypes(entity: EntityModel, holder: Class, name: string): FieldAccess[] {
     if (!entity.discriminator) return [];
-    const marksOf = (type: Class): unknown => declaredRestFields(type).get(name) ?? exclusionOf(type, name);
+    const marksOf = (type: Class): unknown => [
+      declaredRestFields(type).get(name) ?? exclusionOf(type, name),
+      groupsOf(type, name),
+    ];
     const has = (subtype: EntityModel): boolean =>
-      subtype.namesUnder('').includes(name) || declaredRestFields(subtype.type).has(name);
+      subtype.namesUnder('').includes(name) ||
+      declaredRestFields(subtype.type).has(name) ||
+      membersOf(subtype.type).has(name);
     return entity.subtypes
       .slice(1)
       .filter((subtype) => has(subtype) && !isDeepStrictEqual(marksOf(subtype.type), marksOf(holder)))
@@ -86,6 +120,17 @@ export class FieldRules {
   }
 
   private resolve(holder: Class, name: string, isUnselected: boolean): FieldAccess {
+    const groups = groupsOf(holder, name);
+    const { read, write, ...rest } = this.withoutGroups(holder, name, isUnselected);
+    return {
+      ...rest,
+      read: both(read, groupRule(groups, 'read')),
+      write: both(write, groupRule(groups, 'write')),
+      isRuled: rest.isStated || (groups.length > 0 && !!read && !!write),
+    };
+  }
+
+  private withoutGroups(holder: Class, name: string, isUnselected: boolean): Omit<FieldAccess, 'isRuled'> {
     const excluded = exclusionOf(holder, name);
     const hidden = { read: isUnselected || excluded.read, write: isUnselected || excluded.write };
     const stated = declaredRestFields(holder).get(name);
@@ -104,8 +149,7 @@ export class FieldRules {
   }
 }
 
-/** What a form that names the field may do with it. */
-export function formWrite({ write, opensToForms }: FieldAccess): Permission {
+function formWrite({ write, opensToForms }: FieldAccess): Permission {
   return write || (opensToForms && OPEN);
 }
 
@@ -117,6 +161,7 @@ function combine(one: FieldAccess, other: FieldAccess): FieldAccess {
     write,
     opensToForms: !write && !!throughForm && throughForm.length === 0,
     isStated: one.isStated || other.isStated,
+    isRuled: one.isRuled || other.isRuled,
   };
 }
 

@@ -2,11 +2,13 @@ import type { Column } from '../entity/column.js';
 import { isDirect } from '../mapper/assignment-code.js';
 import type { Assignment } from '../mapper/assignment.js';
 import type { FieldShape } from '../mapper/class-shape.js';
+import type { Class } from '../mapper/class.js';
 import { MappingError } from '../mapper/errors.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { jsonType } from '../value/json-types.js';
 import { checkText, enumType, textType } from '../value/simple-types.js';
 import { InvalidValue, type ValueType } from '../value/value-type.js';
+import { Validators } from './validators.js';
 
 /** The form's own type where it declares one, checked against the column too so that all failures come back together. */
 export function formValueType(
@@ -31,6 +33,16 @@ export function formValueType(
     return declared.parse(type.format?.(checked) ?? checked);
   };
   return { ...declared, schema: sameJson ? type.schema : declared.schema, parse };
+}
+
+/** Text whose validators ask for a number could never be sent, unless it takes one. */
+export function asValidated(type: ValueType, holder: Class, property: string): ValueType {
+  if (type.kind !== 'text' || Validators.of(holder).expectedClass(property) !== Number) return type;
+  return {
+    ...type,
+    schema: { type: 'number' },
+    parse: (json) => type.parse(typeof json === 'number' ? String(json) : json),
+  };
 }
 
 function translatableText(translate: (value: unknown) => unknown): ValueType {

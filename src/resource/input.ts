@@ -6,6 +6,7 @@ import type { Class } from '../mapper/class.js';
 import type { MappingDefinition } from '../mapper/definition.js';
 import type { Rule } from '../security/rule.js';
 import type { ValueType } from '../value/value-type.js';
+import type { FormSchema } from './schema-form.js';
 import type { Validators } from './validators.js';
 
 /** What a body may hold for one row: the fields of a form, or the writable ones of an entity. */
@@ -14,6 +15,7 @@ export interface Input extends InputObject {
   readonly isForm: boolean;
   /** What maps the form, if not its own decorators. */
   readonly definition?: MappingDefinition<never, unknown>;
+  readonly schema?: FormSchema;
   /** Its mapping has hooks, which may set any property. */
   readonly hasHooks: boolean;
   /** The properties that its mapping sets, those that it computes too. */
@@ -31,9 +33,14 @@ export interface InputObject {
 }
 
 interface FieldBase {
+  /** What clients call it. */
   readonly name: string;
-  /** Its names from the top of the body. */
+  /** What its class calls it. */
+  readonly property: string;
+  /** The properties that lead to it from the top of the body. */
   readonly path: readonly string[];
+  /** That path as clients know it. */
+  readonly label: string;
   readonly write: Rule;
   /** How a form's field is mapped. */
   readonly assignment?: Assignment;
@@ -84,8 +91,9 @@ export function leavesOf({ fields }: InputObject): Leaf[] {
   return [...fields.values()].flatMap((field) => (field.kind === 'group' ? leavesOf(field.object) : [field]));
 }
 
-export function labelOf({ path }: InputField): string {
-  return path.join('.');
+/** Whether a body can have the field, rather than only the output of its schema. */
+export function isSendable({ schema }: Input, { path }: InputField): boolean {
+  return !schema?.outputOnly.has(path[0]!);
 }
 
 /** The columns of the row that a field sets. */

@@ -3,29 +3,49 @@ import type { EntityModel } from '../entity/entity-model.js';
 import { joinPath } from '../errors/problem.js';
 import { isDirect } from '../mapper/assignment-code.js';
 import type { FieldShape } from '../mapper/class-shape.js';
-import type { Class } from '../mapper/class.js';
+import { type Class, type ClassRef, resolveClass } from '../mapper/class.js';
 import type { MappingDefinition } from '../mapper/definition.js';
 import { hasHooks } from '../mapper/plan-code.js';
 import type { Plan } from '../mapper/plan.js';
 import { type Destination, sourceOf } from '../mapper/planner.js';
-import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
+import { both, OPEN, type Permission } from '../security/rule.js';
+import { shownName } from '../transformer/metadata.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { jsonType } from '../value/json-types.js';
 import { declaredRestFields } from './declarations.js';
 import { embeddedAt, followPath, followSteps, type PathEnd, type Place, rootOf } from './entity-path.js';
-import { classAt, namesAt } from './entity-view.js';
-import { formWrite } from './field-rules.js';
-import { formValueType } from './form-value-type.js';
+import { classAt, marksAt, namesAt } from './entity-view.js';
+import { asValidated, formValueType } from './form-value-type.js';
 import { type Input, type InputField, type InputObject, leavesOf } from './input.js';
+import type { InputType } from './options.js';
+import { SchemaForms } from './schema-form.js';
+import { nameIn } from './shown-field.js';
+import { standardSchemaOf } from './standard-schema.js';
 import { Validators } from './validators.js';
 import type { Workbench } from './workbench.js';
+
+/** The group that a field is in. */
+type Outer = Pick<InputField, 'path' | 'label' | 'write'>;
+
+const TOP: Outer = { path: [], label: '', write: OPEN };
 
 /** Works out what a body may hold, from an entity or from a form and its mapping. */
 export class Inputs {
   private readonly inputs = new Map<EntityModel, Map<Destination, Input>>();
   private readonly documents = new Map<Class, InputObject>();
+  private readonly schemaForms: SchemaForms;
 
-  constructor(private readonly bench: Workbench) {}
+  constructor(private readonly bench: Workbench) {
+    this.schemaForms = new SchemaForms(bench);
+  }
+
+  /** The form class for an `inputType`, or none where that is the entity itself. */
+  formOf(entity: EntityModel, inputType: InputType | undefined): Class | undefined {
+    const stated = standardSchemaOf(inputType) || !inputType ? inputType : resolveClass(inputType as ClassRef);
+    return stated === entity.type
+      ? undefined
+      : (this.schemaForms.formOf(entity, stated) ?? (stated as Class | undefined));
+  }
 
   of(entity: EntityModel, form: Class = entity.type, definition?: MappingDefinition<never, unknown>): Input {
     if (!this.inputs.has(entity)) this.inputs.set(entity, new Map());
@@ -36,9 +56,7 @@ export class Inputs {
         key === entity.type
           ? undefined
           : this.bench.planner.check(form, definition ?? entity.type, this.bench.findings, 'form');
-      const object = plan
-        ? this.formObject(form, plan, rootOf(entity), [], OPEN)
-        : this.entityObject(rootOf(entity), []);
+      const object = plan ? this.formObject(form, plan, rootOf(entity), TOP) : this.entityObject(rootOf(entity), TOP);
       const leaves = leavesOf(object);
       const mapped = plan?.assignments.map(({ to }) => to.map(({ name }) => name).join('.')) ?? [];
       byForm.set(key, {
@@ -46,6 +64,7 @@ export class Inputs {
         entity,
         isForm: !!plan,
         definition: plan?.definition,
+        schema: this.schemaForms.schemaOf(form),
         hasHooks: !!plan && hasHooks(plan),
         mapped,
         leaves,
@@ -56,7 +75,7 @@ export class Inputs {
     return byForm.get(key)!;
   }
 
-  private entityObject(place: Place, prefix: readonly string[]): InputObject {
+  private entityObject(place: Place, outer: Outer): InputObject {
     const { rules, planner } = this.bench;
     const type = classAt(place);
     const fields = namesAt(this.bench, place).flatMap((name): InputField[] => {
@@ -64,7 +83,7 @@ export class Inputs {
       const property = place.entity.property(inner.prefix);
       const { write } = property ? rules.ofProperty(property) : rules.ofMember(place.entity, type, name);
       if (!write) return [];
-      const base = { name, path: [...prefix, name], write };
+      const base = { ...within(outer, name, nameIn(marksAt(place, name))), write };
       if (property instanceof Column) {
         const isOwned = property.isServerOwned || property.isVirtual || property === place.entity.discriminator;
         return isOwned
@@ -73,14 +92,14 @@ export class Inputs {
               {
                 ...base,
                 kind: 'value',
-                type: property.type,
+                type: asValidated(property.type, type, name),
                 column: property,
                 isNullable: property.metadata.isNullable,
               },
             ];
       }
       if (property) return [{ ...base, kind: 'relation', relation: property }];
-      if (embeddedAt(inner)) return [{ ...base, kind: 'group', object: this.entityObject(inner, base.path) }];
+      if (embeddedAt(inner)) return [{ ...base, kind: 'group', object: this.entityObject(inner, base) }];
       const shape = planner.shapes.of(type).fields.get(name);
       if (!declaredRestFields(type).has(name) || shape?.writable === false) return [];
       return [{ ...base, kind: 'value', type: declaredValueType(shape ?? {}) ?? jsonType, isNullable: true }];
@@ -89,13 +108,7 @@ export class Inputs {
   }
 
   /** Without a plan and a place, it is a class inside a document. */
-  private formObject(
-    type: Class,
-    plan: Plan | undefined,
-    place: Place | undefined,
-    prefix: readonly string[],
-    outer: Rule,
-  ): InputObject {
+  private formObject(type: Class, plan: Plan | undefined, place: Place | undefined, outer: Outer): InputObject {
     const closed = new Map<string, Column | undefined>();
     const fields = [...this.bench.planner.shapes.of(type).fields.values()].flatMap((shape): InputField[] => {
       const readers = (plan?.assignments ?? []).filter(
@@ -110,7 +123,7 @@ export class Inputs {
         .filter((reader) => reader !== whole)
         .flatMap((reader) => endsInside(followSteps(place!, reader.to)));
       const column = end?.kind === 'column' && end.joins.length === 0 ? end.column : undefined;
-      const write = [end, ...others].map((one) => this.writeOf(type, shape.name, one)).reduce(both, outer);
+      const write = [end, ...others].map((one) => this.writeOf(type, shape.name, one)).reduce(both, outer.write);
       if (!write || (end?.kind === 'column' && end.column.isServerOwned)) {
         if (assignment) closed.set(shape.name, column);
         return [];
@@ -118,7 +131,12 @@ export class Inputs {
       const otherColumns = others.flatMap((one) =>
         one.kind === 'column' && one.joins.length === 0 ? [one.column] : [],
       );
-      const base = { name: shape.name, path: [...prefix, shape.name], write, assignment: whole, otherColumns };
+      const base = {
+        ...within(outer, shape.name, shownName(type, shape.name)),
+        write,
+        assignment: whole,
+        otherColumns,
+      };
       const field = this.formField(type, shape, base, end);
       return [
         field.kind === 'relation' ? { ...field, skipsNull: plan?.definition?.setting('nulls') === 'skip' } : field,
@@ -133,13 +151,13 @@ export class Inputs {
     const own = rules.of(type, name);
     const property = end?.kind === 'column' ? end.column : end?.kind === 'relation' ? end.relation : undefined;
     if (own.isStated || !property) return own.write;
-    return [...end!.joins, property].map((step) => formWrite(rules.ofProperty(step))).reduce(both, own.write);
+    return [...end!.joins, property].map((step) => rules.throughForm(rules.ofProperty(step))).reduce(both, own.write);
   }
 
   private formField(
     form: Class,
     shape: FieldShape,
-    base: Pick<InputField, 'name' | 'path' | 'write' | 'assignment' | 'otherColumns'>,
+    base: Pick<InputField, 'name' | 'property' | 'path' | 'label' | 'write' | 'assignment' | 'otherColumns'>,
     end: PathEnd | undefined,
   ): InputField {
     const { planner, findings } = this.bench;
@@ -163,8 +181,8 @@ export class Inputs {
     if (end?.kind === 'embedded' && !through && isDirect(assignment!)) {
       const isOwnClass = !nested || nested === classAt(end.place);
       const object = isOwnClass
-        ? this.entityObject(end.place, base.path)
-        : this.formObject(nested, planner.plan(...planner.nestedPair(assignment!)!), end.place, base.path, base.write);
+        ? this.entityObject(end.place, base)
+        : this.formObject(nested, planner.plan(...planner.nestedPair(assignment!)!), end.place, base);
       return { ...base, kind: 'group', object };
     }
 
@@ -185,7 +203,7 @@ export class Inputs {
     return {
       ...base,
       kind: 'value',
-      type: formValueType(shape, assignment, target),
+      type: asValidated(formValueType(shape, assignment, target), form, shape.name),
       column,
       through: through && { relation: through, column: end!.joins.length === 1 ? target : undefined },
       links: end?.kind === 'relation' && !through ? end.relation : undefined,
@@ -197,11 +215,19 @@ export class Inputs {
     if (!this.documents.has(type)) {
       // Registered before it is filled, since a document may contain its own kind.
       const fields = new Map<string, InputField>();
-      this.documents.set(type, { type, fields, validators: new Validators(type) });
-      for (const [name, field] of this.formObject(type, undefined, undefined, [], OPEN).fields) fields.set(name, field);
+      this.documents.set(type, { type, fields, validators: Validators.of(type) });
+      for (const [name, field] of this.formObject(type, undefined, undefined, TOP).fields) fields.set(name, field);
     }
     return this.documents.get(type)!;
   }
+}
+
+function within(
+  outer: Outer,
+  property: string,
+  name: string,
+): Pick<InputField, 'name' | 'property' | 'path' | 'label'> {
+  return { name, property, path: [...outer.path, property], label: joinPath(outer.label, name) };
 }
 
 /** An embedded object stands for everything in it. */
@@ -212,5 +238,5 @@ function endsInside(end: PathEnd): PathEnd[] {
 }
 
 function objectOf(type: Class, fields: readonly InputField[]): InputObject {
-  return { type, fields: new Map(fields.map((field) => [field.name, field])), validators: new Validators(type) };
+  return { type, fields: new Map(fields.map((field) => [field.name, field])), validators: Validators.of(type) };
 }

@@ -1,6 +1,7 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ClassRef } from '../mapper/class.js';
 import type { MapperOptions } from '../mapper/options.js';
-import type { RestzillaUser, RowScope, SecurityRule } from '../security/request-info.js';
+import type { RequestInfo, RestzillaUser, RowScope, SecurityRule } from '../security/request-info.js';
 
 export interface Limits {
   /** Rows in an unpaged list. Default: 10,000. */
@@ -31,6 +32,8 @@ export interface RestzillaOptions {
   readonly secured?: Secured;
   /** A user's roles. Default: `user.roles`, else `user.role`. */
   readonly roles?: (user: RestzillaUser) => readonly string[];
+  /** The caller's class-transformer groups, for `@Expose({ groups })` and `@Transform`. Default: none. */
+  readonly groups?: (info: RequestInfo) => readonly string[];
   /** Query parameters that belong to someone else, such as `lang`. Default: `['_']`. */
   readonly ignoreParameters?: readonly string[];
   readonly limits?: Partial<Limits>;
@@ -41,13 +44,15 @@ export interface RestzillaOptions {
   readonly ignoreWarnings?: readonly string[];
 }
 
+export type InputType = ClassRef | StandardSchemaV1 | (() => StandardSchemaV1);
+
 type NestDecorator = ClassDecorator | MethodDecorator;
 
 export interface OperationOptions {
   /** `false` drops the operation's routes. Default: `true`, except for `restore`. */
   readonly enabled?: boolean;
-  /** The form class for bodies. Default: the entity. */
-  readonly inputType?: ClassRef;
+  /** The form for bodies: a class, or a Standard Schema such as one of Zod. Default: the entity. */
+  readonly inputType?: InputType;
   /** The result class for responses. Default: the entity. */
   readonly resultType?: ClassRef;
   /** Another entity, usually a `@ViewEntity`, that responses are read from by the same key. */
@@ -55,6 +60,11 @@ export interface OperationOptions {
   readonly secured?: SecurityRule;
   /** Nest decorators, such as `UseGuards(JwtGuard)`. */
   readonly decorators?: readonly NestDecorator[];
+}
+
+export interface WriteOptions extends OperationOptions {
+  /** The class-validator groups to run, beside the validators that have none. Default: all. */
+  readonly validationGroups?: readonly string[];
 }
 
 export interface CustomQuery {
@@ -96,9 +106,9 @@ export interface RestResourceOptions extends Omit<OperationOptions, 'enabled' | 
   readonly dataSource?: string;
   readonly findAll?: OperationOptions;
   readonly findOne?: OperationOptions;
-  readonly create?: OperationOptions;
+  readonly create?: WriteOptions;
   /** Covers PUT and PATCH. */
-  readonly update?: OperationOptions;
+  readonly update?: WriteOptions;
   readonly delete?: OperationOptions;
   /** For an entity with a `@DeleteDateColumn`. Its rule defaults to that of `delete`. */
   readonly restore?: OperationOptions;

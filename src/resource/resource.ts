@@ -42,6 +42,9 @@ export interface Operation {
   readonly rule: Rule;
   /** The Nest guards in front of its routes. */
   readonly guards: readonly unknown[];
+  /** The groups that `@SerializeOptions()` gives every reader of its routes. */
+  readonly serializedGroups: readonly string[];
+  readonly validationGroups?: readonly string[];
   readonly presentation: Presentation;
   readonly hasOwnResult: boolean;
   /** Absent where the entity is the form. */

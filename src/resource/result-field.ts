@@ -9,6 +9,7 @@ import { enumType, textType } from '../value/simple-types.js';
 import { parseOperand, type ValueType } from '../value/value-type.js';
 import type { PathEnd } from './entity-path.js';
 import { belongsToSubtype, canCompare } from './entity-view.js';
+import { propertyValue } from './serializer.js';
 import type { ValueField, ViewField } from './view.js';
 import type { Workbench } from './workbench.js';
 
@@ -20,6 +21,8 @@ export function looseField(bench: Workbench, name: string, read: Rule, shape: Ty
   return {
     kind: 'value',
     name,
+    property: name,
+    get: (source) => propertyValue(source, name),
     read,
     joins: [],
     type,
@@ -30,7 +33,7 @@ export function looseField(bench: Workbench, name: string, read: Rule, shape: Ty
   };
 }
 
-function valueTypeOf({ looseType }: Workbench, { type, collection }: TypeShape): ValueType {
+function valueTypeOf({ serializer: { type: looseType } }: Workbench, { type, collection }: TypeShape): ValueType {
   const element = declaredValueType({ type }) ?? looseType;
   return collection === 'map' ? looseType : collection ? arrayType(element, true) : element;
 }
@@ -42,7 +45,13 @@ export function sharedField(bench: Workbench, one: ViewField, other: ViewField):
     one.joins.length === other.joins.length && one.joins.every((join, at) => join === other.joins[at]);
   if (one.kind === 'value' && other.kind === 'value') {
     const isAlike = JSON.stringify(one.type.schema) === JSON.stringify(other.type.schema);
-    if (isAlike && hasSameJoins && one.column === other.column && one.isVerbatim === other.isVerbatim) {
+    if (
+      isAlike &&
+      hasSameJoins &&
+      one.column === other.column &&
+      one.isVerbatim === other.isVerbatim &&
+      one.isTransformed === other.isTransformed
+    ) {
       return {
         ...one,
         read,
@@ -50,7 +59,8 @@ export function sharedField(bench: Workbench, one: ViewField, other: ViewField):
         isNullable: one.isNullable || other.isNullable,
       };
     }
-    const loose = looseField(bench, one.name, read);
+    const { show, isTransformed, isMasked, needs } = one.isTransformed ? one : other;
+    const loose = { ...looseField(bench, one.name, read), show, isTransformed, isMasked, needs };
     return isAlike ? { ...loose, type: one.type } : loose;
   }
   const targetOf = (field: ViewField): unknown =>
@@ -63,7 +73,7 @@ export function columnField(
   bench: Workbench,
   assignment: Assignment,
   column: Column,
-  base: Pick<ValueField, 'name' | 'read' | 'joins' | 'isNullable'>,
+  base: Pick<ValueField, 'name' | 'property' | 'read' | 'joins' | 'isNullable'>,
 ): ValueField {
   const { options, table, undo, translate, isConverted } = assignment;
   const type = isConverted ? valueTypeOf(bench, assignment) : shownType(assignment, column);

@@ -1,6 +1,7 @@
 import type { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
+import { joinPath } from '../errors/problem.js';
 import type { Assignment } from '../mapper/assignment.js';
 import type { Class } from '../mapper/class.js';
 import { declaredFields } from '../mapper/decorators.js';
@@ -12,7 +13,9 @@ import { classAt, entityView, readOf, relationField } from './entity-view.js';
 import { fieldsByTrial } from './factory-fields.js';
 import { columnField, isCopy, looseField, sharedField } from './result-field.js';
 import { needsOf, seesEverything } from './result-needs.js';
-import type { Need, View, ViewField } from './view.js';
+import { withSourceTransforms } from './result-transforms.js';
+import { asShown, marksOf } from './shown-field.js';
+import { fieldNamed, type Need, type View, type ViewField } from './view.js';
 import { warning } from './warning.js';
 import type { Workbench } from './workbench.js';
 
@@ -20,6 +23,7 @@ interface GrowingView extends View {
   converts: boolean;
   readonly fields: Map<string, ViewField>;
   readonly needs: Need[];
+  readonly guards: Map<string, Rule>;
 }
 
 /** Works out what a result class shows, and which columns and relations it has to be given. */
@@ -47,7 +51,15 @@ export class ResultViews {
     const needs: Need[] = [];
     const entity = place?.prefix === '' ? place.entity : undefined;
     const variants = this.variantsOf(plan, destination, entity);
-    const view = { type: plan.target, entity, isResult: true, converts: variants.length > 1, fields, needs };
+    const view = {
+      type: plan.target,
+      entity,
+      isResult: true,
+      converts: variants.length > 1,
+      fields,
+      needs,
+      guards: new Map(),
+    };
     // Registered before it is filled, since a result may contain its own kind.
     this.views.get(plan)!.set(key, view);
     if (variants.some(seesEverything)) this.opaque.add(view);
@@ -55,15 +67,29 @@ export class ResultViews {
     const hidden = variants.flatMap((variant) => this.fill(view, variant, variant !== plan, place, guard));
     for (const name of hidden) fields.delete(name);
 
-    view.converts ||= this.opaque.has(view);
+    const classes = variants.map(({ target }) => target);
+    const shown = [...fields.values()].map((field) =>
+      asShown(this.bench, field, { classes, property: field.property, isResult: true, entity: place?.entity }),
+    );
+    fields.clear();
+    for (const field of shown) fields.set(field.name, field);
+    view.converts ||= this.opaque.has(view) || shown.some(({ isTransformed }) => isTransformed);
     const isReadWhole =
       this.opaque.has(view) ||
       [...fields.values()].some((field) => field.kind === 'object' && this.opaque.has(field.view));
     if (place && isReadWhole) needs.push({ joins: [], columns: place.entity.defaultColumns });
     for (const relation of entity?.relations ?? []) {
       const read = readOf(this.bench, relation);
-      if (read && !fields.has(relation.name) && relation.embeddeds.length === 0) {
-        fields.set(relation.name, relationField(relation, read, 'foreign'));
+      if (
+        read &&
+        !fieldNamed(view, relation.name) &&
+        !fields.has(relation.shownName) &&
+        relation.embeddeds.length === 0
+      ) {
+        fields.set(
+          relation.shownName,
+          asShown(this.bench, relationField(relation, read, 'foreign'), marksOf(relation)),
+        );
       }
     }
     return view;
@@ -79,15 +105,30 @@ export class ResultViews {
       const end = place && assignment?.from && followSteps(place, assignment.from);
       const read = this.readOf(plan.target, name, end, guard);
       view.converts ||= !assignment || !isCopy(assignment, end);
+      if (end) this.addGuard(view, end, this.bench.rules.guardOf(plan.target, name));
       if (!read) {
         hidden.push(name);
         continue;
       }
-      const field = this.fieldOf(plan, name, assignment, end, read);
+      const mapped = this.fieldOf(plan, name, assignment, end, read);
+      const field = end ? withSourceTransforms(this.bench, mapped, { plan, assignment, end, guard }) : mapped;
       if (field.kind === 'value' && field.column) view.needs.push({ joins: field.joins, columns: [field.column] });
       this.add(view, isSubtype && !view.fields.has(name) ? { ...field, isOptional: true } : field);
     }
     return hidden;
+  }
+
+  private addGuard({ guards }: GrowingView, end: PathEnd, rule: Rule): void {
+    const [through, further] = end.joins;
+    const showsKey = end.kind === 'column' && !further && through?.keys.includes(end.column);
+    const own =
+      end.kind === 'column'
+        ? end.column.name
+        : end.kind === 'relation'
+          ? end.relation.name
+          : joinPath(end.place.prefix, end.kind === 'unmapped' ? end.name : '');
+    const path = through ? showsKey && through.name : own;
+    if (path && rule.length > 0) guards.set(path, [...(guards.get(path) ?? []), ...rule]);
   }
 
   /** Every plan that a row can be mapped by, since the mapper goes by the row's own class. */
@@ -173,7 +214,7 @@ export class ResultViews {
         ),
       );
     }
-    return read;
+    return both(read, own.read);
   }
 
   private mappedField(assignment: Assignment, end: PathEnd | undefined, read: Rule): ViewField {
@@ -184,14 +225,27 @@ export class ResultViews {
     const joins = source ? [...source.joins, ...(source.kind === 'relation' ? [source.relation] : [])] : [];
     const isMany = !!assignment.collection || joins.some((join) => join.isMany);
     // A related row may be out of the caller's scope, however required the relation is.
-    const base = { name, read, joins, isOptional: !source, isNullable: !source || joins.some((join) => !join.isMany) };
+    const base = {
+      name,
+      property: name,
+      read,
+      joins,
+      isOptional: !source,
+      isNullable: !source || joins.some((join) => !join.isMany),
+    };
 
     if (
       source?.kind === 'relation' &&
       !takesKey &&
       (type ?? source.relation.target.type) === source.relation.target.type
     ) {
-      return { ...relationField(source.relation, read, 'named'), name, joins: source.joins };
+      return {
+        ...relationField(source.relation, read, 'named'),
+        name,
+        property: name,
+        joins: source.joins,
+        isUntyped: !type,
+      };
     }
     if (source?.kind === 'embedded' && (type ?? classAt(source.place)) === classAt(source.place)) {
       return { ...base, kind: 'object', isMany, view: entityView(this.bench, source.place) };

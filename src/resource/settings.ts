@@ -6,7 +6,7 @@ import type { Limits, RestzillaOptions, Secured } from './options.js';
 import { WARNING_KINDS } from './warning.js';
 
 /** The module's options, with their defaults. */
-export interface Settings extends Pick<RestzillaOptions, 'secured'> {
+export interface Settings extends Pick<RestzillaOptions, 'secured' | 'groups'> {
   readonly defaultPageSize: number;
   readonly maxPageSize: number;
   readonly roles: (user: RestzillaUser) => unknown;
@@ -28,6 +28,7 @@ const OPTIONS = [
   'maxPageSize',
   'secured',
   'roles',
+  'groups',
   'ignoreParameters',
   'limits',
   'mapper',
@@ -64,6 +65,9 @@ export function resolveSettings(options: RestzillaOptions, report: (problem: str
       report(`has "${kind}" in ignoreWarnings, which is no kind of warning.${didYouMean(kind, WARNING_KINDS)}`);
     }
   }
+  if (options.groups !== undefined && typeof options.groups !== 'function') {
+    report('has groups that are not a function. Write groups: ({ user }) => [ … ].');
+  }
   const maxPageSize = options.maxPageSize ?? Math.max(250, options.defaultPageSize ?? 0);
   const defaultPageSize = options.defaultPageSize ?? Math.min(10, maxPageSize);
   const stated = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
@@ -81,6 +85,7 @@ export function resolveSettings(options: RestzillaOptions, report: (problem: str
     maxPageSize,
     limits,
     secured: options.secured,
+    groups: options.groups,
     roles: options.roles ?? ((user: RestzillaUser) => user.roles ?? user.role),
     ignoreParameters: new Set(options.ignoreParameters ?? ['_']),
   });

@@ -1,5 +1,7 @@
 import * as classValidator from 'class-validator';
 import type { Class } from '../mapper/class.js';
+import { membersOf } from '../transformer/metadata.js';
+import { classesInside } from '../transformer/stated-type.js';
 
 export interface ValidatorRule {
   readonly type: string;
@@ -9,23 +11,79 @@ export interface ValidatorRule {
   readonly each?: boolean;
   readonly message?: unknown;
   readonly validateIf?: unknown;
+  readonly groups?: readonly string[];
+  readonly context?: unknown;
+  readonly constraintCls?: unknown;
 }
 
 /** class-validator exports the name of each of its own rules as a constant. */
 const BUILT_IN = new Set<unknown>(Object.values(classValidator).filter((value) => typeof value === 'string'));
 const NUMERIC = ['isNumber', 'isInt', 'min', 'max', 'isPositive', 'isNegative', 'isDivisibleBy'];
 
+/** The groups of nestjsx/crud, which follow their operation. */
+export const CRUD_GROUPS = { create: 'CRUD-CREATE', update: 'CRUD-UPDATE' } as const;
+
+/** Which validation groups a write runs. */
+export interface Grouping {
+  readonly write: keyof typeof CRUD_GROUPS;
+  /** The `validationGroups` option. */
+  readonly stated?: readonly string[];
+}
+
+const known = new WeakMap<Class, Validators>();
+
+export function isBuiltIn({ name }: ValidatorRule): boolean {
+  return BUILT_IN.has(name);
+}
+
 /** The class-validator decorators of one class. */
 export class Validators {
   readonly rules: readonly ValidatorRule[];
   /** No rule can look at another field than its own. */
   readonly areFieldLocal: boolean;
+  private readonly options: classValidator.ValidatorOptions;
+  private readonly grouped = new Map<Grouping['stated'] | Grouping['write'], Validators>();
 
-  constructor(type: Class) {
-    this.rules = classValidator.getMetadataStorage().getTargetValidationMetadatas(type, '', false, false);
+  private constructor(
+    private readonly type: Class,
+    groups?: readonly string[],
+  ) {
+    // With `always`, the validators that have no group run beside those of the chosen ones.
+    const chosen = groups ? { groups: [...groups], always: true, strictGroups: true } : {};
+    this.options = { ...chosen, forbidUnknownValues: false, validationError: { target: true, value: true } };
+    this.rules = classValidator
+      .getMetadataStorage()
+      .getTargetValidationMetadatas(type, '', !!groups, !!groups, chosen.groups);
     this.areFieldLocal = this.rules.every(
-      ({ name, validateIf, message }) => BUILT_IN.has(name) && !validateIf && typeof message !== 'function',
+      (rule) => isBuiltIn(rule) && !rule.validateIf && typeof rule.message !== 'function',
     );
+  }
+
+  /** Those of all groups. */
+  static of(type: Class): Validators {
+    if (!known.has(type)) known.set(type, new Validators(type));
+    return known.get(type)!;
+  }
+
+  /** The groups that its rules name, and those of the classes inside it. */
+  get groups(): string[] {
+    const inside = [...membersOf(this.type).values()].flatMap((member) => [...classesInside(member)]);
+    return [
+      ...new Set(
+        [this.type, ...inside].flatMap((type) => Validators.of(type).rules.flatMap(({ groups }) => groups ?? [])),
+      ),
+    ];
+  }
+
+  in({ write, stated }: Grouping): Validators {
+    const key = stated ?? write;
+    if (!this.grouped.has(key)) {
+      const other = CRUD_GROUPS[write === 'create' ? 'update' : 'create'];
+      const groups =
+        stated ?? (this.groups.includes(other) ? this.groups.filter((group) => group !== other) : undefined);
+      this.grouped.set(key, groups ? new Validators(this.type, groups) : this);
+    }
+    return this.grouped.get(key)!;
   }
 
   of(name: string): ValidatorRule[] {
@@ -36,10 +94,15 @@ export class Validators {
   requires(name: string): boolean {
     const rules = this.of(name);
     const isRefusing = (rule: ValidatorRule): boolean =>
-      BUILT_IN.has(rule.name) && !['isEmpty', 'notEquals', 'isNotIn'].includes(rule.name!);
+      isBuiltIn(rule) && !['isEmpty', 'notEquals', 'isNotIn'].includes(rule.name!);
     return (
       rules.some(isRefusing) && !rules.some(({ type, validateIf }) => type === 'conditionalValidation' || validateIf)
     );
+  }
+
+  /** Whether they refuse every value, as `@IsEmpty()` does for a field that must not change. */
+  forbids(name: string): boolean {
+    return this.of(name).some((rule) => rule.name === 'isEmpty' && !rule.validateIf);
   }
 
   /** The class of value that a field's rules are written for, where they tell. */
@@ -57,9 +120,6 @@ export class Validators {
   }
 
   validate(object: object): Promise<classValidator.ValidationError[]> {
-    return classValidator.validate(object, {
-      forbidUnknownValues: false,
-      validationError: { target: false, value: false },
-    });
+    return classValidator.validate(object, this.options);
   }
 }

@@ -2,8 +2,9 @@ import type { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import type { Class } from '../mapper/class.js';
+import type { Caller } from '../security/caller.js';
 import type { Rule } from '../security/rule.js';
-import type { ValueType } from '../value/value-type.js';
+import type { Schema, ValueType } from '../value/value-type.js';
 
 /** What a response shows of an entity, a result or an object inside one. Hidden fields are not in it. */
 export interface View {
@@ -12,11 +13,13 @@ export interface View {
   readonly entity?: EntityModel;
   /** Rows are mapped to `type` before they are shown. */
   readonly isResult: boolean;
-  /** Its mapping does more than copy columns, so it can fail. */
+  /** Showing a row takes more than copying columns, so it can fail. */
   readonly converts?: boolean;
   readonly fields: ReadonlyMap<string, ViewField>;
   /** What the mapping reads, whichever fields are shown. */
   readonly needs: readonly Need[];
+  /** The rules that a result's fields put on writing what they show, by the property's path on the entity. */
+  readonly guards?: ReadonlyMap<string, Rule>;
 }
 
 export interface Need {
@@ -24,14 +27,30 @@ export interface Need {
   readonly columns: readonly Column[];
 }
 
+/** Gives what is shown for a value. `holder` is the object that has the value, and `row` the entity that it comes from. */
+export type Show = (value: unknown, holder: object, row: object, caller: Caller) => unknown;
+
 interface FieldBase {
+  /** What clients call it. */
   readonly name: string;
+  /** What its class calls it. */
+  readonly property: string;
   readonly read: Rule;
   /** The relations between the view's row and the value. */
   readonly joins: readonly Relation[];
   /** Not every row has it: it belongs to a subtype, or user code fills it. */
   readonly isOptional: boolean;
   readonly isNullable: boolean;
+  /** For a value it gives the JSON. For an object or a relation it gives what is shown in its place. */
+  readonly show?: Show;
+  /** `show` runs decorators, so what is shown may differ from what is stored. */
+  readonly isTransformed?: boolean;
+  /** What is shown may be meant to hide what is stored, so nothing may compare with that. */
+  readonly isMasked?: boolean;
+  /** The schema of what is shown, where that is not the field's own. */
+  readonly schema?: Schema;
+  /** What `show` reads. */
+  readonly needs?: readonly Need[];
 }
 
 export interface ValueField extends FieldBase {
@@ -44,7 +63,7 @@ export interface ValueField extends FieldBase {
   /** The value is the column's own, rather than a translation of it. */
   readonly isVerbatim: boolean;
   /** For a value that is no property. */
-  readonly get?: (source: object) => unknown;
+  readonly get?: (source: object, row: object) => unknown;
   /** What to load when it is shown. */
   readonly loads: readonly Column[];
 }
@@ -62,9 +81,27 @@ export interface RelationField extends FieldBase {
   readonly relation: Relation;
   /** `named` by a result, `declared` by the entity, or `foreign` to a result and there only for the `include` option. */
   readonly origin: 'named' | 'declared' | 'foreign';
+  /** The result that names it does not say as which class. */
+  readonly isUntyped?: boolean;
 }
 
 export type ViewField = ValueField | ObjectField | RelationField;
+
+/** The field of a view or of a body that a client means: by its own name, or else by that of its property. */
+export function fieldNamed<Field extends { readonly property: string }>(
+  { fields }: { readonly fields: ReadonlyMap<string, Field> },
+  name: string,
+): Field | undefined {
+  return fields.get(name) ?? fieldAt({ fields }, name);
+}
+
+export function fieldAt<Field extends { readonly property: string }>(
+  { fields }: { readonly fields: ReadonlyMap<string, Field> },
+  property: string,
+): Field | undefined {
+  const named = fields.get(property);
+  return named?.property === property ? named : [...fields.values()].find((field) => field.property === property);
+}
 
 /** The fields that show the row's key, or none unless every part is shown. */
 export function keyFieldsOf({ entity, fields }: View): ValueField[] {

@@ -1,7 +1,7 @@
 import type { Planner } from '../mapper/planner.js';
 import type { Databases } from '../repository/databases.js';
-import type { ValueType } from '../value/value-type.js';
 import type { FieldRules } from './field-rules.js';
+import type { Serializer } from './serializer.js';
 import type { Findings } from './warning.js';
 
 /** What the builders of one app's resources share. */
@@ -10,5 +10,5 @@ export interface Workbench {
   readonly planner: Planner;
   readonly rules: FieldRules;
   readonly findings: Findings;
-  readonly looseType: ValueType;
+  readonly serializer: Serializer;
 }

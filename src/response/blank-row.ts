@@ -23,5 +23,5 @@ export function blankResult({ fields }: View, row: object): object {
     if (field.kind === 'value') return field.isVerbatim && field.joins.length === 0 ? field.column!.get(row) : null;
     return (field.kind === 'object' ? field.isMany : field.relation.isMany) ? [] : null;
   };
-  return Object.fromEntries([...fields].map(([name, field]) => [name, valueOf(field)]));
+  return Object.fromEntries([...fields.values()].map((field) => [field.property, valueOf(field)]));
 }

@@ -57,7 +57,8 @@ function build(
   includes: readonly string[],
   fields: readonly string[],
 ): Entry {
-  const { entity, catalog, includes: grants } = caller.operation.resource;
+  const { catalog, includes: grants } = caller.operation.resource;
+  const entity = source ? source.sourceColumns[0]!.entity : view.entity!;
   const { filterTerms } = catalog.settings.limits;
   if (includes.length > filterTerms) {
     throw limitProblem('filterTerms', filterTerms, 'paths in "include"', 'Ask for fewer relations.');

@@ -1,9 +1,11 @@
 import { HttpException } from '@nestjs/common';
+import { rowsAlong } from '../entity/relation.js';
 import { Problem } from '../errors/problem.js';
 import type { Properties } from '../mapper/class.js';
 import { MappingError } from '../mapper/errors.js';
 import type { View } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
+import { shownName } from '../transformer/metadata.js';
 import { toJson } from '../value/value-type.js';
 import { blankResult, isBlank } from './blank-row.js';
 import type { Outline } from './outline.js';
@@ -19,7 +21,7 @@ interface Ancestry {
 /** The objects of one level of the response, side by side. */
 interface Level {
   readonly values: readonly object[];
-  /** The entity that each value lies in, where the values are no entities themselves. */
+  /** The entity that each value is, lies in or is mapped from. */
   readonly rows?: readonly object[];
   readonly ancestries?: readonly (Ancestry | undefined)[];
 }
@@ -32,7 +34,9 @@ export function present(
 ): Properties[] | Promise<Properties[]> {
   const { projection, source, hasRepeats } = outline;
   const values = source ? rows.map((row) => source.get(row) as object) : rows;
-  if (!projection.mapsRows && projection.nested.length === 0) return values.map((row) => projection.show(row, row));
+  if (!projection.mapsRows && projection.nested.length === 0) {
+    return values.map((row) => projection.show(row, row, caller));
+  }
   return presentLevel(caller, projection, { values, ancestries: hasRepeats ? [] : undefined });
 }
 
@@ -40,7 +44,7 @@ async function presentLevel(caller: Caller, projection: Projection, level: Level
   const { view, repeatKeys, show } = projection;
   const sources = projection.mapsRows ? await mapToResults(caller, view, level.values) : level.values;
   const rows = level.rows ?? level.values;
-  const shown = sources.map((source, index) => show(source, rows[index]!));
+  const shown = sources.map((source, index) => show(source, rows[index]!, caller));
 
   const repeated = new Set<number>();
   const ancestries =
@@ -49,7 +53,7 @@ async function presentLevel(caller: Caller, projection: Projection, level: Level
       const parent = level.ancestries![index];
       if (!repeatKeys) return parent;
       const reference = Object.fromEntries(
-        repeatKeys.map(({ name, type }) => [name, toJson(type, (source as Properties)[name])]),
+        repeatKeys.map(({ name, property, type }) => [name, toJson(type, (source as Properties)[property])]),
       );
       const ancestry = { view, key: JSON.stringify(reference), parent };
       if (isRepeat(ancestry)) {
@@ -60,7 +64,9 @@ async function presentLevel(caller: Caller, projection: Projection, level: Level
     });
 
   for (const nested of projection.nested) {
-    const values = sources.map((source, index) => (repeated.has(index) ? undefined : nested.get(source, rows[index]!)));
+    const values = sources.map((source, index) =>
+      repeated.has(index) ? undefined : nested.get(source, rows[index]!, caller),
+    );
     await fillNested(caller, nested, values, shown, { rows, ancestries });
   }
   return shown;
@@ -73,24 +79,32 @@ async function fillNested(
   shown: Properties[],
   parents: Omit<Level, 'values'>,
 ): Promise<void> {
-  const { name, projection } = nested;
+  const { name, projection, joins = [], isTransformed } = nested;
+  const { view } = projection;
+  const type = projection.mapsRows ? view.entity!.type : view.type;
+  const isProjected = (child: unknown): child is object =>
+    isTransformed ? child instanceof type : child !== null && child !== undefined;
   const children: object[] = [];
   const owners: number[] = [];
+  const rows: object[] = [];
   const lists = values.map((value, index) => {
     const list = Array.isArray(value) ? (value as unknown[]) : value instanceof Set ? [...value] : undefined;
-    for (const child of list ?? [value]) {
-      if (child === null || child === undefined) continue;
+    const own = (list ?? [value]).filter(isProjected);
+    const parent = parents.rows![index]!;
+    const sources = joins.length > 0 ? rowsAlong(joins, parent) : [];
+    for (const [position, child] of own.entries()) {
       children.push(child);
       owners.push(index);
+      rows.push(sources.length === own.length ? sources[position]! : view.entity ? child : parent);
     }
     return list;
   });
 
-  const rows = projection.view.entity ? undefined : owners.map((owner) => parents.rows![owner]!);
   const ancestries = parents.ancestries && owners.map((owner) => parents.ancestries![owner]);
   const presented = await presentLevel(caller, projection, { values: children, rows, ancestries });
   let next = 0;
-  const take = (child: unknown): unknown => (child === null || child === undefined ? child : presented[next++]);
+  const { serializer } = caller.operation.resource.catalog.bench;
+  const take = (child: unknown): unknown => (isProjected(child) ? presented[next++] : serializer.toJson(child, caller));
   values.forEach((value, index) => {
     if (value !== undefined) shown[index]![name] = lists[index]?.map(take) ?? take(value);
   });
@@ -119,7 +133,7 @@ async function mapToResults(caller: Caller, view: View, rows: readonly object[])
   } catch (error) {
     if (!(error instanceof MappingError)) throw error;
     if (error.cause instanceof HttpException) throw error.cause;
-    const field = error.path.replace(/^\[\d+\]\.?/, '');
+    const field = error.path.replace(/^\[\d+\]\.?/, '').replace(/^[^.[]+/, (name) => shownName(view.type, name));
     throw new Problem(
       'mapping_failed',
       `The stored value for "${field}" ${error.reason}.`,

@@ -3,6 +3,7 @@ import type { Relation } from '../entity/relation.js';
 import type { Properties } from '../mapper/class.js';
 import { Code, literal, member } from '../mapper/code.js';
 import { type ValueField, type View } from '../resource/view.js';
+import type { Caller } from '../security/caller.js';
 
 /** One level of a response: which fields it has, and what lies below them. */
 export interface Projection {
@@ -10,36 +11,42 @@ export interface Projection {
   /** It is given entities, which have to be mapped to the view's result class first. */
   readonly mapsRows: boolean;
   /** Makes the JSON of an object, with gaps for the nested fields. `row` is the entity that it is, or comes from. */
-  readonly show: (source: object, row: object) => Properties;
+  readonly show: (source: object, row: object, caller: Caller) => Properties;
   readonly nested: readonly NestedProjection[];
   /** The fields by which an ancestor is recognized, if the response can show one again below itself. */
   readonly repeatKeys?: readonly ValueField[];
 }
 
+export type Read = (source: object, row: object, caller: Caller) => unknown;
+
 export interface NestedProjection {
   readonly name: string;
   readonly projection: Projection;
-  readonly get: (source: object, row: object) => unknown;
+  readonly get: Read;
+  /** The related rows that its results are mapped from. */
+  readonly joins?: readonly Relation[];
+  /** A transform may put anything in the place of the objects that the projection is for. */
+  readonly isTransformed?: boolean;
 }
 
 /** A field of the JSON. One with no `read` is a gap that a nested projection fills. */
 export interface Slot {
   readonly name: string;
-  readonly read?: ValueField | ((source: object, row: object) => unknown);
+  readonly read?: ValueField | Read;
 }
 
 export function compileShow(slots: readonly Slot[]): Projection['show'] {
   const code = new Code();
-  const valueOf = ({ name, read }: Slot): string => {
+  const valueOf = ({ read }: Slot): string => {
     if (!read) return 'undefined';
-    if (typeof read === 'function') return `${code.refer(read)}(source, row)`;
-    const value = read.get ? `${code.refer(read.get)}(source)` : member('source', name);
+    if (typeof read === 'function') return `${code.refer(read)}(source, row, caller)`;
+    const value = read.get ? `${code.refer(read.get)}(source, row)` : member('source', read.property);
     return read.type.format
       ? `((value = ${value}) === null || value === undefined ? value : ${code.refer(read.type.format)}(value))`
       : value;
   };
   return code.compile(
-    `function show(source, row) { let value; return { ${slots.map((slot) => `${literal(slot.name)}: ${valueOf(slot)}`).join(', ')} }; }`,
+    `function show(source, row, caller) { let value; return { ${slots.map((slot) => `${literal(slot.name)}: ${valueOf(slot)}`).join(', ')} }; }`,
   );
 }
 
@@ -58,8 +65,8 @@ export function foreignKeyReference({
     return `const part${index} = ${value}; if (part${index} === null || part${index} === undefined) return part${index};`;
   });
   const entries = targetColumns.map(
-    ({ propertyName, type }, index) =>
-      `${literal(propertyName)}: ${type.format ? code.refer(type.format) : ''}(part${index})`,
+    ({ shownName, type }, index) =>
+      `${literal(shownName)}: ${type.format ? code.refer(type.format) : ''}(part${index})`,
   );
   const unlessDeleted = probe.target.deleteDate ? `if (${code.refer(probe)}.get(row) === null) return null;` : '';
   return code.compile(

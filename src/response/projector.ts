@@ -4,23 +4,26 @@ import type { Properties } from '../mapper/class.js';
 import type { Selection } from '../repository/selection.js';
 import { tooDeep } from '../request/field-path.js';
 import { queryProblem } from '../request/parameters.js';
-import { checkShape, type PathTree, type Shape, unknownName } from '../request/shape.js';
+import { resolveShape, type PathTree, type Shape, unknownName } from '../request/shape.js';
 import type { Catalog } from '../resource/catalog.js';
 import {
   expansionMode,
   keyFieldsOf,
+  type Need,
   type ObjectField,
   type RelationField,
   type View,
   type ViewField,
 } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
+import { isBlank } from './blank-row.js';
 import {
   compileShow,
   foreignKeyReference,
   loadedReferences,
   type NestedProjection,
   type Projection,
+  type Read,
   type Slot,
 } from './projection.js';
 
@@ -51,9 +54,9 @@ export class Projector {
     this.catalog = caller.operation.resource.catalog;
   }
 
-  project(view: View, at: Position, mapsRows: boolean): Projection {
-    checkShape(this.caller, view, at);
-    for (const { joins, columns } of view.needs) follow(at.selection, joins).add(...columns);
+  project(view: View, position: Position, mapsRows: boolean): Projection {
+    const at = { ...position, ...resolveShape(this.caller, view, position) };
+    load(at.selection, view.needs);
     const slots: Slot[] = [];
     const nested: NestedProjection[] = [];
     for (const field of view.fields.values()) {
@@ -73,6 +76,7 @@ export class Projector {
           ? this.partFor(field, inner, at.includes.has(name))
           : undefined;
       if (!isShown || !part) continue;
+      load(at.selection, field.needs ?? []);
       if ('projection' in part) nested.push({ name, ...part });
       slots.push({ name, read: 'read' in part ? part.read : undefined });
     }
@@ -86,28 +90,29 @@ export class Projector {
     if (field.kind === 'relation') return this.relationPart(field, at, isIncluded);
     if (at.fields.size > 0) throw unknownName('fields', at.path, [...at.fields.keys()][0]!, []);
     at.selection.add(...field.loads);
-    return { read: field };
+    return { read: field.show ? shownBy(field, field.get ?? propertyOf(field), field.type.format) : field };
   }
 
   private objectPart(field: ObjectField, at: Position): Part {
-    const { name, view, joins } = field;
+    const { view, joins } = field;
     const selection = follow(at.selection, joins);
-    const get = (source: object): unknown => (source as Properties)[name];
+    const get = shownBy(field, propertyOf(field));
     const repeats = at.ancestors.filter((ancestor) => ancestor === view).length;
     if (repeats > (joins.length > 0 ? this.catalog.settings.limits.includeDepth : 0)) {
       // The mapper makes references of such rows.
       if (joins.length > 0) selection.isReference = true;
-      const format = this.catalog.bench.looseType.format!;
-      return { read: (source) => format(get(source)) };
+      return { read: (source, row, caller) => this.catalog.bench.serializer.toJson(get(source, row, caller), caller) };
     }
     return {
       get,
+      joins,
+      isTransformed: field.isTransformed,
       projection: this.project(view, { ...at, selection, grants: joins.length > 0 ? [] : at.grants }, false),
     };
   }
 
   private relationPart(field: RelationField, at: Position, isIncluded: boolean): Part {
-    const { name, relation, origin } = field;
+    const { property, relation, origin } = field;
     const mode = expansionMode(field);
     const owner = follow(at.selection, field.joins);
     const isUnasked = mode === 'unasked' && !at.followed.includes(relation);
@@ -126,17 +131,17 @@ export class Projector {
         depth: at.depth + Number(isIncluded),
         followed: isIncluded ? [] : [...at.followed, relation],
       };
-      const get: NestedProjection['get'] =
-        origin === 'named' ? (source) => (source as Properties)[name] : (_, row) => relation.get(row);
-      return { get, projection: this.project(expansion.view, next, true) };
+      if (field.isTransformed) next.selection.addStandard([relation]);
+      const get = shownBy(field, origin === 'named' ? propertyOf(field) : (_, row) => relation.get(row));
+      return { get, isTransformed: field.isTransformed, projection: this.project(expansion.view, next, true) };
     }
-    const keyNames = relation.keys.map(({ propertyName }) => propertyName);
+    const keyNames = relation.keys.flatMap(({ shownName, propertyName }) => [shownName, propertyName]);
     for (const wanted of at.fields.keys()) {
       if (!keyNames.includes(wanted)) throw unknownName('fields', at.path, wanted, keyNames);
     }
     if (origin === 'named') {
       owner.join(relation);
-      return { read: loadedReferences(name, relation) };
+      return { read: loadedReferences(property, relation) };
     }
     if (origin === 'foreign' || !relation.isOwner) return undefined;
     owner.add(...relation.sourceColumns);
@@ -157,4 +162,21 @@ export class Projector {
 
 function follow(selection: Selection, joins: readonly Relation[]): Selection {
   return joins.reduce((from, join) => from.join(join), selection);
+}
+
+function load(selection: Selection, needs: readonly Need[]): void {
+  for (const { joins, columns } of needs) follow(selection, joins).add(...columns);
+}
+
+function propertyOf({ property }: ViewField): Read {
+  return (source) => (source as Properties)[property];
+}
+
+/** No transform is written for the nulls of a blank row, so that gets only `format`. */
+function shownBy({ show }: ViewField, get: Read, format = (value: unknown) => value): Read {
+  if (!show) return get;
+  return (source, row, caller) => {
+    const value = get(source, row, caller);
+    return isBlank(row) ? value && format(value) : show(value, source, row, caller);
+  };
 }

@@ -18,7 +18,7 @@ import { failureOf } from '../repository/dialect/dialects.js';
 import { IncompleteConditions } from '../repository/find-conditions.js';
 import { guardedSubtypes, type SubtypeAccess } from '../resource/inheritance.js';
 import type { Operation } from '../resource/resource.js';
-import { type Identity, withoutRolePrefix } from './expression.js';
+import { type Identity, type Side, withoutRolePrefix } from './expression.js';
 import type { HttpRequest, OperationName, RequestInfo, RestzillaUser, RowScope } from './request-info.js';
 import type { Check, Permission, Rule } from './rule.js';
 import { type Scope, toScope, WHOLE_TABLE } from './scope.js';
@@ -46,6 +46,7 @@ export class Caller implements Identity {
   private shared?: RequestInfo;
   private answers?: Map<Question, unknown>;
   private roles?: ReadonlySet<string>;
+  private groups?: readonly string[];
 
   constructor(
     readonly operation: Operation,
@@ -80,6 +81,11 @@ export class Caller implements Identity {
     const given: unknown[] = this.roles || !user ? [] : [this.operation.resource.catalog.settings.roles(user)].flat();
     this.roles ??= new Set(given.filter((name) => typeof name === 'string').map(withoutRolePrefix));
     return this.roles.has(role);
+  }
+
+  groupsFor(side: Side): readonly string[] {
+    this.groups ??= this.askGroups();
+    return side === 'read' ? [...this.groups, ...this.operation.serializedGroups] : this.groups;
   }
 
   /** Runs a step that has no side effects, again after each asynchronous rule or scope that it meets. */
@@ -172,6 +178,20 @@ export class Caller implements Identity {
       return own === EVERY_ROW ? own : anyOf(isOther, isNull(discriminator), own);
     });
     return allOf(...conditions);
+  }
+
+  /** A function that throws, as `user.roles` does with no user, gives no group. */
+  private askGroups(): readonly string[] {
+    const { groups } = this.operation.resource.catalog.settings;
+    if (!groups) return [];
+    this.wasConsulted = true;
+    try {
+      const given = groups(this.info);
+      if (isThenable(given)) throw new TypeError('The "groups" option has to give its groups at once, not a promise.');
+      return [given ?? []].flat();
+    } catch (error) {
+      return this.noteFailure(error) ?? [];
+    }
   }
 
   private withinSubtypes(scope: Scope, entity: EntityModel, name: OperationName): Scope {

@@ -1,8 +1,12 @@
 import { didYouMean } from '../mapper/nearest-name.js';
 
+export type Side = 'read' | 'write';
+
 export interface Identity {
   readonly isAuthenticated: boolean;
   hasRole(role: string): boolean;
+  /** The caller's class-transformer groups. */
+  groupsFor(side: Side): readonly string[];
 }
 
 export type Predicate = (identity: Identity) => boolean;

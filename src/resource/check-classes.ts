@@ -1,0 +1,27 @@
+import type { Catalog } from './catalog.js';
+import { ignoredInBodies, ignoredInResponses, unchosenGroups } from './check-decorators.js';
+import { rowsShown, secretsShown, unseenWrites, widenings } from './check-exposure.js';
+import { reachedObjects, reachedViews, writesOf } from './reach.js';
+import type { Resource } from './resource.js';
+import type { Warning } from './warning.js';
+
+/** What the classes of an app's resources say that its routes do not do, or that lets more through than it seems to. */
+export function checkClasses(catalog: Catalog, served: readonly Resource[]): Warning[] {
+  return [
+    ...[...reachedViews(served)].flatMap((view) => [
+      ...secretsShown(catalog, view),
+      ...rowsShown(catalog, view),
+      ...ignoredInResponses(catalog, view),
+    ]),
+    ...served
+      .flatMap(writesOf)
+      .flatMap((operation) => [
+        ...unseenWrites(operation),
+        ...reachedObjects(operation).flatMap((reached) => [
+          ...ignoredInBodies(catalog, reached),
+          ...unchosenGroups(operation, reached),
+        ]),
+      ]),
+    ...served.flatMap(widenings),
+  ];
+}

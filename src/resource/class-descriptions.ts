@@ -1,0 +1,165 @@
+import { Column } from '../entity/column.js';
+import { type ClassShape, describeClass, type FieldShape, readMetadata } from '../mapper/class-shape.js';
+import { type Class, construct, lineage } from '../mapper/class.js';
+import { declaredFields, declaresHooks, Mapping } from '../mapper/decorators.js';
+import type { Databases } from '../repository/databases.js';
+import { exclusionOf, type Member, membersOf } from '../transformer/metadata.js';
+import { isConvertedTo, statedType } from '../transformer/stated-type.js';
+import { declaredRestFields, RestField } from './declarations.js';
+import { type Borrowing, type MappedType, mappedTypeOf } from './mapped-types.js';
+import { Validators } from './validators.js';
+import { type Findings, warning } from './warning.js';
+
+interface Description extends ClassShape {
+  /** Relations and hidden columns of an entity, which a mapped type has only where it names them. */
+  readonly withheld: ReadonlyMap<string, FieldShape>;
+}
+
+const ANY_FIELD = { readable: true, writable: true };
+
+/** Tells the mapper the fields that it cannot see by itself: those of mapped types, and those that class-transformer marks. */
+export class ClassDescriptions {
+  /** A class has got a field or a type from here. */
+  hasAdded = false;
+  private readonly known = new Map<Class, Description>();
+
+  constructor(
+    private readonly databases: Databases,
+    private readonly findings: Findings,
+  ) {}
+
+  readonly of = (type: Class): Description => {
+    if (!this.known.has(type)) this.known.set(type, this.describe(type));
+    return this.known.get(type)!;
+  };
+
+  private describe(type: Class): Description {
+    const mapped = mappedTypeOf(type, (source) => [
+      ...this.offerOf(source).fields.keys(),
+      ...this.offerOf(source).withheld.keys(),
+    ]);
+    for (const borrowing of mapped?.borrowings ?? []) this.copyDeclarations(mapped!, borrowing);
+    const shape = describeClass(type);
+    const fields = new Map(shape.fields);
+    const withheld = new Map<string, FieldShape>();
+    const add = (field: FieldShape): void => {
+      const own = fields.get(field.name);
+      this.hasAdded ||= !own || (!own.type && !!field.type) || !!field.isDerived;
+      fields.set(field.name, {
+        ...field,
+        ...own,
+        type: own?.type ?? field.type,
+        collection: own?.collection ?? field.collection,
+      });
+    };
+
+    for (const { source, property } of mapped?.borrowings ?? []) {
+      const offer = this.offerOf(source);
+      const field = offer.fields.get(property) ?? (mapped!.isPicked ? offer.withheld.get(property) : undefined);
+      if (field) add(field);
+      else withheld.set(property, offer.withheld.get(property)!);
+    }
+    for (const member of membersOf(type).values()) {
+      const { read, write } = exclusionOf(type, member.name);
+      if (fields.has(member.name) || !(read && write)) add(markedField(type, member));
+    }
+    return {
+      ...shape,
+      fields,
+      withheld,
+      hidesPlainFields: mapped ? this.losesFields(shape, mapped) : shape.hidesPlainFields,
+    };
+  }
+
+  /** What a mapped type can take from a class. */
+  private offerOf(source: Class): Pick<Description, 'fields' | 'withheld'> {
+    const entity = this.databases.find(source);
+    if (!entity) {
+      const { fields, withheld } = this.of(source);
+      return { fields: new Map([...fields].filter(([, { writable }]) => writable)), withheld };
+    }
+    const offer = { fields: new Map<string, FieldShape>(), withheld: new Map<string, FieldShape>() };
+    for (const name of entity.namesUnder('')) {
+      const property = entity.property(name);
+      if (property instanceof Column && property.isVirtual) continue;
+      const isPlain = !property || (property instanceof Column && property.metadata.isSelect);
+      const related = property &&
+        !(property instanceof Column) && {
+          type: property.target.type,
+          collection: property.isMany ? ('array' as const) : undefined,
+        };
+      offer[isPlain ? 'fields' : 'withheld'].set(name, { name, ...ANY_FIELD, ...related });
+    }
+    return offer;
+  }
+
+  /** Mapped types know nothing of our own decorators. Losing one would store a password without its converter. */
+  private copyDeclarations({ base }: MappedType, { source, property }: Borrowing): void {
+    const [mapping, rules] = [declaredFields(source).get(property), declaredRestFields(source).get(property)];
+    const isEntity = !!this.databases.find(source);
+    if (mapping && !isEntity) Mapping(mapping)(base.prototype as object, property);
+    // An entity's other rules hold for its forms and results anyway.
+    if (rules && (!isEntity || rules.read === false)) RestField(rules)(base.prototype as object, property);
+    if (declaresHooks(source) && !isEntity) {
+      this.findings.warnings.add(
+        warning(
+          'metadata-ignored',
+          `${base.name}.hooks`,
+          `are missing: a mapped type has no methods, so the mapping hooks of ${source.name} do not run for it. Extend ${source.name} instead.`,
+        ),
+      );
+    }
+  }
+
+  /** A mapped type's instance has none of its borrowed fields, which says nothing about how it was compiled. */
+  private losesFields({ type, fields, open }: ClassShape, { borrowings }: MappedType): boolean {
+    if (borrowings.length === 0) {
+      this.findings.warnings.add(
+        warning(
+          'fields-lost',
+          type.name,
+          'is a mapped type of a class that cannot be constructed without arguments, so it has only the fields with validators or @ApiProperty(). Declare the others in a subclass.',
+        ),
+      );
+      return false;
+    }
+    const sample = open ? {} : construct(type);
+    const isBorrowed = (name: string): boolean => borrowings.some(({ property }) => property === name);
+    const isDeclared = (name: string): boolean =>
+      lineage(type)
+        .slice(0, -1)
+        .some(({ prototype }) => Reflect.hasOwnMetadata('design:type', prototype as object, name));
+    return (
+      [...fields.keys()].some((name) => !(name in sample) && !isBorrowed(name) && isDeclared(name)) ||
+      borrowings.some(({ source }) => !this.databases.find(source) && this.of(source).hidesPlainFields)
+    );
+  }
+}
+
+function markedField(type: Class, member: Member): FieldShape {
+  const { name, inward, outward } = member;
+  const isMethod = lineage(type).some(
+    ({ prototype }) => typeof Object.getOwnPropertyDescriptor(prototype, name)?.value === 'function',
+  );
+  if (isMethod) return { name, readable: true, writable: false };
+  const stated = member.type?.options?.discriminator ? undefined : statedType(member);
+  // The mapper could make nothing of a class without fields, such as a Decimal.
+  const isUsable = stated && (isConvertedTo(stated) || describeClass(stated).fields.size + membersOf(stated).size > 0);
+  return {
+    name,
+    ...ANY_FIELD,
+    isDerived: inward.length + outward.length > 0,
+    ...(isUsable && { type: stated, collection: isList(type, member) ? 'array' : undefined }),
+  };
+}
+
+/** `Line[] | null` is reflected as Object, so other decorators have to tell. */
+function isList(type: Class, { name, type: mark }: Member): boolean {
+  return (
+    mark?.reflectedType === Array ||
+    !!readMetadata<{ isArray?: boolean }>('swagger/apiModelProperties', type.prototype as object, name)?.isArray ||
+    Validators.of(type)
+      .of(name)
+      .some((rule) => rule.each || /^(isArray$|array[A-Z])/.test(rule.name ?? ''))
+  );
+}

@@ -1,0 +1,69 @@
+import type { Class } from '../mapper/class.js';
+import { type Member, membersOf } from '../transformer/metadata.js';
+import { isConvertedTo, statedType } from '../transformer/stated-type.js';
+import type { Input, InputField, InputObject } from './input.js';
+import { changesInside } from './nested-classes.js';
+import type { View, ViewField } from './view.js';
+
+/** Where class-transformer's decorators have a say in a body. */
+export interface InputTransforms {
+  /** One of them may change a value that is sent. */
+  readonly isActive: boolean;
+  /** The fields whose value as it is shown would be another once it is stored again, under both their names. */
+  readonly comparedNames: ReadonlySet<string>;
+}
+
+const known = new WeakMap<Input, { views: readonly View[]; transforms: InputTransforms }[]>();
+
+export function transformsOf(input: Input, views: readonly View[]): InputTransforms {
+  const earlier = known.get(input) ?? [];
+  const found = earlier.find(
+    (one) => one.views.length === views.length && one.views.every((view, index) => view === views[index]),
+  );
+  if (found) return found.transforms;
+
+  const classes = input.isForm ? [input.type] : input.entity.subtypes.map(({ type }) => type);
+  const changed = fieldsWith(input, classes, changesValue);
+  const shown = views.flatMap(({ fields }) => [...fields.values()]);
+  const compared = shown.filter(
+    (field) =>
+      isTransformed(field) ||
+      changed.some(({ name }) => name === field.name) ||
+      input.schema?.properties.has(field.name),
+  );
+  const transforms = {
+    isActive:
+      !!input.schema ||
+      changed.length > 0 ||
+      fieldsWith(input, classes, (member) => isConvertedTo(statedType(member))).length > 0,
+    comparedNames: new Set(compared.flatMap(({ name, property }) => [name, property])),
+  };
+  known.set(input, [...earlier, { views, transforms }]);
+  return transforms;
+}
+
+function changesValue(member: Member, field: InputField): boolean {
+  return member.inward.length > 0 || (field.kind === 'value' && changesInside(member));
+}
+
+/** The fields that pass a test themselves, or have one inside that does. */
+function fieldsWith(
+  object: InputObject,
+  classes: readonly Class[],
+  test: (member: Member, field: InputField) => boolean,
+  above: readonly InputObject[] = [],
+): InputField[] {
+  return [...object.fields.values()].filter(
+    (field) =>
+      classes.flatMap((type) => membersOf(type).get(field.property) ?? []).some((member) => test(member, field)) ||
+      ('object' in field &&
+        !above.includes(field.object) &&
+        fieldsWith(field.object, [field.object.type], test, [...above, object]).length > 0),
+  );
+}
+
+function isTransformed(field: ViewField, above: readonly View[] = []): boolean {
+  if (field.isTransformed) return true;
+  if (field.kind !== 'object' || field.joins.length > 0 || above.includes(field.view)) return false;
+  return [...field.view.fields.values()].some((inner) => isTransformed(inner, [...above, field.view]));
+}

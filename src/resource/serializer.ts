@@ -1,0 +1,86 @@
+import { type Class, classOf, isPlainObject, type Properties } from '../mapper/class.js';
+import type { Databases } from '../repository/databases.js';
+import type { Caller } from '../security/caller.js';
+import { type Member, membersOf, shownName } from '../transformer/metadata.js';
+import { convertTo, isConvertedTo, isMap, statedType } from '../transformer/stated-type.js';
+import { runTransform } from '../transformer/transforms.js';
+import { plainJson, unknownType } from '../value/json-types.js';
+import type { ValueType } from '../value/value-type.js';
+import type { FieldRules } from './field-rules.js';
+
+/** Where a value is, if `@Type()` may say what it is. */
+interface Origin {
+  readonly member?: Member;
+  readonly holder: object;
+}
+
+/** Makes the JSON of values that no view describes: those of getters and transforms, and the objects in JSON columns. */
+export class Serializer {
+  /** Shows what everyone may read. */
+  readonly type: ValueType = { ...unknownType, format: (value) => this.toJson(value) };
+
+  constructor(
+    private readonly rules: FieldRules,
+    private readonly databases: Databases,
+  ) {}
+
+  toJson(value: unknown, caller?: Caller, origin?: Origin, ancestors: readonly object[] = []): unknown {
+    const stated = origin?.member && statedType(origin.member, value, origin.holder);
+    if (typeof value !== 'object' || value === null || value instanceof Uint8Array || value instanceof Date) {
+      return plainJson(convertTo(stated, value));
+    }
+    if (ancestors.includes(value)) return null;
+    const path = [...ancestors, value];
+    if (Array.isArray(value) || value instanceof Set) {
+      return [...value].map((item) => this.toJson(item, caller, origin, path));
+    }
+    if (value instanceof Map || (origin?.member && isMap(origin.member) && isPlainObject(value))) {
+      const element = origin?.member && {
+        ...origin,
+        member: { ...origin.member, type: { ...origin.member.type, reflectedType: undefined } },
+      };
+      const entries = value instanceof Map ? [...value] : Object.entries(value);
+      return Object.fromEntries(entries.map(([key, item]) => [key, this.toJson(item, caller, element, path)]));
+    }
+    const type = isPlainObject(value) && stated && !isConvertedTo(stated) ? stated : classOf(value);
+    const isOpaque =
+      !isPlainObject(value) && 'toJSON' in value && !this.databases.find(type) && membersOf(type).size === 0;
+    return isOpaque ? plainJson(value) : this.objectToJson(value as Properties, type, caller, path);
+  }
+
+  private objectToJson(
+    object: Properties,
+    type: Class,
+    caller: Caller | undefined,
+    path: readonly object[],
+  ): Properties {
+    const members = membersOf(type);
+    const exposed = [...members.values()].flatMap(({ name, expose }) => (expose ? [name] : []));
+    const names = [...new Set([...Object.keys(object), ...exposed])].filter((name) => this.mayRead(type, name, caller));
+    const entries = names.map((key) => {
+      const member = members.get(key);
+      const value = (member?.outward ?? []).reduce(
+        (value, transform) => runTransform(transform, { value, key, obj: object }, 'read', caller),
+        member ? propertyValue(object, key) : object[key],
+      );
+      return [shownName(type, key), this.toJson(value, caller, { member, holder: object }, path)];
+    });
+    return Object.fromEntries(entries);
+  }
+
+  /** A response cannot wait for a rule here, so only those that answer at once can show a property. */
+  private mayRead(type: Class, name: string, caller: Caller | undefined): boolean {
+    if (type === Object) return true;
+    const property = this.databases.find(type)?.property(name);
+    const { read } = property ? this.rules.ofProperty(property) : this.rules.of(type, name);
+    // The underscores mark the inner state of a library, such as TypeORM's lazy relations.
+    if (!read || name.startsWith('__')) return false;
+    return read.length === 0 || (!!caller && read.every(({ kind }) => kind !== 'function') && caller.allows(read));
+  }
+}
+
+/** The value of a property, or the result of a method, which `@Expose()` may be on too. */
+export function propertyValue(object: object, name: string): unknown {
+  const value = (object as Properties)[name];
+  return typeof value === 'function' ? value.call(object) : value;
+}
