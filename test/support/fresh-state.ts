@@ -1,0 +1,47 @@
+// Runs before each test file. A worker keeps its packages loaded, so this undoes what the file before left in them.
+import { Logger } from '@nestjs/common';
+// @ts-expect-error The package ships the types of this file under another path.
+import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
+import { getMetadataStorage } from 'class-validator';
+import { getMetadataArgsStorage } from 'typeorm';
+import { vi } from 'vitest';
+// By path, since the package does not export them.
+import { DataSourceNameRegistry } from '../../node_modules/@nestjs/typeorm/dist/data-source-name.registry.js';
+import { EntitiesMetadataStorage } from '../../node_modules/@nestjs/typeorm/dist/entities-metadata.storage.js';
+import { context } from '../../src/repository/context.js';
+
+function empty(registry: object) {
+  for (const collection of Object.values(registry)) {
+    if (Array.isArray(collection)) collection.length = 0;
+    else if (collection instanceof Map || collection instanceof Set) collection.clear();
+  }
+}
+
+/** Gives `target` the properties that it had before the worker's first file. */
+function restore(target: object) {
+  // On the global object, since this module is evaluated anew for each file.
+  const worker = globalThis as { initialStates?: Map<object, object> };
+  const states = (worker.initialStates ??= new Map());
+  if (!states.has(target)) states.set(target, { ...target });
+  const initial = states.get(target)!;
+  for (const key of Object.keys(target)) if (!(key in initial)) Reflect.deleteProperty(target, key);
+  Object.assign(target, initial);
+}
+
+vi.useRealTimers();
+vi.unstubAllGlobals();
+vi.unstubAllEnvs();
+restore(process.env);
+restore(Logger);
+
+empty(Logger);
+empty(getMetadataArgsStorage());
+empty(getMetadataStorage());
+empty(defaultMetadataStorage);
+empty(DataSourceNameRegistry);
+empty(EntitiesMetadataStorage);
+
+// This is still the last file's. Each storage that stays enabled slows down every promise.
+context.disable();
+// The library's own registries go with its modules.
+vi.resetModules();
