@@ -12,13 +12,14 @@ import {
   isSendable,
   type Leaf,
   leavesOf,
+  type ValueInput,
 } from '../resource/input.js';
 import type { Grouping } from '../resource/validators.js';
 import { fieldNamed, type View, type ViewField } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
 import { propertyNamed } from '../transformer/metadata.js';
 import { plainJson } from '../value/json-types.js';
-import { toJson, tryParse, type ValueType } from '../value/value-type.js';
+import { toJson, tryParse } from '../value/value-type.js';
 
 export type WriteMode = 'create' | 'replace' | 'patch';
 
@@ -150,7 +151,7 @@ class DraftReader {
     const value =
       field.kind === 'document'
         ? this.readDocuments(field, json, label, isPartial)
-        : tryParse(field.type, asJson(field.type, json), (message) => this.fail(label, message));
+        : tryParse(field.type, asJson(field, json), (message) => this.fail(label, message));
     if (this.errors.length > errorCount) return;
     sent.set(field, value);
     if (field.kind === 'value' && value !== json && !isDeepStrictEqual(value, json)) this.given.set(label, json);
@@ -220,9 +221,8 @@ class DraftReader {
 }
 
 /** A transform may give what no body holds, such as a Date or an instance of a class. */
-function asJson(type: ValueType, value: unknown): unknown {
+function asJson({ type, column }: ValueInput, value: unknown): unknown {
   if (typeof value !== 'object' && typeof value !== 'bigint') return value;
-  const isOwnValue =
-    (value instanceof Date && type.kind === 'date') || (!!type.heldClass && value instanceof type.heldClass);
-  return isOwnValue ? toJson(type, value) : plainJson(value);
+  if (value instanceof Date && column?.type.kind === 'date') return toJson(column.type, value);
+  return type.heldClass && value instanceof type.heldClass ? toJson(type, value) : plainJson(value);
 }

@@ -111,7 +111,8 @@ function transformation(
 
   const isMasked =
     transforms.some((one) => marks.isResult || isOutwardOnly(one)) || (isValue && members.some(hidesInside));
-  const readers = transforms.filter(mayReadObject);
+  // An embedded object is given whole, whichever of its fields are shown.
+  const readers = transforms.filter((one) => field.kind === 'object' || mayReadObject(one));
   return {
     show,
     isTransformed: true,

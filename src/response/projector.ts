@@ -96,7 +96,12 @@ export class Projector {
   private objectPart(field: ObjectField, at: Position): Part {
     const { view, joins } = field;
     const selection = follow(at.selection, joins);
-    const get = shownBy(field, propertyOf(field));
+    const held = propertyOf(field);
+    // An embedded object of which no column is loaded is not made.
+    const get = shownBy(
+      field,
+      view.isResult || field.isNullable || field.isMany ? held : (...from) => held(...from) ?? {},
+    );
     const repeats = at.ancestors.filter((ancestor) => ancestor === view).length;
     if (repeats > (joins.length > 0 ? this.catalog.settings.limits.includeDepth : 0)) {
       // The mapper makes references of such rows.
