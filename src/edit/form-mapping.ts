@@ -4,7 +4,7 @@ import type { Column } from '../entity/column.js';
 import { relatedRows } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
 import { classOf, isPlainObject, type Properties } from '../mapper/class.js';
-import { MappingError } from '../mapper/errors.js';
+import { CodeFailure, MappingError } from '../mapper/errors.js';
 import { type Batches, Run } from '../mapper/run.js';
 import { failureOf } from '../repository/dialect/dialects.js';
 import { fieldOf } from '../request/draft.js';
@@ -64,6 +64,7 @@ async function reportRefusal({ errors }: Editing, edit: Edit, at: string, map: (
     await map();
   } catch (error) {
     if (!(error instanceof MappingError)) throw error;
+    if (error instanceof CodeFailure) throw error.cause;
     if (error.cause instanceof HttpException || failureOf(error.cause, edit.entity.database.dialect)) throw error.cause;
     errors.push({ field: joinPath(at, error.path.replace(/\[(\d+)\]/g, '.$1')), message: error.reason });
   }

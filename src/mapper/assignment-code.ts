@@ -3,7 +3,7 @@ import type { FieldShape, Link } from './class-shape.js';
 import { type Class, isClass, isPlainObject } from './class.js';
 import { type CodeContext, scopeCode, settle } from './code-context.js';
 import { type Code, literal, member } from './code.js';
-import { locate, MappingError } from './errors.js';
+import { failureAt, MappingError } from './errors.js';
 import type { AnyConverter, Converter, ConverterScope } from './options.js';
 import { isPlain, plainCode } from './plain-code.js';
 import type { Plan } from './plan.js';
@@ -179,7 +179,7 @@ function valueCode(assignment: Assignment, context: CodeContext): string {
         if (element !== undefined && element !== null) { ${each} }
         mapped[index] = element;
       }
-    } catch (error) { throw ${code.refer(locate)}(error, index); }
+    } catch (error) { throw ${code.refer(failureAt)}(error, index); }
     value = ${collection === 'array' ? 'mapped' : `${code.refer(collect)}(mapped, value, ${code.refer(collection)})`};
   }`;
   return collection ? elements : `if (${isCollectionCode(code)}) ${elements} else { ${single} }`;

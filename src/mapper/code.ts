@@ -5,6 +5,18 @@ export const member = (object: string, name: string): string => `${object}[${lit
 
 let compiled = 0;
 
+/** What stops this process from running generated code, if anything does. */
+export function codeGenerationProblems(): string[] {
+  try {
+    new Function('');
+    return [];
+  } catch {
+    return [
+      'Restzilla compiles its mappings to functions, which this process forbids. Run it without --disallow-code-generation-from-strings or, in a browser, allow "unsafe-eval".',
+    ];
+  }
+}
+
 /** Builds a function from source text. Everything but names reaches it by reference. */
 export class Code {
   private readonly references = new Map<unknown, string>();
@@ -16,9 +28,11 @@ export class Code {
     return name;
   }
 
-  compile<F>(source: string): F {
+  /** `name` is what a stack trace calls the function. */
+  compile<F>(source: string, name?: string): F {
     // V8 gives equal texts one function body, which it then cannot tune to the classes of either. A number parts them.
     const build = new Function(...this.references.values(), `'use strict'; // ${compiled++}\nreturn ${source};`);
-    return build(...this.references.keys()) as F;
+    const made = build(...this.references.keys()) as F;
+    return name === undefined ? made : Object.defineProperty(made, 'name', { value: name });
   }
 }

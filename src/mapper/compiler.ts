@@ -1,13 +1,17 @@
 import type { ClassShape } from './class-shape.js';
-import { type Class, construct } from './class.js';
+import { type Class, classOf, construct, isClass, isPlainObject } from './class.js';
 import type { CodeContext } from './code-context.js';
 import { Code } from './code.js';
+import { type Conversion, conversionsOf, convertWhole } from './conversions.js';
 import { type Dispatcher, Dispatchers, type MapFunction } from './dispatcher.js';
-import { MappingConfigurationError } from './errors.js';
+import { MappingConfigurationError, MappingError } from './errors.js';
 import type { Converter, MapperOptions } from './options.js';
-import { hasHooks, planCode, type Step } from './plan-code.js';
+import { hasHooks, planCode, type Step, type WholeCall } from './plan-code.js';
 import type { Plan } from './plan.js';
-import { type Findings, noFindings, Planner } from './planner.js';
+import { type Destination, type Findings, noFindings, Planner } from './planner.js';
+import { entryOf, isThenable, Run } from './run.js';
+import { isCollection } from './runtime.js';
+import { convertScalar, isScalarType } from './scalars.js';
 import { type KnownFields, Shapes } from './shapes.js';
 import type { Warning } from './warning.js';
 
@@ -31,14 +35,16 @@ export class Compiler {
     sync: this.steps({ updates: true }),
     async: this.steps({ updates: true, isAsync: true }),
   };
+  private readonly conversions: readonly Conversion[];
   private readonly converters = new Map<Class, Converter>();
   private readonly warned = new Set<string>();
 
   constructor(
-    private readonly options: MapperOptions,
+    options: MapperOptions,
     private readonly host: Host,
   ) {
     this.planner = new Planner(new Shapes(host.knownFields, host.describe), options);
+    this.conversions = conversionsOf(options.converters ?? [], (type) => this.converterFor(type));
   }
 
   /** Logs each warning once, and throws one error for all problems. */
@@ -52,14 +58,54 @@ export class Compiler {
     if (problems.size > 0) throw new MappingConfigurationError([...problems]);
   }
 
-  compile<Rest extends unknown[]>(
-    source: Class,
-    dispatcher: Dispatcher<Rest>,
-    { isWholeCall = false, isAsync = false, updates = false }: Variant,
-  ): MapFunction<Rest> {
+  /** The function for the class of `source`. */
+  compile<Rest extends unknown[]>(source: object, dispatcher: Dispatcher<Rest>, variant: Variant): MapFunction<Rest> {
+    const { destination } = dispatcher;
+    const conversion = variant.updates ? undefined : this.conversionOf(source, destination);
+    if (conversion) return asVariant(this.converting(conversion, destination, variant), dispatcher, variant);
+    if (isClass(destination) && isScalarType(destination)) {
+      return asVariant((value) => convertScalar(value, destination) as object, dispatcher, variant);
+    }
+    const plan = this.checkedPlan(source, destination);
+    return this.generate(plan, variant, (parameters, code) => dispatcher.guardCode(classOf(source), parameters, code));
+  }
+
+  private conversionOf(source: object, destination: Destination): Conversion | undefined {
+    const conversion = this.conversions.find(
+      ({ from, to }) => to === destination && Object(source) instanceof (from as Class),
+    );
+    return conversion && !this.planner.insistsOnFields(classOf(source), destination) ? conversion : undefined;
+  }
+
+  private converting(conversion: Conversion, destination: Destination, { isAsync }: Variant): MapFunction<Step> {
+    const byFields = new Map<Class, MapFunction<Step>>();
+    return (source, run, ...rest) => {
+      if (!conversion.isConverting(source)) {
+        const converted = convertWhole(conversion, source, run.context);
+        return (isAsync ? converted : run.settled(converted)) as object;
+      }
+      if (isScalarType(destination as Class)) return convertScalar(source, destination as Class) as object;
+      const generate = (): MapFunction<Step> =>
+        this.generate(this.checkedPlan(source, destination), { isAsync }, () => '');
+      return entryOf(byFields, classOf(source), generate)(source, run, ...rest);
+    };
+  }
+
+  private checkedPlan(source: object, destination: Destination): Plan {
+    if (typeof source !== 'object') throw new MappingError('must be an object');
+    if (isCollection(source)) throw new MappingError('must be an object, not a list');
+    if (!isPlainObject(source) && isThenable(source)) throw new MappingError('must be an object, not a promise');
     const findings = noFindings();
-    const plan = this.planner.check(source, dispatcher.destination, findings);
+    const plan = this.planner.check(classOf(source), destination, findings);
     this.report(findings);
+    return plan;
+  }
+
+  private generate<Rest extends unknown[]>(
+    plan: Plan,
+    { isWholeCall = false, isAsync = false, updates = false }: Variant,
+    guard: (parameters: string, code: Code) => string,
+  ): MapFunction<Rest> {
     const code = new Code();
     const waits = isAsync && this.mayWait(plan);
     const steps = (updates ? this.update : this.create)[waits ? 'async' : 'sync'];
@@ -71,11 +117,12 @@ export class Compiler {
       updates,
       isRecursive: this.planner.isRecursive(plan),
       nulls: plan.definition?.setting('nulls') ?? 'set',
-      converters: this.options.converters ?? [],
+      converters: this.conversions,
       converterFor: (type) => this.converterFor(type),
       mapperOf: (nested) => `${code.refer(steps.to(nested))}.map`,
     };
-    return code.compile(planCode(plan, (parameters) => dispatcher.guardCode(source, parameters, code), context));
+    const text = planCode(plan, (parameters) => guard(parameters, code), context);
+    return code.compile(text, `map${plan.source.name}To${plan.target.name}`);
   }
 
   private steps(variant: Variant): Dispatchers<Step> {
@@ -90,7 +137,7 @@ export class Compiler {
           assignment.options.convert ??
           assignment.options.compute ??
           this.planner.destinationOf(assignment) ??
-          this.options.converters?.some(({ to }) => to === assignment.type),
+          this.conversions.some(({ to }) => to === assignment.type),
       )
     );
   }
@@ -99,4 +146,21 @@ export class Compiler {
     if (!this.converters.has(type)) this.converters.set(type, this.host.converterFor?.(type) ?? construct(type));
     return this.converters.get(type)!;
   }
+}
+
+/** Gives a function that is not generated the guard and the parameters of one that is. */
+function asVariant<Rest extends unknown[]>(
+  step: MapFunction<Step>,
+  dispatcher: Dispatcher<Rest>,
+  { isWholeCall }: Variant,
+): MapFunction<Rest> {
+  const map: MapFunction<Rest> = (source, ...rest) => {
+    if (dispatcher.select(source) !== map) return dispatcher.map(source, ...rest);
+    if (!isWholeCall) return step(source, ...(rest as unknown as Step));
+    const run = new Run('map', (rest as unknown as WholeCall)[0]);
+    const target = step(source, run);
+    run.finish();
+    return target;
+  };
+  return map;
 }

@@ -1,15 +1,12 @@
 import { type Class, classOf, isClass } from './class.js';
 import type { Code } from './code.js';
 import { MappingDefinition } from './definition.js';
-import { MappingError } from './errors.js';
 import type { Destination } from './planner.js';
-import { isThenable } from './run.js';
-import { isCollection } from './runtime.js';
 
 /** Gives the target, or in an asynchronous call perhaps a promise of it. */
 export type MapFunction<Rest extends unknown[]> = (source: object, ...rest: Rest) => object;
 
-type Compile<Rest extends unknown[]> = (source: Class, dispatcher: Dispatcher<Rest>) => MapFunction<Rest>;
+type Compile<Rest extends unknown[]> = (source: object, dispatcher: Dispatcher<Rest>) => MapFunction<Rest>;
 
 /** Finds the function for a source's class, among those that map to one destination. */
 export class Dispatcher<Rest extends unknown[]> {
@@ -35,14 +32,9 @@ export class Dispatcher<Rest extends unknown[]> {
   }
 
   select(source: object): MapFunction<Rest> {
-    if (typeof source !== 'object') throw new MappingError('must be an object');
     const type = classOf(source);
     let map = this.functions.get(type);
-    if (!map) {
-      if (isCollection(source)) throw new MappingError('must be an object, not a list');
-      if (type !== Object && isThenable(source)) throw new MappingError('must be an object, not a promise');
-      this.functions.set(type, (map = this.compile(type, this)));
-    }
+    if (!map) this.functions.set(type, (map = this.compile(source, this)));
     return (this.map = map);
   }
 }

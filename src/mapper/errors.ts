@@ -14,6 +14,9 @@ export class MappingError extends Error {
   }
 }
 
+/** @internal A getter, setter or computed field has thrown. That is a fault in the code rather than in the value. */
+export class CodeFailure extends MappingError {}
+
 /** Mappings that cannot work, whatever the values. */
 export class MappingConfigurationError extends Error {
   override readonly name: string = 'MappingConfigurationError';
@@ -28,5 +31,21 @@ export function locate(error: unknown, step: string | number): unknown {
   if (!(error instanceof MappingError) || step === '') return error;
   const head = typeof step === 'number' ? `[${step}]` : step;
   const tail = error.path === '' || error.path.startsWith('[') ? error.path : `.${error.path}`;
-  return new MappingError(error.reason, head + tail, 'cause' in error ? { cause: error.cause } : undefined);
+  const Located = error instanceof CodeFailure ? CodeFailure : MappingError;
+  return new Located(error.reason, head + tail, 'cause' in error ? { cause: error.cause } : undefined);
+}
+
+const unwrapped = new WeakSet<object>();
+
+/** Marks an error that reaches the caller as it is, however deep it is thrown: one of a hook or a factory. */
+export function passOn<E>(error: E): E {
+  if (Object(error) === error) unwrapped.add(error as object);
+  return error;
+}
+
+/** Like `locate`, and makes any other error the cause of a `MappingError`, so that it has a path too. */
+export function failureAt(error: unknown, step: string | number): unknown {
+  if (error instanceof MappingConfigurationError || unwrapped.has(error as object)) return error;
+  const failure = error instanceof MappingError ? error : new CodeFailure('cannot be mapped', '', { cause: error });
+  return locate(failure, step);
 }

@@ -3,7 +3,7 @@ import { type Class, isPlainObject } from './class.js';
 import { type CodeContext, scopeCode, settle } from './code-context.js';
 import { literal, member } from './code.js';
 import { declaredHooks, declaresHooks, HOOK_KINDS } from './decorators.js';
-import { locate } from './errors.js';
+import { failureAt, passOn } from './errors.js';
 import type { MapOptions } from './options.js';
 import { flatCode, isFlat } from './plain-code.js';
 import type { Plan } from './plan.js';
@@ -23,7 +23,7 @@ export function planCode(plan: Plan, guard: (parameters: string) => string, cont
   const factory = plan.definition?.settings.factory;
   const readsFirst = isWholeCall && !hasHooks(plan) && isFlat(plan, context);
   const after = hookCalls(plan, 'after', context).join('\n');
-  const made = `${code.refer(factory)}(target, ${scopeCode('target', 'source, ')})`;
+  const made = settle(context, `${code.refer(factory)}(target, ${scopeCode('target', 'source, ')})`);
   return `${isAsync ? 'async ' : ''}function map(${parameters}) {
     ${guard(parameters)}
     ${isWholeCall ? `const run = new ${code.refer(Run)}('map', options); let parentSource, parentTarget, into;` : ''}
@@ -36,10 +36,10 @@ export function planCode(plan: Plan, guard: (parameters: string) => string, cont
     let field, value, lateNulls;
     try {
       ${readsFirst ? flatCode(plan, context) : plan.assignments.map((assignment) => assignmentCode(assignment, plan, context)).join('\n')}
-    } catch (error) { throw ${code.refer(locate)}(error, field); }
+    } catch (error) { throw ${code.refer(failureAt)}(error, field); }
     ${plan.assignments.some(({ to }) => to.length > 1) ? 'lateNulls?.forEach((write) => write());' : ''}
-    ${factory ? `if (into === undefined) target = ${code.refer(fillGaps)}(${settle(context, made)}, target);` : ''}
-    ${factory && updates ? `else if (into === run.options?.request?.row) run.options.request.adopt?.(${settle(context, made)});` : ''}
+    ${factory ? ownErrors(`if (into === undefined) target = ${code.refer(fillGaps)}(${made}, target);`, context) : ''}
+    ${factory && updates ? ownErrors(`if (into !== undefined && into === run.options?.request?.row) run.options.request.adopt?.(${made});`, context) : ''}
     ${factory && isRecursive ? 'made.set(source, target);' : ''}
     ${isAsync && after ? `if (run.links) run.afterLinks(async () => { ${after} }); else` : ''} { ${after} }
     ${batchHooks(plan)
@@ -82,7 +82,12 @@ function hookCalls(plan: Plan, kind: 'before' | 'after', context: CodeContext): 
     ),
     ...defined.map((hook) => `${context.code.refer(hook)}(source, target, ${scopeCode('target')})`),
   ];
-  return calls.map((call) => `${settle(context, call)};`);
+  return calls.map((call) => ownErrors(`${settle(context, call)};`, context));
+}
+
+/** What a hook or factory throws belongs to no field, so the mappings around it leave it as it is. */
+function ownErrors(statements: string, { code }: CodeContext): string {
+  return `try { ${statements} } catch (error) { throw ${code.refer(passOn)}(error); }`;
 }
 
 const boundHooks = new WeakMap<Class, BatchHook[]>();

@@ -86,6 +86,11 @@ export class Planner {
     return !this.shapes.isKnown(type) && (hasRules || this.hasRole(type, 'form'));
   }
 
+  /** Whether a call maps a pair field by field although there is a converter for it. A route loads for the fields. */
+  insistsOnFields(source: Class, destination: Destination): boolean {
+    return this.roles.result.has(destination as Class) || this.choose(source, destination).definition !== undefined;
+  }
+
   /** What updates an existing object: a mapping to a class above its own fits it too. */
   destinationInPlace(source: Class, target: Class): Class {
     if (this.mappings.length === 0) return target;

@@ -1,6 +1,6 @@
 import type { Link } from './class-shape.js';
 import { type Class, isPlainObject } from './class.js';
-import { locate, MappingError } from './errors.js';
+import { locate, MappingError, passOn } from './errors.js';
 import type { MapOptions, NullPolicy } from './options.js';
 
 /** What a route adds to a call that maps a request's form. */
@@ -74,7 +74,7 @@ export class Run {
   }
 
   mustWait(reason: string): Error {
-    return new TypeError(`${reason}, which ${this.method}() cannot wait for. Use ${this.method}Async().`);
+    return passOn(new TypeError(`${reason}, which ${this.method}() cannot wait for. Use ${this.method}Async().`));
   }
 
   collect(hook: BatchHook, target: object, source: object): void {
@@ -125,7 +125,7 @@ export class Run {
   }
 }
 
-function entryOf<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+export function entryOf<K, V>(map: Map<K, V>, key: K, create: () => V): V {
   let value = map.get(key);
   if (value === undefined) map.set(key, (value = create()));
   return value;

@@ -1,7 +1,7 @@
 // What generated mapping functions call for everything that is not on their fast path.
 import type { CollectionKind } from './class-shape.js';
 import { isPlainObject, type Properties } from './class.js';
-import { MappingError } from './errors.js';
+import { CodeFailure, MappingError } from './errors.js';
 
 export function isCollection(value: unknown): value is unknown[] | Set<unknown> | Map<unknown, unknown> {
   return Array.isArray(value) || value instanceof Set || value instanceof Map;
@@ -46,7 +46,8 @@ export function fresh(value: unknown): unknown {
 }
 
 export function converterFailure(cause: unknown): MappingError {
-  return cause instanceof MappingError ? cause : new MappingError('cannot be converted', '', { cause });
+  const isRefusal = cause instanceof MappingError && !(cause instanceof CodeFailure);
+  return isRefusal ? cause : new MappingError('cannot be converted', '', { cause });
 }
 
 /** Sets the declared fields that a factory left unset, where the target allows it. */

@@ -5,6 +5,7 @@ import { ROUTES } from '../controller/routes.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { decoratedEntities, metadataOf } from '../entity/typeorm-internals.js';
 import { type Class, resolveClass } from '../mapper/class.js';
+import { codeGenerationProblems } from '../mapper/code.js';
 import type { Host } from '../mapper/compiler.js';
 import { markedPairs } from '../mapper/decorators.js';
 import { sourceOf } from '../mapper/planner.js';
@@ -145,6 +146,7 @@ function checkMappings(
   { mapper }: RestzillaOptions,
   findings: Findings,
 ): void {
+  for (const problem of codeGenerationProblems()) findings.problems.add(problem);
   for (const mapping of mapper?.mappings ?? []) planner.check(sourceOf(mapping), mapping, findings);
   for (const { role, marked, other } of markedPairs) {
     const type = resolveClass(other);

@@ -1,7 +1,7 @@
 import { HttpException } from '@nestjs/common';
 import { Problem } from '../errors/problem.js';
 import type { Properties } from '../mapper/class.js';
-import { MappingError } from '../mapper/errors.js';
+import { CodeFailure, MappingError } from '../mapper/errors.js';
 import type { View } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
 import { toJson } from '../value/value-type.js';
@@ -118,7 +118,7 @@ async function mapToResults(caller: Caller, view: View, rows: readonly object[])
     })) as object[];
   } catch (error) {
     if (!(error instanceof MappingError)) throw error;
-    if (error.cause instanceof HttpException) throw error.cause;
+    if (error instanceof CodeFailure || error.cause instanceof HttpException) throw error.cause;
     const field = error.path.replace(/^\[\d+\]\.?/, '');
     throw new Problem(
       'mapping_failed',

@@ -12,7 +12,7 @@ const script = `
   Mapping({ path: 'at', dateFormat: 'yyyy' })(EventResult.prototype, 'year');
   console.log(JSON.stringify(new Mapper().map({ at: new Date(0), secret: 1 }, EventResult)));`;
 
-it('runs where neither Nest, TypeORM nor reflect-metadata is installed', () => {
+function run(...flags: string[]): string {
   const app = mkdtempSync(join(tmpdir(), 'restzilla-mapper-'));
   onTestFinished(() => rmSync(app, { recursive: true }));
   mkdirSync(join(app, 'node_modules'));
@@ -26,5 +26,15 @@ it('runs where neither Nest, TypeORM nor reflect-metadata is installed', () => {
   writeFileSync(join(app, 'package.json'), '{ "type": "module" }');
   writeFileSync(join(app, 'main.js'), script);
 
-  expect(execFileSync(process.execPath, ['main.js'], { cwd: app, encoding: 'utf8' })).toBe('{"year":"1970"}\n');
+  return execFileSync(process.execPath, [...flags, 'main.js'], { cwd: app, encoding: 'utf8', stdio: 'pipe' });
+}
+
+it('runs where neither Nest, TypeORM nor reflect-metadata is installed', () => {
+  expect(run()).toBe('{"year":"1970"}\n');
+});
+
+it('cannot be created where code generation is forbidden', () => {
+  expect(() => run('--disallow-code-generation-from-strings')).toThrow(
+    /MappingConfigurationError: .*\n.*Run it without --disallow-code-generation-from-strings[^]*at new Mapper/,
+  );
 });
