@@ -12,6 +12,7 @@ export {
   MappingError,
   MapsFrom,
   MapsTo,
+  plainObject,
 } from './mapper/index.js';
 export type {
   Converter,

@@ -1,8 +1,8 @@
 import { type FieldShape, refineType, type TypeShape } from './class-shape.js';
 import { DatePattern } from './date-pattern.js';
-import type { FieldOptions } from './options.js';
+import type { FieldOptions, Naming } from './options.js';
 import { convertScalar, isScalarType } from './scalars.js';
-import { fits, isReversible, lookUp, type Pairs, pairsOf, reverse } from './value-table.js';
+import { enumPairs, fits, isNumericEnum, isReversible, lookUp, type Pairs, pairsOf, reverse } from './value-table.js';
 
 type Translate = (value: unknown) => unknown;
 
@@ -25,6 +25,10 @@ export interface Assignment extends TypeShape {
   readonly takesKey: boolean;
   /** A converter makes the value: the field's own, or the mapper's for its pair of types. */
   readonly isConverted: boolean;
+  /** The naming of its definition, which holds for a nested class too. */
+  readonly naming?: Naming;
+  /** Another assignment writes the whole of an object that this one writes into. */
+  readonly isPart?: boolean;
 }
 
 export interface Pairing extends Pick<Assignment, 'name' | 'declaredOn' | 'from' | 'to' | 'options'> {
@@ -44,7 +48,11 @@ export function createAssignment({ backwards, ...pairing }: Pairing): Assignment
   const isPlain = !options.convert && !options.compute;
   const takesKey =
     isPlain && !!source?.link && !target.link && (type.type ? isScalarType(type.type) : /Ids?$/.test(name));
-  const table = options.values && orient(pairsOf(options.values), backwards, source, target);
+  const { values } = options;
+  const table =
+    values && isNumericEnum(values)
+      ? enumPairs(values, source, { ...target, ...type }, declaredOn === 'source' && !backwards)
+      : values && orient(pairsOf(values), backwards, source, target);
   const dates = options.dateFormat === undefined ? undefined : dateTranslation(options, source, { ...target, ...type });
   const restore: Translate = (value) =>
     isScalarType(source?.type) && !source?.collection ? convertScalar(value, source!.type!) : value;

@@ -1,14 +1,17 @@
 import { type Class, construct, isClass, lineage, type Properties } from './class.js';
 import { declaredFields } from './decorators.js';
 import type { MappingDefinition } from './definition.js';
-import type { FieldOptions, FieldType } from './options.js';
+import type { Collection, FieldOptions, FieldType } from './options.js';
 
 export type CollectionKind = 'array' | 'set' | 'map';
 
 /** The type of a value or, in a collection, of its elements. Each part may be unknown. */
 export interface TypeShape {
   readonly type?: Class;
+  /** The outermost collection. A record counts as a map, and one of unknown kind as an array. */
   readonly collection?: CollectionKind;
+  /** Read it with `levelsOf`. */
+  readonly levels?: readonly (Collection | undefined)[];
   readonly definition?: MappingDefinition<never, unknown>;
 }
 
@@ -39,6 +42,10 @@ export interface FieldShape extends TypeShape {
   readonly unwrap?: (value: unknown) => unknown;
   /** The property that holds the value, where reading `name` would load it. */
   readonly heldIn?: string;
+  /** The names to try on a plain object that has no value under `name`. */
+  readonly aliases?: readonly string[];
+  /** The kind of collection that its initializer gives. */
+  readonly startsAs?: CollectionKind;
 }
 
 export interface ClassShape {
@@ -48,6 +55,10 @@ export interface ClassShape {
   readonly open: boolean;
   /** Was compiled without define semantics, so its undecorated fields cannot be seen. */
   readonly hidesPlainFields: boolean;
+  /** Shows no sign of define semantics, so a definition may know of more fields. */
+  readonly mayHideFields?: boolean;
+  /** Each `_name` behind an accessor `name`. It is no field, but a path can still name it. */
+  readonly backingFields?: ReadonlyMap<string, FieldShape>;
 }
 
 export const UNSAFE_NAMES: ReadonlySet<string> = new Set(['__proto__', 'constructor', 'prototype']);
@@ -58,14 +69,31 @@ const COLLECTIONS = new Map<unknown, CollectionKind>([
   [Map, 'map'],
 ]);
 
+export function isCollectionClass(type: unknown, kind?: Collection): boolean {
+  return kind ? COLLECTIONS.get(type) === kind : COLLECTIONS.has(type);
+}
+
 export function readMetadata<T>(key: string, target: object, name?: string): T | undefined {
   // reflect-metadata is optional here.
   return (Reflect as { getMetadata?(key: string, target: object, name?: string): T }).getMetadata?.(key, target, name);
 }
 
+/** The kind of each level of collection, from the outside in. One that is unknown follows the source. */
+export function levelsOf({ collection, levels }: TypeShape): readonly (Collection | undefined)[] {
+  return levels ?? (collection ? [collection] : []);
+}
+
+/** Whether it is more than a value or one list, set or map of values. */
+export function isNestedOrRecord(shape: TypeShape): boolean {
+  return levelsOf(shape).length > 1 || levelsOf(shape)[0] === 'record';
+}
+
 export function declaredType(option: FieldType | undefined): TypeShape {
   const resolved: unknown = typeof option === 'function' && !isClass(option) ? (option as () => unknown)() : option;
-  if (Array.isArray(resolved)) return { ...declaredType(resolved[0] as FieldType), collection: 'array' };
+  if (Array.isArray(resolved)) {
+    const element = declaredType(resolved[0] as FieldType);
+    return { ...element, collection: 'array', levels: [undefined, ...levelsOf(element)] };
+  }
   if (resolved === undefined || resolved === Object) return {};
   if (isClass(resolved)) {
     return COLLECTIONS.has(resolved) ? { collection: COLLECTIONS.get(resolved) } : { type: resolved };
@@ -75,12 +103,22 @@ export function declaredType(option: FieldType | undefined): TypeShape {
 }
 
 /** The stated type where there is one, in the kind of collection that the field is declared with. */
-export function refineType(known: TypeShape, options: FieldOptions | undefined): TypeShape {
+export function refineType(
+  known: TypeShape & Pick<FieldShape, 'startsAs'>,
+  options: FieldOptions | undefined,
+): TypeShape {
   const stated = declaredType(options?.type);
+  const opinions = [[options?.collection ?? []].flat(), levelsOf(known), levelsOf(stated)];
+  const levels = Array.from(
+    { length: Math.max(...opinions.map(({ length }) => length)) },
+    (_, depth) => opinions.find((kinds) => kinds[depth])?.[depth] ?? (depth === 0 ? known.startsAs : undefined),
+  );
+  const [outermost = 'array'] = levels;
   return {
     type: stated.type ?? known.type,
     definition: stated.definition ?? known.definition,
-    collection: known.collection ?? stated.collection,
+    collection: levels.length === 0 ? undefined : outermost === 'record' ? 'map' : outermost,
+    levels: levels.length === 0 ? undefined : levels,
   };
 }
 
@@ -93,18 +131,29 @@ export function describeClass(type: Class): ClassShape {
   const decorated = [...options.keys(), ...validatedNames(type), ...swaggerNames(type)];
 
   const fields = new Map<string, FieldShape>();
+  const backingFields = new Map<string, FieldShape>();
   for (const name of new Set([...plain, ...decorated, ...accessors.keys()])) {
     if (UNSAFE_NAMES.has(name)) continue;
     const accessor = accessors.get(name);
-    fields.set(name, {
+    const isBacking = name.startsWith('_') && accessors.has(name.slice(1)) && !accessor && !decorated.includes(name);
+    const initial = plain.includes(name) ? sample![name] : undefined;
+    const startsAs = [...COLLECTIONS].find(([kind]) => initial instanceof (kind as Class))?.[1];
+    (isBacking ? backingFields : fields).set(name, {
       name,
+      startsAs,
       readable: !accessor || accessor.get !== undefined,
       writable: !accessor || accessor.set !== undefined,
-      ...refineType(reflectedType(type, name), options.get(name)),
+      ...refineType({ ...reflectedType(type, name), startsAs }, options.get(name)),
     });
   }
   const hidesPlainFields = !!sample && decorated.some((name) => !(name in sample));
-  return { type, fields, open: !sample, hidesPlainFields };
+  const mayHideFields = !!sample && (hidesPlainFields || plain.every((name) => isAssigned(type, sample, name)));
+  return { type, fields, open: !sample, hidesPlainFields, mayHideFields, backingFields };
+}
+
+/** Without define semantics, the compiler turns an initializer into an assignment in the constructor. */
+function isAssigned(type: Class, sample: Properties, name: string): boolean {
+  return sample[name] !== undefined && lineage(type).some((ancestor) => String(ancestor).includes(`this.${name}`));
 }
 
 function reflectedType(owner: Class, name: string): TypeShape {

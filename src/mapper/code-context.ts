@@ -1,11 +1,14 @@
 import type { Class } from './class.js';
 import type { Code } from './code.js';
 import type { Converter, NullPolicy, TypeConverter } from './options.js';
+import type { Plan } from './plan.js';
 import type { Destination, Planner } from './planner.js';
+import type { Warning } from './warning.js';
 
 /** What the generated function for one plan depends on. */
 export interface CodeContext {
   readonly code: Code;
+  readonly plan: Plan;
   readonly planner: Planner;
   /** The function is all of a call to `map`: it takes the options, and starts and finishes the run. */
   readonly isWholeCall: boolean;
@@ -16,6 +19,7 @@ export interface CodeContext {
   /** What holds unless the call says otherwise. */
   readonly nulls: NullPolicy;
   readonly converters: readonly TypeConverter[];
+  readonly warn: (warning: Warning) => void;
   converterFor(type: Class<Converter>): Converter;
   /** An expression for the function that maps an object to `destination`. */
   mapperOf(destination: Destination): string;

@@ -1,8 +1,10 @@
-import type { ClassShape } from './class-shape.js';
+import { type ClassShape, isCollectionClass } from './class-shape.js';
 import { type Class, classOf, construct, isClass, isPlainObject } from './class.js';
 import type { CodeContext } from './code-context.js';
 import { Code } from './code.js';
 import { type Conversion, conversionsOf, convertWhole } from './conversions.js';
+import type { MappingDefinition } from './definition.js';
+import { subtypeChooser } from './discriminator.js';
 import { type Dispatcher, Dispatchers, type MapFunction } from './dispatcher.js';
 import { MappingConfigurationError, MappingError } from './errors.js';
 import type { Converter, MapperOptions } from './options.js';
@@ -49,12 +51,7 @@ export class Compiler {
 
   /** Logs each warning once, and throws one error for all problems. */
   report({ problems, warnings }: Findings): void {
-    for (const warning of warnings) {
-      if (this.warned.has(warning.message)) continue;
-      this.warned.add(warning.message);
-      if (this.host.warn) this.host.warn(warning);
-      else console.warn(warning.message);
-    }
+    for (const warning of warnings) this.warn(warning);
     if (problems.size > 0) throw new MappingConfigurationError([...problems]);
   }
 
@@ -63,11 +60,30 @@ export class Compiler {
     const { destination } = dispatcher;
     const conversion = variant.updates ? undefined : this.conversionOf(source, destination);
     if (conversion) return asVariant(this.converting(conversion, destination, variant), dispatcher, variant);
-    if (isClass(destination) && isScalarType(destination)) {
+    const isScalar = isClass(destination) && isScalarType(destination);
+    if (isScalar && !this.planner.insistsOnFields(classOf(source), destination)) {
       return asVariant((value) => convertScalar(value, destination) as object, dispatcher, variant);
     }
     const plan = this.checkedPlan(source, destination);
+    if (plan.definition?.cases) return asVariant(this.discriminating(plan.definition, variant), dispatcher, variant);
     return this.generate(plan, variant, (parameters, code) => dispatcher.guardCode(classOf(source), parameters, code));
+  }
+
+  private warn(warning: Warning<string>): void {
+    if (this.warned.has(warning.message)) return;
+    this.warned.add(warning.message);
+    if (this.host.warn) this.host.warn(warning);
+    else console.warn(warning.message);
+  }
+
+  private discriminating(
+    definition: MappingDefinition<never, unknown>,
+    { isAsync, updates }: Variant,
+  ): MapFunction<Step> {
+    const choose = subtypeChooser(definition);
+    const steps = (updates ? this.update : this.create)[isAsync ? 'async' : 'sync'];
+    return (source, run, parentSource, parentTarget, into) =>
+      steps.to(choose(source, into, parentTarget === undefined)).map(source, run, parentSource, parentTarget, into);
   }
 
   private conversionOf(source: object, destination: Destination): Conversion | undefined {
@@ -111,6 +127,7 @@ export class Compiler {
     const steps = (updates ? this.update : this.create)[waits ? 'async' : 'sync'];
     const context: CodeContext = {
       code,
+      plan,
       planner: this.planner,
       isWholeCall,
       isAsync: waits,
@@ -118,6 +135,7 @@ export class Compiler {
       isRecursive: this.planner.isRecursive(plan),
       nulls: plan.definition?.setting('nulls') ?? 'set',
       converters: this.conversions,
+      warn: (warning) => this.warn(warning),
       converterFor: (type) => this.converterFor(type),
       mapperOf: (nested) => `${code.refer(steps.to(nested))}.map`,
     };
@@ -136,8 +154,9 @@ export class Compiler {
         (assignment) =>
           assignment.options.convert ??
           assignment.options.compute ??
+          assignment.options.when ??
           this.planner.destinationOf(assignment) ??
-          this.conversions.some(({ to }) => to === assignment.type),
+          this.conversions.some(({ to }) => to === assignment.type || (assignment.collection && isCollectionClass(to))),
       )
     );
   }

@@ -1,5 +1,5 @@
-import { isConverterClass } from './assignment-code.js';
 import { type Class, lineage } from './class.js';
+import { isConverterClass } from './converter-code.js';
 import type { Converter, ConverterScope, TypeConverter } from './options.js';
 import { converterFailure } from './runtime.js';
 

@@ -1,11 +1,42 @@
 import type { Class } from './class.js';
 import type { MappingDefinition } from './definition.js';
 import type { FieldRule } from './field-rule-types.js';
-import type { Callback, ConverterScope, FieldOptions, MappingScope, NullPolicy, UnmappedPolicy } from './options.js';
-import type { Crosses, DataKey, Fits, Head, ValueAt, WritableKey } from './path-types.js';
+import type {
+  Callback,
+  ConverterScope,
+  FieldOptions,
+  MappingScope,
+  Naming,
+  NullPolicy,
+  UnmappedPolicy,
+} from './options.js';
+import type {
+  BothSpellings,
+  Crosses,
+  DataKey,
+  DeclaredAt,
+  Fits,
+  Head,
+  Same,
+  TargetPath,
+  ValueAt,
+  WritableKey,
+} from './path-types.js';
 
 /** One class, or several by name. */
 export type Sources = Class | Readonly<Record<string, Class>>;
+
+/** What `plainObject` gives. */
+export type PlainObject<T> = Class<T> & { readonly isPlainObject: true };
+
+export type MaybePlain<T, IsPlain> = Class<T> & { readonly isPlainObject?: IsPlain };
+
+/** The sources as a naming sees them. */
+export type Respelt<S, N> = [N] extends [never]
+  ? S
+  : S extends Class<infer T>
+    ? Class<BothSpellings<T>>
+    : { [K in keyof S]: Respelt<S[K], N> };
 
 export type SourceOf<S> = S extends Class<infer T> ? T : { [K in keyof S]: S[K] extends Class<infer T> ? T : never };
 
@@ -24,16 +55,27 @@ type ByName<S, K> =
         ? ValueAt<SourceOf<S>[Owners<SourceOf<S>, K>], K>
         : never;
 
-/** Target properties that no source property of the same name and type fills. */
-export type Unmapped<S, Target> = {
-  [K in WritableKey<Target>]: Fits<ByName<S, K>, Target[K]> extends true ? never : K;
-}[WritableKey<Target>];
+/** Target properties that no source property of the same name and type fills. An interface gets none by name. */
+export type Unmapped<S, Target, IsPlain = false> = IsPlain extends true
+  ? DataKey<Target>
+  : { [K in WritableKey<Target>]: Fits<ByName<S, K>, Target[K]> extends true ? never : K }[WritableKey<Target>];
 
-export type FieldRules<S, Target> = {
-  readonly [K in DataKey<Target>]?: FieldRule<SourceOf<S>, ByName<S, K>, Target[K]>;
+/** No rule has this type: its name is advice in the compiler's message, where a union is listed after `FieldRule`. */
+type IfTheTypesDifferAddTypeOrConvert<K, Target> = { readonly '': K & never } | { readonly ' ': Target & never };
+
+export type FieldRules<S, Target, Named = S> = {
+  readonly [K in DataKey<Target> | TargetPath<Target>]?:
+    FieldRule<SourceOf<S>, ByName<Named, K>, DeclaredAt<Target, K>> | IfTheTypesDifferAddTypeOrConvert<K, Target>;
 };
 
-export interface DefinitionOptions<Source, Target, Policy = UnmappedPolicy, Base = unknown, Inherited = unknown> {
+export interface DefinitionOptions<
+  Source,
+  Target,
+  Policy = UnmappedPolicy,
+  Base = unknown,
+  Inherited = unknown,
+  N = Naming,
+> {
   /** Runs before any field is mapped. With a `factory` there is no target yet. */
   readonly before?: Callback<[source: Source, target: Target, scope: MappingScope], unknown>;
   /** Runs once every field is mapped. */
@@ -44,16 +86,25 @@ export interface DefinitionOptions<Source, Target, Policy = UnmappedPolicy, Base
   readonly extends?: MappingDefinition<Source, Base, Inherited>;
   /** Makes the target from the mapped values, for constructors and immutable targets. */
   readonly factory?: Callback<[values: Pick<Target, DataKey<Target>>, scope: ConverterScope<Source>], Target>;
-  /** Mappings chosen by the source's class. An unlisted subclass is an error. */
-  readonly subtypes?: readonly MappingDefinition<never, Target>[];
+  /**
+   * Mappings chosen by the source's class or, with a `discriminator`, a mapping or class for each of its values.
+   * An unlisted subclass or value is an error.
+   */
+  readonly subtypes?:
+    | readonly MappingDefinition<never, Target>[]
+    | Readonly<Record<string, MappingDefinition<never, Target> | Class<Target>>>;
+  /** The property of the source whose value chooses among `subtypes`. Default: the source's class chooses. */
+  readonly discriminator?: ([Source] extends [never] ? string : keyof Source) & string;
+  /** How else a name may be spelt on the other side, in nested classes too. Default: the mapper's naming. */
+  readonly naming?: N;
   /** Whether null overwrites the target's value. Default: `'set'`. */
   readonly nulls?: NullPolicy;
   /** What a target property without a source causes. Default: the mapper's policy, else `'error'`. */
   readonly unmapped?: Policy;
 }
 
-export type Missing<S, Target, Policy, Base> = Policy extends 'error'
-  ? Exclude<Unmapped<S, Target>, keyof Base>
+export type Missing<S, Target, Policy, Base, IsPlain> = Policy extends 'error'
+  ? Exclude<Unmapped<S, Target, IsPlain>, keyof Base>
   : never;
 
 /** Puts the advice and the names into the compiler's message. */
@@ -61,9 +112,25 @@ export type Complete<Advice extends string, Names> = [Names] extends [never] ? u
 
 type MustBeStated<Names extends string> = { readonly [Name in Names]: unknown };
 
-export type Fields<S, Target, Required> = [Required] extends [never]
-  ? { readonly fields?: FieldRules<S, Target> }
-  : { readonly fields: FieldRules<S, Target> & MustBeStated<Required & string> };
+/** The target's properties that these paths write into. */
+type Entered<Paths> = Head<Extract<Paths, `${string}.${string}`>>;
+
+/** A namesake on the source that nothing else reads would fill the rest of such a property, so it has to fit. */
+type WithoutNamesake<S, Stated, K> = K extends Read<Stated> ? K : [ByName<S, K>] extends [never] ? K : never;
+
+/**
+ * The target's properties that stated paths fill. The compiler first checks a call without the functions in it,
+ * when `Stated` is still `object`, and must not give up then.
+ */
+type FilledByPaths<S, Target, Stated> =
+  Same<Stated, object> extends true ? Entered<TargetPath<Target>> : WithoutNamesake<S, Stated, Entered<keyof Stated>>;
+
+export type Fields<S, Target, Required, Named = S, Stated = unknown> = [Required] extends [never]
+  ? { readonly fields?: FieldRules<S, Target, Named> }
+  : {
+      readonly fields: FieldRules<S, Target, Named> &
+        MustBeStated<Exclude<Required, FilledByPaths<Named, Target, Stated>> & string>;
+    };
 
 /** Infers `Stated` from the fields as written, and then checks against `Checked` alone, which keeps messages short. */
 export type Noting<Stated, Checked> = [Stated] extends [never] ? { readonly fields?: Stated } : Checked;
@@ -74,11 +141,11 @@ export type Extended<Inherited, Stated> = unknown extends Inherited
     ? Stated
     : Omit<Inherited, keyof Stated> & Stated;
 
-type Nested = MappingDefinition<never, unknown> | readonly MappingDefinition<never, unknown>[];
+type Nested = MappingDefinition<never, unknown> | readonly Nested[];
 type PathOf<Rule, K> = Rule extends string ? Rule : Rule extends { path: infer P } ? P : K;
 type Reads<Rule, K> = Rule extends { compute: unknown } | { constant: unknown } ? never : PathOf<Rule, K>;
 
-type IsOneWay<Source, Rule, K> = Rule extends { convert: unknown }
+type IsOneWay<Source, Rule, K> = Rule extends { convert: unknown } | { collection: unknown }
   ? true
   : Rule extends { type: infer Type }
     ? Type extends Nested | (() => Nested)
@@ -101,6 +168,11 @@ export type Irreversible<Source, Target, Stated, Policy = 'error'> = unknown ext
     >;
 
 /** A definition's options once the compiler has checked them. */
-export interface Settings extends DefinitionOptions<never, never> {
+export interface StatedSettings extends DefinitionOptions<never, never> {
   readonly fields?: Readonly<Record<string, string | FieldOptions>>;
+}
+
+/** The same, with a list of mappings for `subtypes` however they are chosen. */
+export interface Settings extends StatedSettings {
+  readonly subtypes?: readonly MappingDefinition<never, never>[];
 }

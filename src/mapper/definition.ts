@@ -5,16 +5,21 @@ import type {
   Extended,
   Fields,
   Irreversible,
+  MaybePlain,
   Missing,
   Noting,
+  PlainObject,
+  Respelt,
   Settings,
+  StatedSettings,
   SourceOf,
   Sources,
   Unmapped,
 } from './definition-types.js';
 import { MappingConfigurationError } from './errors.js';
 import { turnFields } from './inverse.js';
-import type { FieldOptions, UnmappedPolicy } from './options.js';
+import type { FieldOptions, Naming, UnmappedPolicy } from './options.js';
+import { type Pairs, pairsOf } from './value-table.js';
 
 /** A mapping made by `defineMapping`. Pass it to a mapper in place of a target class. */
 export class MappingDefinition<in Source, out Target, out Stated = unknown> {
@@ -25,18 +30,37 @@ export class MappingDefinition<in Source, out Target, out Stated = unknown> {
   /** @internal The stated fields, inherited ones too, by target path. */
   readonly fields: ReadonlyMap<string, FieldOptions>;
   /** @internal The settings of this definition and of those it extends, the furthest first. */
-  readonly layers: readonly Settings[];
+  readonly layers: readonly StatedSettings[];
+  /** @internal */
+  readonly settings: Settings;
+  /** @internal Each value of the discriminator with its subtype. */
+  readonly cases?: Pairs;
   private turnedRound?: MappingDefinition<never, unknown>;
 
   /** @internal */
   constructor(
     /** @internal */ readonly source: Sources,
     /** @internal */ readonly target: Class,
-    /** @internal */ readonly settings: Settings,
+    settings: StatedSettings,
   ) {
     this.layers = [...(settings.extends?.layers ?? []), settings];
     const stated = this.layers.flatMap((layer) => Object.entries(layer.fields ?? {}));
     this.fields = new Map(stated.map(([name, rule]) => [name, typeof rule === 'string' ? { path: rule } : rule]));
+    const { discriminator, subtypes } = settings;
+    if ((discriminator === undefined) !== (subtypes === undefined || Array.isArray(subtypes))) {
+      throw new MappingConfigurationError([
+        `The mapping to ${target.name} needs both a discriminator and subtypes by its values, such as { dog: Dog }, or neither.`,
+      ]);
+    }
+    if (discriminator !== undefined) {
+      this.cases = pairsOf(subtypes as Record<string, unknown>).map(([value, subtype]) => [
+        value,
+        isClass(subtype) ? new MappingDefinition(source, subtype, { extends: this } as StatedSettings) : subtype,
+      ]);
+    }
+    this.settings = (
+      this.cases ? { ...settings, subtypes: this.cases.map(([, subtype]) => subtype) } : settings
+    ) as Settings;
   }
 
   /**
@@ -61,36 +85,61 @@ export class MappingDefinition<in Source, out Target, out Stated = unknown> {
   }
 
   /** @internal */
-  setting<K extends 'nulls' | 'unmapped'>(name: K): Settings[K] {
+  setting<K extends 'nulls' | 'unmapped' | 'naming'>(name: K): StatedSettings[K] {
     return this.layers.findLast((layer) => layer[name] !== undefined)?.[name];
   }
 
-  private turnRound(overrides: Settings): MappingDefinition<never, unknown> {
+  private turnRound(overrides: StatedSettings): MappingDefinition<never, unknown> {
     if (!isClass(this.source)) {
       throw new MappingConfigurationError([
         `The mapping to ${this.target.name} has several sources, so it has no inverse.`,
       ]);
     }
     const unmapped = overrides.unmapped ?? this.setting('unmapped');
+    const naming = this.setting('naming');
     const fields = turnFields(
-      { source: this.source, target: this.target, fields: this.fields },
+      { source: this.source, target: this.target, fields: this.fields, naming },
       { overridden: Object.keys(overrides.fields ?? {}), isStrict: (unmapped ?? 'error') === 'error' },
     );
     return new MappingDefinition(this.target, this.source, {
       nulls: this.setting('nulls'),
       unmapped,
-      subtypes: (overrides.subtypes ??
-        this.settings.subtypes?.map((subtype) => subtype.turned())) as Settings['subtypes'],
+      naming,
+      subtypes: overrides.subtypes ?? (this.turnedSubtypes() as Settings['subtypes']),
       ...overrides,
       fields: { ...fields, ...overrides.fields },
     });
   }
+
+  /** On the way back, the class chooses the subtype, which writes its value of the discriminator. */
+  private turnedSubtypes(): MappingDefinition<never, unknown>[] | undefined {
+    const { discriminator, subtypes } = this.settings;
+    if (discriminator === undefined) return subtypes?.map((subtype) => subtype.turned());
+    const classes = new Set(subtypes!.map(({ target }) => target));
+    if (classes.size < subtypes!.length || classes.has(Object)) {
+      throw new MappingConfigurationError([
+        `The subtypes of the mapping to ${this.target.name} do not each have a class of their own, so "${discriminator}" cannot be mapped back. State subtypes in inverse().`,
+      ]);
+    }
+    return subtypes!.map((subtype, index) =>
+      subtype.turnRound({ fields: { [discriminator]: { constant: this.cases![index]![0] } } }),
+    );
+  }
+}
+
+/**
+ * Stands for an interface as the source or target of `defineMapping`.
+ * As a target it needs each property stated in `fields`, since an interface is gone at run time.
+ */
+export function plainObject<T extends object>(): PlainObject<T> {
+  return Object as unknown as PlainObject<T>;
 }
 
 /** Defines a mapping that the compiler checks, for classes that carry no decorators. */
-export function defineMapping<S extends Sources, Target>(
+export function defineMapping<S extends Sources, Target, IsPlain = false>(
   source: S,
-  target: Class<Target> & NoInfer<Complete<'State these target properties in fields', Unmapped<S, Target>>>,
+  target: MaybePlain<Target, IsPlain> &
+    NoInfer<Complete<'State these target properties in fields', Unmapped<S, Target, IsPlain>>>,
 ): MappingDefinition<SourceOf<S>, Target, object>;
 export function defineMapping<
   S extends Sources,
@@ -99,12 +148,17 @@ export function defineMapping<
   Base = unknown,
   Inherited = object,
   const Stated = object,
+  IsPlain = false,
+  N extends Naming = never,
 >(
   source: S,
-  target: Class<Target>,
-  options: DefinitionOptions<NoInfer<SourceOf<S>>, NoInfer<Target>, Policy, Base, Inherited> &
-    Noting<Stated, NoInfer<Fields<S, Target, Missing<S, Target, Policy, Base>>>>,
-): MappingDefinition<SourceOf<S>, Target, Policy extends 'error' ? Extended<Inherited, Stated> : unknown>;
+  target: MaybePlain<Target, IsPlain>,
+  options: DefinitionOptions<NoInfer<SourceOf<S>>, NoInfer<Target>, Policy, Base, Inherited, N> &
+    Noting<
+      Stated,
+      NoInfer<Fields<S, Target, Missing<Respelt<S, N>, Target, Policy, Base, IsPlain>, Respelt<S, N>, Stated>>
+    >,
+): MappingDefinition<SourceOf<S>, Target, [Policy, N] extends ['error', never] ? Extended<Inherited, Stated> : unknown>;
 export function defineMapping(source: Sources, target: Class, options: object = {}): MappingDefinition<never, unknown> {
   return new MappingDefinition(source, target, options);
 }

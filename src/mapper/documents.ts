@@ -4,8 +4,9 @@ import type { Class } from './class.js';
 import { declaredFields, declaresHooks } from './decorators.js';
 import type { Settings } from './definition-types.js';
 import { MappingDefinition } from './definition.js';
-import { onlyDescribes, type Pair } from './plan.js';
+import { onlyDescribes } from './plan.js';
 import type { Shapes } from './shapes.js';
+import type { Pair } from './sides.js';
 
 type Definition = MappingDefinition<never, unknown>;
 
@@ -28,7 +29,7 @@ export class Documents {
       return assignment;
     }
     const nested = this.registered(source.type) ?? this.plainCopyOf(source.type);
-    return { ...assignment, definition: nested, collection: source.collection };
+    return { ...assignment, definition: nested, collection: source.collection, levels: source.levels };
   }
 
   private changesValues(type: Class | undefined, seen = new Set<Class>()): type is Class {

@@ -1,5 +1,5 @@
 export { AfterMapping, AfterMappingAll, BeforeMapping, Mapping, MapsFrom, MapsTo } from './decorators.js';
-export { defineMapping, type MappingDefinition } from './definition.js';
+export { defineMapping, type MappingDefinition, plainObject } from './definition.js';
 export { MappingConfigurationError, MappingError } from './errors.js';
 export { Mapper } from './mapper.js';
 export type { Converter, ConverterScope, FieldOptions, MapOptions, MapperOptions, MappingScope } from './options.js';

@@ -119,7 +119,7 @@ export class Mapper {
     target: P,
     options?: MapOptions,
   ): Promise<Mapped<Given, Mapped<Source, ReturnType<P>>[]>>;
-  /** Like `mapAll`, and awaits converters and hooks. */
+  /** Like `mapAll`, and awaits converters and hooks. Null gives null. */
   mapAllAsync<Source, Target, Given = Iterable<Source>>(
     sources: Many<Source, Given>,
     target: To<Source, Target>,

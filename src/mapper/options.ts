@@ -30,10 +30,17 @@ export type Callback<Parameters extends unknown[], Result> = {
 export type AnyConverter = Callback<[value: unknown, scope: ConverterScope], unknown> | Class<Converter>;
 
 type ElementType = Class | BigIntConstructor | MappingDefinition<never, unknown>;
-type DeclaredType = ElementType | readonly [ElementType];
+type DeclaredType = ElementType | readonly [DeclaredType];
+type LaterType = ElementType | readonly LaterType[];
 
-/** A class or a mapping, in brackets for a collection, behind `() =>` for circular imports. */
-export type FieldType = DeclaredType | (() => DeclaredType | readonly ElementType[]);
+/** A class or a mapping, in one pair of brackets per level of collection, behind `() =>` for circular imports. */
+export type FieldType = DeclaredType | (() => LaterType);
+
+/** A record is a plain object that is used as a map. */
+export type Collection = 'array' | 'set' | 'map' | 'record';
+
+/** `'snake_case'` lets `first_name` and `firstName` match, whichever side has which. */
+export type Naming = 'snake_case';
 
 export type ValueTable = Readonly<Record<string, unknown>> | ReadonlyMap<unknown, unknown>;
 
@@ -42,17 +49,21 @@ export interface FieldOptions {
   readonly path?: string;
   /** A nested class, `[Class]`, or `String`, `Number`, `Boolean`, `BigInt`, `Date`. Default: the reflected type. */
   readonly type?: FieldType;
+  /** The kind of collection, or one per level from the outside in. Default: the field's own, else the source's. */
+  readonly collection?: Collection | readonly Collection[];
   /** A function, a `Converter` class, or a list of them applied in order. */
   readonly convert?: AnyConverter | readonly AnyConverter[];
   /** Makes the value from the whole source. */
   readonly compute?: Callback<[source: unknown, scope: MappingScope], unknown>;
-  /** The relations that `compute` reads, so that a route loads them. */
+  /** The field is mapped only if this holds. Otherwise it is as if the source had no value for it. */
+  readonly when?: Callback<[source: unknown, scope: MappingScope], unknown>;
+  /** The relations that `compute` and `when` read, so that a route loads them. */
   readonly needs?: readonly string[];
   /** The value for a null or absent source value. */
   readonly default?: unknown;
   /** The value, always. */
   readonly constant?: unknown;
-  /** A table from one enum or boolean to another. An unlisted value is an error. */
+  /** A table from one enum or boolean to another, or a numeric enum to map by its names. An unlisted value is an error. */
   readonly values?: ValueTable;
   /** A Unicode date pattern, to format and to parse. */
   readonly dateFormat?: string;
@@ -83,6 +94,8 @@ export interface MapperOptions {
   /** Definitions that apply wherever their pair of classes meets. They are checked when the mapper is created. */
   readonly mappings?: readonly MappingDefinition<never, unknown>[];
   readonly converters?: readonly TypeConverter[];
+  /** How else a name may be spelt on the other side. Default: only equal names match. */
+  readonly naming?: Naming;
   /** The class name endings that make a mapping strict. Default: `Form` and `Result`. `false` ends the convention. */
   readonly strict?: boolean | { readonly formSuffix?: string; readonly resultSuffix?: string };
   /** What a field without a counterpart causes. Default: an error in strict mappings and definitions, else nothing. */

@@ -1,6 +1,6 @@
 type Scalar = string | number | bigint | boolean | Date;
 type Method = (...args: never[]) => unknown;
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+export type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 
 export type List<E = unknown> = readonly E[] | ReadonlySet<E> | ReadonlyMap<unknown, E>;
 
@@ -8,6 +8,9 @@ export type List<E = unknown> = readonly E[] | ReadonlySet<E> | ReadonlyMap<unkn
 export type Item<T> = NonNullable<
   T extends ReadonlyMap<unknown, infer E> ? E : T extends readonly (infer E)[] | ReadonlySet<infer E> ? E : T
 >;
+
+/** What one level of collection holds. A record is a collection too. */
+export type Member<T> = T extends List ? Item<T> : T extends Scalar ? never : NonNullable<T[keyof T]>;
 
 export type DataKey<T> = {
   [K in keyof T & string]-?: 0 extends 1 & T[K] ? K : NonNullable<T[K]> extends Method ? never : K;
@@ -27,6 +30,33 @@ export type Path<T, Depth extends unknown[] = []> = Depth['length'] extends 4
         [K in DataKey<T>]:
           K | `${K}.${Path<Item<T[K]>, [...Depth, 0]> | (NonNullable<T[K]> extends List ? 'length' : never)}`;
       }[DataKey<T>];
+
+/** The paths below `T` that can be written, which are those that cross no collection. */
+export type TargetPath<T, Depth extends unknown[] = []> = Depth['length'] extends 4
+  ? never
+  : T extends Scalar | Uint8Array | List
+    ? never
+    : { [K in DataKey<T>]: K | `${K}.${TargetPath<NonNullable<T[K]>, [...Depth, 0]>}` }[DataKey<T>];
+
+/** The type that is declared at the end of a target's path. */
+export type DeclaredAt<T, P> = P extends keyof T
+  ? T[P]
+  : P extends `${infer K extends keyof T & string}.${infer Rest}`
+    ? DeclaredAt<NonNullable<T[K]>, Rest>
+    : never;
+
+type CamelCase<Name> = Name extends `${infer First}_${infer Rest}`
+  ? `${First}${Capitalize<CamelCase<Rest>>}`
+  : Name & string;
+
+type SnakeCase<Name, Done extends string = ''> = Name extends `${infer First}${infer Rest}`
+  ? SnakeCase<Rest, `${Done}${First extends Lowercase<First> ? First : `_${Lowercase<First>}`}`>
+  : Done;
+
+/** The properties, each under its other spelling too. */
+export type BothSpellings<T> = T & {
+  [K in keyof T & string as Exclude<K extends `${string}_${string}` ? CamelCase<K> : SnakeCase<K>, keyof T>]: T[K];
+};
 
 export type ValueAt<T, P> = T extends List
   ? P extends 'length'

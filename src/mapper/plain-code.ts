@@ -27,7 +27,7 @@ export function isFlat({ assignments }: Plan, context: CodeContext): boolean {
   return assignments.every((assignment) => {
     const { from, options } = assignment;
     const isOwnField = from?.length === 1 && !(from[0]!.name in Object.prototype) && !from[0]!.link;
-    return isOwnField && !options.convert && isPlain(assignment, context);
+    return isOwnField && !from[0]!.aliases && !options.convert && !options.when && isPlain(assignment, context);
   });
 }
 

@@ -4,11 +4,12 @@ import { type CodeContext, scopeCode, settle } from './code-context.js';
 import { literal, member } from './code.js';
 import { declaredHooks, declaresHooks, HOOK_KINDS } from './decorators.js';
 import { failureAt, passOn } from './errors.js';
+import { unreadWatcher } from './late-warnings.js';
 import type { MapOptions } from './options.js';
 import { flatCode, isFlat } from './plain-code.js';
 import type { Plan } from './plan.js';
 import { type BatchHook, Run } from './run.js';
-import { fillGaps, finished } from './runtime.js';
+import { fillGaps, finished, unstatedOf } from './runtime.js';
 
 /** What follows the source, for a function that maps one object of a run. */
 export type Step = [run: Run, parentSource?: object, parentTarget?: object, into?: object];
@@ -33,9 +34,9 @@ export function planCode(plan: Plan, guard: (parameters: string) => string, cont
     let target = ${readsFirst ? 'undefined' : firstTargetCode(plan, context)};
     ${isRecursive ? `made.set(source, ${factory ? 'into' : 'target'});` : ''}
     ${hookCalls(plan, 'before', context).join('\n')}
-    let field, value, lateNulls;
+    let field, value, lateNulls;${plan.mayLoseFields ? `${code.refer(unreadWatcher(context))}(source);` : ''}
     try {
-      ${readsFirst ? flatCode(plan, context) : plan.assignments.map((assignment) => assignmentCode(assignment, plan, context)).join('\n')}
+      ${readsFirst ? flatCode(plan, context) : plan.assignments.map((assignment) => assignmentCode(assignment, context)).join('\n')}
     } catch (error) { throw ${code.refer(failureAt)}(error, field); }
     ${plan.assignments.some(({ to }) => to.length > 1) ? 'lateNulls?.forEach((write) => write());' : ''}
     ${factory ? ownErrors(`if (into === undefined) target = ${code.refer(fillGaps)}(${made}, target);`, context) : ''}
@@ -51,9 +52,14 @@ export function planCode(plan: Plan, guard: (parameters: string) => string, cont
 }
 
 /** A factory gets its values in a plain object. In a patch, those of a stored document are `kept` among them. */
-function firstTargetCode({ definition, target }: Plan, { code, updates }: CodeContext): string {
-  if (definition?.settings.factory) return updates ? 'into ?? { ...kept }' : '{}';
-  return `${updates ? 'into ?? ' : ''}new ${code.refer(target)}()`;
+function firstTargetCode({ definition, target, naming }: Plan, { code, planner, updates }: CodeContext): string {
+  if (!definition?.settings.factory) return `${updates ? 'into ?? ' : ''}new ${code.refer(target)}()`;
+  // Neither an interface nor a class that needs arguments shows its fields, so none could be matched by name.
+  const offered =
+    definition.source === Object && target !== Object && planner.shapes.of(target).open
+      ? `...${code.refer(unstatedOf)}(source, ${code.refer([...definition.fields.keys()])}, ${code.refer(naming)})`
+      : '';
+  return updates ? `into ?? { ...kept, ${offered} }` : `{ ${offered} }`;
 }
 
 /** Whether an existing nested value gives way to a new one: it is immutable, or of another subtype. */

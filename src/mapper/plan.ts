@@ -1,35 +1,23 @@
 import { type Assignment, createAssignment, type Pairing } from './assignment.js';
-import type { ClassShape, FieldShape } from './class-shape.js';
-import { type Class, isClass } from './class.js';
+import type { FieldShape } from './class-shape.js';
 import { declaredFields } from './decorators.js';
-import type { MappingDefinition } from './definition.js';
 import { didYouMean } from './nearest-name.js';
 import type { FieldOptions, UnmappedPolicy } from './options.js';
-import { namesIn, type PathResult, type Shapes } from './shapes.js';
+import { wholesFirst } from './overlaps.js';
+import type { Strictness } from './roles.js';
+import { isScalarType } from './scalars.js';
+import { namesIn, type Shapes } from './shapes.js';
+import { DEFINE_FIELDS, type Pair, Sides } from './sides.js';
 import type { Warning } from './warning.js';
-
-export interface Pair {
-  readonly source: Class;
-  readonly target: Class;
-  readonly definition?: MappingDefinition<never, unknown>;
-}
-
-export interface Strictness {
-  /** What a source field with no place on the target causes. */
-  readonly source: UnmappedPolicy;
-  /** What a target field with no source causes. */
-  readonly target: UnmappedPolicy;
-  readonly isForm: (type: Class) => boolean;
-}
 
 /** Everything that is known about mapping one class to another, before any value is seen. */
 export interface Plan extends Pair {
   readonly assignments: readonly Assignment[];
   readonly problems: readonly string[];
   readonly warnings: readonly Warning[];
+  /** The target may have fields that nobody has told of, so a property of a source that is not read may be lost. */
+  readonly mayLoseFields: boolean;
 }
-
-const DEFINE_FIELDS = 'compile with "useDefineForClassFields": true (for SWC, under jsc.transform in .swcrc)';
 
 export function planPair(pair: Pair, shapes: Shapes, strictness: Strictness): Plan {
   return new Matcher(pair, shapes, strictness).match();
@@ -40,12 +28,12 @@ class Matcher {
   private readonly assignments: Assignment[] = [];
   private readonly problems: string[] = [];
   private readonly warnings: Warning[] = [];
-  private readonly source: ClassShape;
-  private readonly target: ClassShape;
-  private readonly hasSeveralSources: boolean;
+  private readonly sides: Sides;
   private readonly settledSources = new Set<string>();
   private readonly neededSources = new Set<string>();
   private readonly settledTargets = new Set<string>();
+  /** The target's fields that a path writes into. They need no source, but may have one for the rest. */
+  private readonly enteredTargets = new Set<string>();
   /** The source field that has claimed each target path. */
   private readonly writers = new Map<string, string>();
 
@@ -54,48 +42,45 @@ class Matcher {
     private readonly shapes: Shapes,
     private readonly strictness: Strictness,
   ) {
-    const sources = pair.definition?.source ?? pair.source;
-    this.hasSeveralSources = !isClass(sources);
-    this.source = isClass(sources) ? shapes.of(sources) : shapeOfSources(sources);
-    this.target = shapes.of(pair.target);
+    this.sides = new Sides(pair, shapes);
   }
 
   match(): Plan {
+    const { pair, sides, problems, warnings } = this;
     if (this.checkClasses()) {
       for (const [name, options] of this.statedTargets()) this.readInto(name, options);
-      for (const [name, options] of declaredFields(this.pair.source)) this.writeFrom(name, options);
-      for (const name of this.unstatedTargets()) this.readInto(name, undefined);
-      for (const field of this.source.fields.values()) {
-        const isUsed = this.settledSources.has(field.name) || this.neededSources.has(field.name);
-        if (field.writable && field.readable && !isUsed) this.writeFrom(field.name, undefined);
+      for (const [name, options] of declaredFields(pair.source)) this.writeFrom(name, options);
+      for (const name of sides.namesToFill()) {
+        if (!this.settledTargets.has(name) && !this.enteredTargets.has(name)) this.readInto(name, undefined);
       }
+      for (const field of sides.source.fields.values()) {
+        if (this.isLeftOver(field)) this.writeFrom(field.name, undefined);
+      }
+      this.fillBackingFields();
     }
-    return { ...this.pair, assignments: this.assignments, problems: this.problems, warnings: this.warnings };
+    const mayLoseFields =
+      sides.isTargetOnTrust && !sides.target.hidesPlainFields && this.strictness.target !== 'ignore';
+    return { ...pair, assignments: wholesFirst(this.assignments), problems, warnings, mayLoseFields };
   }
 
   private checkClasses(): boolean {
-    const { problems, warnings } = this;
-    for (const { type, open, fields } of new Set([this.source, this.target])) {
-      if (!open && fields.size === 0) {
-        problems.push(`${type.name} has no known field. Put @Mapping() on its fields, or ${DEFINE_FIELDS}.`);
-      }
+    const { source, target } = this.sides;
+    this.problems.push(...this.sides.obstacles());
+    const discriminator = this.pair.definition?.settings.discriminator;
+    const found = discriminator === undefined ? undefined : this.shapes.follow(source, [discriminator], 'readable');
+    if (found && !found.steps) {
+      const miss = this.sides.describeMiss(found, source);
+      this.problems.push(`The mapping to ${target.type.name} has its discriminator on ${miss} Name one that it has.`);
     }
-    if (this.target.open && !this.pair.definition?.settings.factory) {
-      problems.push(
-        this.target.type === Object
-          ? 'A plain object declares no field, so it cannot be a target. Use a class.'
-          : `${this.target.type.name} cannot be constructed without arguments. Use defineMapping with a factory.`,
-      );
-    }
-    if (this.target.hidesPlainFields && this.strictness.target !== 'ignore') {
-      const subject = this.target.type.name;
-      warnings.push({
+    if (target.hidesPlainFields && this.strictness.target !== 'ignore') {
+      const subject = target.type.name;
+      this.warnings.push({
         kind: 'fields-lost',
         subject,
         message: `${subject} loses its fields that have no decorator. To keep them, ${DEFINE_FIELDS}.`,
       });
     }
-    return problems.length === 0;
+    return this.problems.length === 0;
   }
 
   /** A decorator that only gives a target field's type leaves it to others to say where the value comes from. */
@@ -103,40 +88,47 @@ class Matcher {
     const defined = this.pair.definition?.fields ?? new Map<string, FieldOptions>();
     const fromSource = [...declaredFields(this.pair.source)]
       .filter(([, options]) => !onlyDescribes(options))
-      .flatMap(([name, { path }]) => [name, path ?? name]);
-    const claimed = new Set([...defined.keys(), ...fromSource].map((path) => namesIn(path, this.target)[0]));
+      .flatMap(([name, { path }]) => [this.sides.targetName(name), path ?? name]);
+    const claimed = new Set([...defined.keys(), ...fromSource].map((path) => namesIn(path, this.sides.target)[0]));
     const declared = [...declaredFields(this.pair.target)].filter(
       ([name, options]) => !onlyDescribes(options) || !claimed.has(name),
     );
     return new Map([...declared, ...defined]);
   }
 
-  private unstatedTargets(): string[] {
-    // A class that needs arguments does not show its fields, so its factory is offered all of the source's.
-    const hasFactory = this.pair.definition?.settings.factory !== undefined;
-    const offered = hasFactory
-      ? [this.source, ...this.namedSources()].flatMap(({ fields }) => [...fields.values()])
-      : [];
-    const readable = new Set(offered.filter((field) => field.readable).map(({ name }) => name));
-    const names = this.target.open
-      ? [...readable].filter((name) => this.pathsByName(name).length === 1)
-      : [...this.target.fields.values()]
-          .filter(({ name, writable }) => writable || readable.has(name))
-          .map(({ name }) => name);
-    return names.filter((name) => !this.settledTargets.has(name));
+  /** Whether a field of the source is still to be given a place by its name. */
+  private isLeftOver({ name, readable, writable, type }: FieldShape): boolean {
+    if (!readable || this.settledSources.has(name) || this.neededSources.has(name)) return false;
+    const { target } = this.sides;
+    if (target.backingFields?.has(name) && this.settledTargets.has(name.slice(1))) return false;
+    if (this.enteredTargets.has(this.sides.targetName(name))) return target.type !== Object && !isScalarType(type);
+    return writable || this.strictness.source !== 'ignore';
+  }
+
+  /** A copy of a class keeps what lies behind an accessor that cannot carry it, such as a getter with no setter. */
+  private fillBackingFields(): void {
+    const { source, target } = this.sides;
+    for (const name of target.backingFields?.keys() ?? []) {
+      const isCarried = this.assignments.some(({ to }) => [name, name.slice(1)].includes(to[0]!.name));
+      const isStated = [declaredFields(target.type), this.pair.definition?.fields].some(
+        (fields) => fields?.has(name) || fields?.get(name.slice(1))?.ignore,
+      );
+      if (source.backingFields?.has(name) && !isCarried && !isStated) this.readInto(name, undefined);
+    }
   }
 
   private readInto(name: string, stated: FieldOptions | undefined): void {
+    const { source, target } = this.sides;
     const options = stated ?? {};
-    this.settledTargets.add(name).add(namesIn(name, this.target)[0]!);
+    this.settle(name);
     if (options.ignore) return;
-    const label = `${this.target.type.name}.${name}`;
-    const to = this.shapes.follow(this.target, name, this.pair.definition?.settings.factory ? 'readable' : 'writable');
+    const label = `${target.type.name}.${name}`;
+    const to = this.shapes.follow(target, name, this.pair.definition?.settings.factory ? 'readable' : 'writable');
     if (!to.steps) return this.report('error', label, `cannot be written.${didYouMean(to.missing, to.known)}`);
     const backwards = !this.pair.definition && this.strictness.isForm(this.pair.target);
     const pairing = { name, declaredOn: 'target', to: to.steps, options, backwards } as const;
     for (const path of options.needs ?? []) {
-      const needed = this.shapes.follow(this.source, path, 'readable');
+      const needed = this.shapes.follow(source, path, 'readable');
       if (needed.steps) this.neededSources.add(needed.steps[0]!.name);
       else {
         this.report(
@@ -148,85 +140,80 @@ class Matcher {
     }
     if (options.compute || 'constant' in options) return this.add(label, pairing);
 
-    const paths = options.path === undefined ? this.pathsByName(name) : [options.path];
+    const paths = options.path === undefined ? this.sides.sourcePaths(name) : [];
     if (paths.length > 1) {
-      const choices = paths.map((path) => [path].flat().join('.')).join(' or ');
+      const choices = paths.map((path) => path.join('.')).join(' or ');
       return this.report('error', label, `could come from ${choices}. State which in fields.`);
     }
-    const from = this.shapes.follow(this.source, paths[0]!, 'readable');
-    const isDiverted = !stated && this.settledSources.has(name) && declaredFields(this.pair.source).has(name);
+    const [byName] = paths;
+    const from = byName ? this.sides.followByName(byName) : this.shapes.follow(source, options.path!, 'readable');
+    const head = from.steps?.[0]!.name ?? name;
+    const isDiverted = !stated && this.settledSources.has(head) && declaredFields(this.pair.source).has(head);
     if (from.steps && !isDiverted) {
-      this.settledSources.add(from.steps[0]!.name);
+      this.settledSources.add(head);
       return this.add(label, { ...pairing, from: from.steps });
     }
-    if (options.path === undefined && 'default' in options) return this.add(label, pairing);
-    if (options.path === undefined && to.steps[0]!.isDerived) return;
+    if (byName && 'default' in options) return this.add(label, pairing);
+    if (byName && to.steps[0]!.isDerived) return;
     const remedy = this.pair.definition
       ? 'State it in fields, or ignore it there.'
       : 'Rename it, or add @Mapping() with a path or ignore.';
-    const policy = options.path === undefined ? this.strictness.target : 'error';
-    this.report(policy, label, `has no source on ${this.describeMiss(from, this.source)} ${remedy}`);
+    const miss = this.sides.describeMiss(from, source);
+    this.report(byName ? this.strictness.target : 'error', label, `has no source on ${miss} ${remedy}`);
   }
 
   private writeFrom(name: string, stated: FieldOptions | undefined): void {
-    const options = stated ?? {};
-    const path = options.path ?? name;
-    if (options.ignore) return void this.settledSources.add(name);
-    // A result's computed fields describe how it is filled, not what it fills.
+    const { source, target } = this.sides;
+    // A result's computed fields and conditions describe how it is filled, not what it fills.
     const isForm = this.strictness.isForm(this.pair.source);
-    if (!isForm && (options.compute || 'constant' in options)) return void this.settledSources.add(name);
-    const label = `${this.source.type.name}.${name}`;
+    const isResult = !isForm && this.strictness.isResult(this.pair.source);
+    const options = stated?.when && isResult ? { ...stated, when: undefined } : (stated ?? {});
+    const isMade = options.compute !== undefined || 'constant' in options;
+    if (options.ignore || (!isForm && isMade)) return void this.settledSources.add(name);
+    const path = options.path ?? this.sides.targetName(name);
+    const label = `${source.type.name}.${name}`;
+    const field = source.fields.get(name)!;
+    // A getter may well be a helper rather than data.
+    const policy = stated || field.writable ? this.strictness.source : this.strictness.doubt;
     const rival = this.writers.get(path);
     if (rival !== undefined) {
       this.settledSources.add(name);
-      const clash = `and ${this.source.type.name}.${rival} both write ${this.target.type.name}.${path}.`;
-      return this.report(this.strictness.source, label, `${clash} Give one of them another path, or ignore it.`);
+      const clash = `and ${source.type.name}.${rival} both write ${target.type.name}.${path}.`;
+      const clashPolicy = policy === 'ignore' && stated ? this.strictness.doubt : policy;
+      return this.report(clashPolicy, label, `${clash} Give one of them another path, or ignore it.`);
     }
     if (this.settledTargets.has(path)) {
       const declared = declaredFields(this.pair.target).get(path);
       const isContested = declared && !declared.ignore && !this.pair.definition?.fields.has(path);
       if (!isForm || onlyDescribes(options) || !isContested) return;
-      return this.report(
-        'error',
-        label,
-        `and ${this.target.type.name}.${path} both have a @Mapping(). Keep one of them.`,
-      );
+      return this.report('error', label, `and ${target.type.name}.${path} both have a @Mapping(). Keep one of them.`);
     }
-    const to = this.shapes.follow(this.target, options.path ?? [name], 'writable');
+    const to = this.shapes.follow(target, options.path ?? [path], 'writable');
     if (!to.steps) {
-      const policy = options.path !== undefined && isForm ? 'error' : this.strictness.source;
-      if (stated && policy === 'ignore') return;
+      const miss = `has no place on ${this.sides.describeMiss(to, target)}`;
+      const missPolicy = options.path !== undefined && isForm ? 'error' : policy;
+      if (stated && missPolicy === 'ignore') return this.doubtPath(name, options, miss);
       this.settledSources.add(name);
-      return this.report(
-        policy,
-        label,
-        `has no place on ${this.describeMiss(to, this.target)} Rename it, or add @Mapping() with a path or ignore.`,
-      );
+      return this.report(missPolicy, label, `${miss} Rename it, or add @Mapping() with a path or ignore.`);
     }
     this.settledSources.add(name);
-    for (const written of [path, to.steps[0]!.name]) {
-      this.settledTargets.add(written);
-      this.writers.set(written, name);
-    }
-    const from = options.compute || 'constant' in options ? undefined : [this.source.fields.get(name)!];
+    this.settle(path);
+    this.writers.set(path, name);
+    const from = isMade ? undefined : [field];
     this.add(label, { name, declaredOn: 'source', from, to: to.steps, options, backwards: !isForm });
   }
 
-  private namedSources(): ClassShape[] {
-    return this.hasSeveralSources ? [...this.source.fields.values()].map(({ type }) => this.shapes.of(type!)) : [];
+  /** On a class that is no form, a path that leads nowhere is a typo, or is meant for another class. */
+  private doubtPath(name: string, { path }: FieldOptions, miss: string): void {
+    if (path === undefined || this.settledSources.has(name)) return;
+    const remedy = `Correct the path or, if it is meant for another class, map this pair by a definition with unmapped: 'ignore'.`;
+    this.report(this.strictness.doubt, `${this.pair.source.name}.${name}`, `${miss} ${remedy}`);
   }
 
-  private pathsByName(name: string): string[][] {
-    if (!this.hasSeveralSources || this.source.fields.has(name)) return [[name]];
-    const owners = [...this.source.fields.values()].filter((source) => this.shapes.of(source.type!).fields.has(name));
-    return owners.length === 0 ? [[name]] : owners.map((owner) => [owner.name, name]);
-  }
-
-  private describeMiss(result: PathResult, shape: ClassShape): string {
-    if (result.steps) return `${shape.type.name}.`;
-    const owner =
-      this.hasSeveralSources && result.owner === 'Object' ? [...shape.fields.keys()].join(' or ') : result.owner;
-    return `${owner}, which has no "${result.missing}".${didYouMean(result.missing, result.known)}`;
+  private settle(path: string): void {
+    const [head, ...rest] = namesIn(path, this.sides.target);
+    this.settledTargets.add(path);
+    if (rest.length > 0) this.enteredTargets.add(head!);
   }
 
   private add(label: string, pairing: Pairing): void {
@@ -247,13 +234,5 @@ class Matcher {
 
 /** Whether a field's options do no more than give its type. */
 export function onlyDescribes(options: FieldOptions): boolean {
-  return Object.keys(options).every((option) => option === 'type');
-}
-
-function shapeOfSources(sources: Readonly<Record<string, Class>>): ClassShape {
-  const fields = Object.entries(sources).map(([name, type]): [string, FieldShape] => [
-    name,
-    { name, type, readable: true, writable: false },
-  ]);
-  return { type: Object, fields: new Map(fields), open: false, hidesPlainFields: false };
+  return Object.keys(options).every((option) => option === 'type' || option === 'collection');
 }

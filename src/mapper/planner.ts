@@ -1,19 +1,19 @@
 import type { Assignment } from './assignment.js';
 import { declaredType } from './class-shape.js';
 import { type Class, isClass, lineage } from './class.js';
-import { declaredFields, markedPairs } from './decorators.js';
-import { MappingDefinition } from './definition.js';
+import { declaredFields } from './decorators.js';
+import type { MappingDefinition } from './definition.js';
 import { Documents } from './documents.js';
 import type { MapperOptions } from './options.js';
-import { type Pair, type Plan, planPair, type Strictness } from './plan.js';
+import { type Plan, planPair } from './plan.js';
+import { type Destination, Registry, sourceOf } from './registry.js';
+import { type Role, Roles } from './roles.js';
 import { isScalarType } from './scalars.js';
 import type { Shapes } from './shapes.js';
+import type { Pair } from './sides.js';
 import type { Warning } from './warning.js';
 
-export type Destination = Class | MappingDefinition<never, unknown>;
-
-/** Makes one side of a pair strict, whatever its name. */
-export type Role = 'form' | 'result';
+export { type Destination, sourceOf };
 
 export interface Findings<Kind extends string = string> {
   readonly problems: Set<string>;
@@ -24,37 +24,41 @@ export interface Findings<Kind extends string = string> {
 /** Chooses, keeps and checks the plan for each pair of classes. */
 export class Planner {
   private readonly plans = new Map<Destination, Map<Class, Plan>>();
-  private readonly roles: Record<Role, Set<Class>> = { form: new Set(), result: new Set() };
-  private readonly mappings: readonly MappingDefinition<never, unknown>[];
+  private readonly roles: Roles;
+  private readonly registry: Registry;
   private readonly documents: Documents;
 
   constructor(
     readonly shapes: Shapes,
     private readonly options: MapperOptions,
   ) {
-    this.mappings = withSubtypes(options.mappings ?? []);
-    this.documents = new Documents(shapes, this.mappings, (type) => this.hasRole(type, 'form'));
+    this.roles = new Roles(shapes, options);
+    this.registry = new Registry(options);
+    this.documents = new Documents(shapes, this.registry.mappings, (type) => this.roles.has(type, 'form'));
   }
 
   plan(source: Class, destination: Destination): Plan {
     if (!this.plans.has(destination)) this.plans.set(destination, new Map());
     const bySource = this.plans.get(destination)!;
     if (!bySource.has(source)) {
-      const pair = this.choose(source, destination);
-      const plan = planPair(pair, this.shapes, this.strictnessOf(pair));
-      const assignments = plan.assignments.map((one) => this.documents.complete(pair, this.withTypeConverter(one)));
+      const pair = this.registry.choose(source, destination);
+      const plan = planPair(pair, this.shapes, this.roles.strictnessOf(pair));
+      const assignments = plan.assignments.map((one) =>
+        this.documents.complete(pair, this.withTypeConverter({ ...one, naming: pair.naming })),
+      );
       const mismatches = assignments.flatMap((assignment) => this.mismatchOf(plan, assignment) ?? []);
       const problems = [...plan.problems, ...mismatches, ...unlistedSubtype(source, pair)];
-      bySource.set(source, { ...plan, assignments, problems });
+      const warnings = [...plan.warnings, ...this.registry.warningsAbout(pair.definition)];
+      bySource.set(source, { ...plan, assignments, problems, warnings });
     }
     return bySource.get(source)!;
   }
 
   /** Plans a pair and those nested in it, and adds what is wrong with them to `findings`. */
   check(source: Class, destination: Destination, findings: Findings, role?: Role): Plan {
-    const strict = role === 'form' ? source : destination;
-    if (role && isClass(strict) && !this.shapes.isKnown(strict) && !this.roles[role].has(strict)) {
-      this.roles[role].add(strict);
+    const strict = role === 'form' ? source : this.registry.withoutNaming(destination);
+    if (role && isClass(strict) && !this.shapes.isKnown(strict) && !this.roles.given[role].has(strict)) {
+      this.roles.given[role].add(strict);
       this.plans.get(destination)?.delete(source);
     }
     const plan = this.plan(source, destination);
@@ -82,25 +86,39 @@ export class Planner {
 
   /** Whether a source class has a say in its mapping, which a plain object in its place has to obey too. */
   directsMapping(type: Class): boolean {
-    const hasRules = declaredFields(type).size > 0 || this.mappings.some(({ source }) => source === type);
-    return !this.shapes.isKnown(type) && (hasRules || this.hasRole(type, 'form'));
+    const hasRules = declaredFields(type).size > 0 || this.registry.mappings.some(({ source }) => source === type);
+    return !this.shapes.isKnown(type) && (hasRules || this.roles.has(type, 'form'));
   }
 
   /** Whether a call maps a pair field by field although there is a converter for it. A route loads for the fields. */
   insistsOnFields(source: Class, destination: Destination): boolean {
-    return this.roles.result.has(destination as Class) || this.choose(source, destination).definition !== undefined;
+    return (
+      this.roles.given.result.has(destination as Class) ||
+      this.registry.choose(source, destination).definition !== undefined
+    );
   }
 
   /** What updates an existing object: a mapping to a class above its own fits it too. */
   destinationInPlace(source: Class, target: Class): Class {
-    if (this.mappings.length === 0) return target;
-    return lineage(target).find((type) => this.choose(source, type).definition) ?? target;
+    if (this.registry.mappings.length === 0) return target;
+    return lineage(target).find((type) => this.registry.choose(source, type).definition) ?? target;
   }
 
   /** Where the values of an assignment are mapped to, if they are mapped field by field. */
-  destinationOf({ definition, type }: Assignment): Destination | undefined {
-    const isMapped = this.shapes.isStructured(type) || this.mappings.some((mapping) => mapping.target === type);
-    return definition ?? (isMapped ? type : undefined);
+  destinationOf({ definition, type, naming }: Assignment): Destination | undefined {
+    const isMapped = this.shapes.isStructured(type) || this.registry.to(type).length > 0;
+    return definition ?? (isMapped ? this.registry.withNaming(type!, naming) : undefined);
+  }
+
+  /** The definitions that could map a plain object in a nested field, for which nothing declares a class. */
+  candidatesFor(
+    { source }: Plan,
+    { from, to, type, definition, options }: Assignment,
+  ): MappingDefinition<never, unknown>[] {
+    // A converter's product has the target's names already, and a relation takes a plain object for a reference.
+    if (!from || !type || definition || options.convert || to.at(-1)!.link) return [];
+    const isDeclared = this.shapes.isStructured(from.at(-1)!.type) || this.shapes.isKnown(source);
+    return isDeclared ? [] : this.registry.candidatesFor(type);
   }
 
   /** The pair that an assignment maps, as far as declarations tell. */
@@ -111,14 +129,17 @@ export class Planner {
     if (this.shapes.isStructured(source)) return [source, destination];
     if (isScalarType(source)) return undefined;
     if (assignment.definition) return [sourceOf(assignment.definition), destination];
-    return this.mappings.some((mapping) => mapping.target === destination) ? undefined : [Object, destination];
+    return this.registry.to(assignment.type).length > 0 ? undefined : [Object, destination];
   }
 
   /** Whether a target can contain another of its kind. Only then can a mapping meet a cycle. */
   isRecursive(plan: Plan): boolean {
     const reached = new Set<Class | undefined>(plan.assignments.map((assignment) => assignment.type));
     const definitions = new Set<MappingDefinition<never, unknown>>();
-    for (const definition of [...this.mappings, ...plan.assignments.map((assignment) => assignment.definition)]) {
+    for (const definition of [
+      ...this.registry.mappings,
+      ...plan.assignments.map((assignment) => assignment.definition),
+    ]) {
       addDefinition(definition, definitions);
     }
     for (const type of reached) {
@@ -135,47 +156,6 @@ export class Planner {
       }
     }
     return false;
-  }
-
-  private choose(source: Class, destination: Destination): Pair {
-    const definition =
-      destination instanceof MappingDefinition
-        ? destination
-        : nearest(
-            source,
-            this.mappings.filter((mapping) => mapping.target === destination),
-          );
-    if (!definition) return { source, target: destination as Class };
-    const subtype = nearest(source, definition.settings.subtypes);
-    return subtype
-      ? this.choose(source, subtype)
-      : { source: sourceOf(definition), target: definition.target, definition };
-  }
-
-  private strictnessOf({ source, target, definition }: Pair): Strictness {
-    const stated = definition?.setting('unmapped') ?? this.options.unmapped;
-    const isForm = (type: Class): boolean => this.hasRole(type, 'form');
-    const checksSource = this.isStrict(source, 'form');
-    const checksTarget = this.isStrict(target, 'result') || (!checksSource && (definition ?? stated) !== undefined);
-    const policy = stated ?? 'error';
-    return { source: checksSource ? policy : 'ignore', target: checksTarget ? policy : 'ignore', isForm };
-  }
-
-  private isStrict(type: Class, role: Role): boolean {
-    return this.options.strict === false ? this.isMarked(type, role) : this.hasRole(type, role);
-  }
-
-  private isMarked(type: Class, role: Role): boolean {
-    return this.roles[role].has(type) || markedPairs.some((pair) => pair.marked === type && pair.role === role);
-  }
-
-  /** A form stays a form when checks are off, since that decides which way its options are read. */
-  private hasRole(type: Class, role: Role): boolean {
-    if (this.isMarked(type, role)) return true;
-    if (this.shapes.isKnown(type)) return false;
-    const { strict } = this.options;
-    const { formSuffix = 'Form', resultSuffix = 'Result' } = typeof strict === 'object' ? strict : {};
-    return type.name.endsWith(role === 'form' ? formSuffix : resultSuffix);
   }
 
   /** Notes where declarations tell that one of the mapper's `converters` will change a value's type. */
@@ -202,7 +182,7 @@ export class Planner {
     if (isList && !assignment.collection && isScalarType(type)) {
       return `${label} maps a list to a single ${type.name}. Make it a list, or add a converter.`;
     }
-    if (!source || assignment.takesKey || to.at(-1)!.link) return undefined;
+    if (!source || source === Object || assignment.takesKey || to.at(-1)!.link) return undefined;
     const isImpossible =
       isScalarType(source) !== isScalarType(type) || [source, type].every((t) => t === Boolean || t === Date);
     return isImpossible && source !== type
@@ -211,16 +191,8 @@ export class Planner {
   }
 }
 
-export function sourceOf(definition: MappingDefinition<never, unknown>): Class {
-  return isClass(definition.source) ? definition.source : Object;
-}
-
 export function noFindings<Kind extends string = string>(): Findings<Kind> {
   return { problems: new Set(), warnings: new Set(), plans: new Set() };
-}
-
-function withSubtypes(definitions: readonly MappingDefinition<never, unknown>[]): MappingDefinition<never, unknown>[] {
-  return [...definitions, ...definitions.flatMap(({ settings }) => withSubtypes(settings.subtypes ?? []))];
 }
 
 /** Adds a definition and all that it uses. */
@@ -234,15 +206,9 @@ function addDefinition(
   for (const { type } of definition.fields.values()) addDefinition(declaredType(type).definition, known);
 }
 
-function nearest(
-  source: Class,
-  definitions: readonly MappingDefinition<never, unknown>[] = [],
-): MappingDefinition<never, unknown> | undefined {
-  return lineage(source).flatMap((type) => definitions.filter((definition) => definition.source === type))[0];
-}
-
 function unlistedSubtype(source: Class, pair: Pair): string[] {
-  const isUnlisted = pair.definition?.settings.subtypes && source !== pair.source && source !== Object;
+  const isByClass = pair.definition?.settings.subtypes && !pair.definition.cases;
+  const isUnlisted = isByClass && source !== pair.source && source !== Object;
   return isUnlisted
     ? [
         `${source.name} is not among the subtypes of the mapping from ${pair.source.name} to ${pair.target.name}. Add it.`,

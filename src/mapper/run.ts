@@ -1,16 +1,19 @@
 import type { Link } from './class-shape.js';
 import { type Class, isPlainObject } from './class.js';
 import { locate, MappingError, passOn } from './errors.js';
-import type { MapOptions, NullPolicy } from './options.js';
+import type { Collection, MapOptions, NullPolicy } from './options.js';
+import { kindOf } from './runtime.js';
 
-/** What a route adds to a call that maps a request's form. */
-export interface FormOptions extends MapOptions {
+/** What a route adds to a call that maps a request's form, or its rows. */
+export interface RouteOptions extends MapOptions {
   /** The caller resolves relations, decides what a field that was left out becomes, and has made the row itself. */
   readonly request?: {
     readonly row: object;
     /** For a new row: takes over the values of what a factory has made. */
     readonly adopt?: (made: object) => void;
   };
+  /** For a response, whose schema promises an array wherever the kind of a collection is unknown. */
+  readonly isResponse?: boolean;
   /** For a patch: each partial form's merged state, which computed fields read. Defaults do not apply. */
   readonly mergedStates?: ReadonlyMap<object, object>;
 }
@@ -40,7 +43,7 @@ export class Run {
 
   constructor(
     private readonly method: string,
-    readonly options: FormOptions | undefined,
+    readonly options: RouteOptions | undefined,
     public batches?: Batches,
   ) {}
 
@@ -50,6 +53,11 @@ export class Run {
 
   get nulls(): NullPolicy | undefined {
     return this.options?.nulls;
+  }
+
+  /** The kind of collection for a field that declares none. */
+  kindFor(value: unknown): Collection {
+    return this.options?.request || this.options?.isResponse ? 'array' : kindOf(value);
   }
 
   /** The targets made so far by one plan, by source. */

@@ -1,27 +1,46 @@
 // What generated mapping functions call for everything that is not on their fast path.
-import type { CollectionKind } from './class-shape.js';
 import { isPlainObject, type Properties } from './class.js';
 import { CodeFailure, MappingError } from './errors.js';
+import { camelCase } from './naming.js';
+import type { Collection, Naming } from './options.js';
 
 export function isCollection(value: unknown): value is unknown[] | Set<unknown> | Map<unknown, unknown> {
   return Array.isArray(value) || value instanceof Set || value instanceof Map;
 }
 
-export function elementsOf(value: unknown, kind?: CollectionKind): unknown[] {
+export function elementsOf(value: unknown, kind?: Collection): unknown[] {
   if (isCollection(value)) return [...value.values()];
-  if (kind === 'map' && isPlainObject(value)) return Object.values(value);
-  throw new MappingError('must be a list');
+  if ((kind === 'map' || kind === 'record') && isPlainObject(value)) return Object.values(value);
+  throw new MappingError(kind === 'record' ? 'must be an object' : 'must be a list');
+}
+
+export function kindOf(value: unknown): Collection {
+  return value instanceof Set ? 'set' : value instanceof Map ? 'map' : isPlainObject(value) ? 'record' : 'array';
+}
+
+function keysOf(collection: unknown): unknown[] | undefined {
+  if (collection instanceof Map) return [...collection.keys()];
+  return isPlainObject(collection) ? Object.keys(collection) : undefined;
+}
+
+/** What a path calls an element: its key if that is text, else its position. */
+export function stepTo(collection: unknown, index: number): string | number {
+  const key = keysOf(collection)?.[index];
+  return typeof key === 'string' ? key : index;
 }
 
 /** Puts mapped elements in the declared kind of collection, or else in the kind that they came from. */
-export function collect(elements: unknown[], original: unknown, declared: CollectionKind | undefined): unknown {
-  const keys =
-    original instanceof Map ? [...original.keys()] : isPlainObject(original) ? Object.keys(original) : undefined;
-  if (keys && declared !== 'array' && declared !== 'set') {
-    return new Map(keys.map((key, index) => [key, elements[index]]));
-  }
-  if (declared === 'map') throw new MappingError('must be a map');
-  return declared === 'set' || (!declared && original instanceof Set) ? new Set(elements) : elements;
+export function collect(elements: unknown[], original: unknown, declared: Collection | undefined): unknown {
+  const kind = declared ?? kindOf(original);
+  if (kind === 'array') return elements;
+  if (kind === 'set') return new Set(elements);
+  const entries = keysOf(original)?.map((key, index) => [key, elements[index]] as const);
+  if (!entries) throw new MappingError(kind === 'map' ? 'must be a map' : 'must be an object');
+  if (kind === 'map') return new Map(entries);
+  const record = Object.fromEntries(entries as [string, unknown][]);
+  const isLossy = Object.keys(record).length < entries.length || entries.some(([key]) => typeof key === 'object');
+  if (isLossy) throw new MappingError('must have keys that can be written as text');
+  return record;
 }
 
 /** One step of a path through a collection: `tags.name`. */
@@ -68,4 +87,21 @@ export function finished(target: object | undefined): object {
 export function dataOf(object: Properties, name: string): unknown {
   const value = object[name];
   return typeof value === 'function' ? undefined : value;
+}
+
+/** The value under the first of the names that has one. */
+export function firstOf(object: Properties, names: readonly string[]): unknown {
+  return names.map((name) => dataOf(object, name)).find((value) => value !== undefined);
+}
+
+/** What a factory is offered of a plain object, beside the values of the stated fields. */
+export function unstatedOf(source: Properties, stated: readonly string[], naming: Naming | undefined): Properties {
+  const own = Object.entries(source);
+  const respelt = naming ? own.map(([name, value]) => [camelCase(name), value] as const) : [];
+  return Object.fromEntries([...respelt, ...own].filter(([name]) => !stated.includes(name)));
+}
+
+/** An object that can be written into without changing the one that it was taken from. */
+export function copyOf(value: object): object {
+  return Object.setPrototypeOf({ ...value }, Object.getPrototypeOf(value) as object | null) as object;
 }

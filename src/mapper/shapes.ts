@@ -51,7 +51,7 @@ export class Shapes {
       const needed = index === names.length - 1 ? access : 'readable';
       const isCount = name === 'length' && steps.at(-1)?.collection !== undefined;
       const field: FieldShape | undefined =
-        (isCount ? undefined : shape?.fields.get(name)) ??
+        (isCount ? undefined : (shape?.fields.get(name) ?? shape?.backingFields?.get(name))) ??
         (!shape || shape.open || isCount ? { name, readable: true, writable: true } : undefined);
       const writesIntoScalar = access === 'writable' && isScalarType(steps.at(-1)?.type);
       if (!field?.[needed] || writesIntoScalar || (name === '' && names.length > 1) || UNSAFE_NAMES.has(name)) {

@@ -2,6 +2,8 @@ import type { FieldShape } from './class-shape.js';
 import { MappingError } from './errors.js';
 import type { ValueTable } from './options.js';
 
+type Side = Pick<FieldShape, 'type' | 'values'>;
+
 export type Pairs = readonly (readonly [from: unknown, to: unknown])[];
 
 /** The table's rows. An object's keys are always text, so booleans and numbers are restored. */
@@ -13,6 +15,31 @@ export function pairsOf(table: ValueTable): Pairs {
   }
   if (entries.every(([key]) => String(Number(key)) === key)) return entries.map(([key, to]) => [Number(key), to]);
   return entries;
+}
+
+/** Whether the table is a numeric enum, which lists each name under its number and each number under its name. */
+export function isNumericEnum(table: ValueTable): boolean {
+  const members = table as Readonly<Record<string, unknown>>;
+  const isMirrored = ([key, value]: [string, unknown]): boolean =>
+    typeof value === 'number'
+      ? typeof members[value] === 'string'
+      : typeof value === 'string' && typeof members[value] === 'number' && String(members[value]) === key;
+  return Object.keys(members).length > 0 && Object.entries(members).every(isMirrored);
+}
+
+/**
+ * The rows of a numeric enum, from numbers to names or from names to numbers, as the fields tell.
+ * Where nothing does, each value is turned into its counterpart.
+ */
+export function enumPairs(table: ValueTable, source: Side | undefined, target: Side, isOfForm: boolean): Pairs {
+  const entries = Object.entries(table);
+  const toNumbers = entries.filter(([, value]) => typeof value === 'number');
+  const toNames = entries.flatMap(([key, value]) => (typeof value === 'string' ? [[Number(key), value] as const] : []));
+  const holds = (side: Side | undefined): unknown =>
+    side?.type ?? (side?.values && (side.values.every((value) => typeof value === 'number') ? Number : String));
+  if (holds(target) === Number) return toNumbers;
+  if (holds(target) === String || holds(source) === Number) return toNames;
+  return isOfForm ? toNumbers : entries;
 }
 
 export function reverse(pairs: Pairs): Pairs {

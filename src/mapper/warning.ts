@@ -1,4 +1,10 @@
-export const MAPPER_WARNINGS = ['unmapped', 'fields-lost'] as const;
+export const MAPPER_WARNINGS = [
+  'unmapped',
+  'fields-lost',
+  'mapping-twice',
+  'mapping-unclear',
+  'collection-kind',
+] as const;
 
 /** Something that works, but probably not as its author thinks. */
 export interface Warning<Kind extends string = (typeof MAPPER_WARNINGS)[number]> {

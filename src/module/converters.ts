@@ -1,7 +1,7 @@
 import { Scope, type Type } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
-import { isConverterClass } from '../mapper/assignment-code.js';
 import { type Class, construct } from '../mapper/class.js';
+import { isConverterClass } from '../mapper/converter-code.js';
 import type { Converter, MapperOptions } from '../mapper/options.js';
 import type { Plan } from '../mapper/plan.js';
 import type { Discovery } from './discovery.js';

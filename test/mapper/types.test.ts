@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { createProgram, errorsIn, root } from '../support/compiler.js';
 
 const prelude = `
-  import { defineMapping, Mapper, Mapping, type MappingDefinition, type MappingScope } from 'restzilla/mapper';
+  import { defineMapping, Mapper, Mapping, type MappingDefinition, type MappingScope, plainObject } from 'restzilla/mapper';
   type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
   declare function typeOf<A>(value: A): { is<B>(...proof: Same<A, B> extends true ? [] : [never]): void };
   class Student { id!: number; name!: string; miles!: number }
@@ -13,6 +13,9 @@ const prelude = `
   class Car { make!: string; seatCount!: number }
   class CarDto { make!: string; seats!: number }
   class Trim { convert(text: string): string { return text.trim(); } }
+  interface CarJson { make: string; seat_count: number }
+  class Member { name!: string; role!: { name: string; level: number | null } }
+  enum Level { Low, High }
   const toKm = (miles: number) => miles * 1.6;
   const mapper = new Mapper();
   const carToDto = defineMapping(Car, CarDto, { fields: { seats: 'seatCount' } });
@@ -63,6 +66,64 @@ const accepted: Record<string, string> = {
   'a relaxed policy': `defineMapping(Car, CarDto, { unmapped: 'warn' }).inverse();`,
   'an overridden inverse': `withDriver.inverse({ fields: { seatCount: { path: 'seats', convert: (n) => n - 1 } } });`,
   'an annotated definition': `const annotated: MappingDefinition<Car, CarDto> = carToDto; annotated.inverse();`,
+  'null and scalars in the calls': `
+    typeOf(mapper.mapAll([new Car()] as Car[] | null, carToDto)).is<CarDto[] | null>();
+    typeOf(mapper.mapAllAsync(undefined as Car[] | undefined, CarDto)).is<Promise<CarDto[] | undefined>>();
+    typeOf(mapper.mapAll(['1', null], Number)).is<(number | null)[]>();
+    typeOf(mapper.map('1', BigInt)).is<bigint>();
+    typeOf(mapper.map('2024-01-01', Date)).is<Date>();
+    export const all = <S extends object, T>(rows: S[], type: new () => T) => mapper.mapAll(rows, type).length;
+    export const cars = <T>(type: new () => T): T[] => mapper.mapAll([new Car()], type);`,
+  'an update by a definition': `
+    class Taxi extends CarDto { fare!: number }
+    typeOf(mapper.mapInto({ seatCount: 2 }, new Taxi(), carToDto, { nulls: 'skip' })).is<Taxi>();`,
+  'paths on the target': `
+    defineMapping(Student, Member, {
+      fields: { 'role.name': 'name', 'role.level': { path: 'miles', convert: (miles) => miles > 1 ? miles : null } },
+    });
+    defineMapping(Member, Member, { fields: { 'role.level': { compute: (member) => member.name.length } } });`,
+  interfaces: `
+    const toJson = defineMapping(Car, plainObject<CarJson>(), { fields: { make: 'make', seat_count: 'seatCount' } });
+    const fromJson = defineMapping(plainObject<CarJson>(), Car, { fields: { seatCount: 'seat_count' } });
+    typeOf(mapper.map(new Car(), toJson)).is<CarJson>();
+    typeOf(mapper.map({ make: 'Fiat', seat_count: 4 }, fromJson)).is<Car>();
+    typeOf(mapper.map(new Car(), fromJson.inverse())).is<CarJson>();`,
+  'a naming': `
+    defineMapping(plainObject<CarJson>(), Car, { naming: 'snake_case' }).inverse();
+    class Row { make!: string; seat_count!: string }
+    defineMapping(Car, Row, { naming: 'snake_case', fields: { seat_count: { type: String } } });`,
+  conditions: cars(`
+    make: { when: (car, { context }) => car.seatCount > 2 && context === 'admin' },
+    seats: { path: 'seatCount', when: async (car) => car.make !== '', default: 0 }`),
+  'nested collections': `
+    class Fleet { grid!: Car[][]; byName!: Record<string, Car>; deep!: Map<string, Set<Car>[]>; tags!: Set<string> }
+    class FleetDto { grid!: CarDto[][]; byName!: Record<string, CarDto>; deep!: Map<string, Set<CarDto>[]>; tags!: string[] }
+    defineMapping(Fleet, FleetDto, {
+      fields: {
+        grid: { type: [[carToDto]] },
+        byName: { type: () => [carToDto], collection: 'record' },
+        deep: { type: [[[CarDto]]] },
+        tags: { collection: 'array' },
+      },
+    });
+    class Decorated { @Mapping({ type: () => [[CarDto]], collection: ['map', 'set'] }) grid!: Map<string, Set<CarDto>> }`,
+  'a numeric enum by its names': `
+    class Task { level!: Level }
+    class TaskDto { level!: keyof typeof Level }
+    class TaskText { level!: string }
+    defineMapping(Task, TaskDto, { fields: { level: { values: Level } } }).inverse();
+    defineMapping(TaskDto, Task, { fields: { level: { values: Level } } });
+    defineMapping(Task, TaskText, { fields: { level: { values: Level } } });
+    defineMapping(TaskText, Task, { fields: { level: { values: Level } } });
+    class Decorated { @Mapping({ values: Level }) level!: string }`,
+  'a discriminator': `
+    type PetJson = { kind: 'dog'; name: string; breed: string } | { kind: 'cat'; name: string };
+    abstract class Pet { name!: string }
+    class Dog extends Pet { breed!: string }
+    class Cat extends Pet {}
+    const toCat = defineMapping(plainObject<PetJson>(), Cat);
+    const toPet = defineMapping(plainObject<PetJson>(), Pet, { discriminator: 'kind', subtypes: { dog: Dog, cat: toCat } });
+    typeOf(mapper.map({ kind: 'cat', name: 'Tom' } as PetJson, toPet)).is<Pet>();`,
   'a densely linked model': `
     ${Array.from({ length: 8 }, entity).join('\n')}
     defineMapping(Entity0, CarDto, {
@@ -85,6 +146,61 @@ const refused: Record<string, [code: string, message: string]> = {
   'a bare path to another type': [
     cars(`seats: 'make'`),
     `Type '"make"' is not assignable to type 'FieldRule<Car, never, number>`,
+  ],
+  'a bare path to another type, with advice': [cars(`seats: 'make'`), 'IfTheTypesDifferAddTypeOrConvert'],
+  'a misspelt path on the target': [
+    `defineMapping(Member, Member, { fields: { 'role.nam': 'name' } });`,
+    `''role.nam'' does not exist`,
+  ],
+  'a path on the target of another type': [
+    `defineMapping(Member, Member, { fields: { 'role.level': { path: 'name' } } });`,
+    'The types differ',
+  ],
+  'a path on the target beside a namesake that does not fit': [
+    `class Applicant { name!: string; role!: { secret: string } }
+    defineMapping(Applicant, Member, { fields: { 'role.name': 'name' } });`,
+    `MustBeStated<"role">`,
+  ],
+  'a nested target that is left out beside a function': [
+    `defineMapping(Student, Member, { fields: { name: { path: 'name', convert: (name) => name } } });`,
+    `MustBeStated<"role">`,
+  ],
+  'a misspelt path on an interface': [
+    `defineMapping(plainObject<CarJson>(), Car, { fields: { seatCount: 'seat_cont' } });`,
+    `Did you mean '"seat_count"'?`,
+  ],
+  'an interface as the target with a property left unstated': [
+    `defineMapping(Car, plainObject<CarJson>(), { fields: { seat_count: 'seatCount' } });`,
+    `MustBeStated<"make" | "seat_count">`,
+  ],
+  'an interface as the target with no fields': [
+    'defineMapping(Car, plainObject<{ make: string }>());',
+    `{ "State these target properties in fields": "make"; }`,
+  ],
+  'snake_case without a naming': [
+    'defineMapping(plainObject<CarJson>(), Car);',
+    `{ "State these target properties in fields": "seatCount"; }`,
+  ],
+  'a name that a naming does not give': [
+    `defineMapping(plainObject<CarJson>(), CarDto, { naming: 'snake_case', fields: {} });`,
+    `MustBeStated<"seats">`,
+  ],
+  'too few brackets': [
+    `class Grid { cars!: Car[][] } defineMapping(Grid, Grid, { fields: { cars: { type: [Car] } } });`,
+    `Type 'typeof Car' is not assignable`,
+  ],
+  'an enum with other names': [
+    `class Task { level!: Level } class TaskDto { level!: 'low' | 'high' }
+    defineMapping(Task, TaskDto, { fields: { level: { values: Level } } });`,
+    'typeof Level',
+  ],
+  'a misspelt discriminator': [
+    `defineMapping(Car, Car, { discriminator: 'mak', subtypes: { fiat: Car } });`,
+    `Did you mean '"make"'?`,
+  ],
+  'an update by a definition for another target': [
+    'mapper.mapInto(new Car(), new Course(), carToDto);',
+    `'Course' is not assignable`,
   ],
   'a converter that takes another type': [
     cars(`seats: { path: 'seatCount', convert: (text: string) => text.length }`),
