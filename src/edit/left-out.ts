@@ -45,6 +45,8 @@ export async function planLeftOut({ caller }: Editing, edit: Edit): Promise<Leaf
   const isKept = (leaf: Leaf): boolean => {
     if (!caller.allows(leaf.write) || columnsOf(leaf).some(isFixed)) return true;
     if (!previous) return false;
+    // Resetting it would pass its condition by.
+    if (leaf.assignment?.options.when) return true;
     if (leaf.kind === 'relation' && (leaf.relation.isMany || leaf.relation.holdsChildren)) return true;
     return !canRead(caller, edit.view, leaf);
   };

@@ -43,6 +43,7 @@ function shownProperties(view: View): ReadonlyMap<string, readonly ViewField[]> 
     const visit = (object: View): void => {
       seen.add(object);
       for (const field of object.fields.values()) {
+        if (field.isConditional) continue;
         if (field.kind === 'object' && field.joins.length === 0 && !seen.has(field.view)) visit(field.view);
         const name =
           propertyOf(field)?.name ?? (field.joins.length === 0 && field.kind !== 'relation' ? field.name : undefined);

@@ -97,6 +97,7 @@ export function listParameters(resource: Resource): Parameter[] {
 
 function filterParameters(view: View, prefix: string): Parameter[] {
   return [...view.fields.values()].flatMap((field): Parameter[] => {
+    if (field.isConditional) return [];
     const path = prefix + field.name;
     if (field.kind === 'object') {
       return field.joins.length === 0 && !field.view.isResult ? filterParameters(field.view, `${path}.`) : [];

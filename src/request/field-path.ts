@@ -62,6 +62,7 @@ export function resolvePath(
   for (const [index, name] of names.entries()) {
     const field = view.fields.get(name);
     if (!field || !caller.allows(field.read)) throw unknown(index, visibleNames(caller, view, grants));
+    if (field.isConditional) throw queryProblem(parameter, `cannot use "${path}", which is not shown for every row`);
     const isLast = index === names.length - 1;
     joins.push(...field.joins);
     for (const join of field.joins) caller.visible(join);

@@ -131,6 +131,7 @@ function searchProblem(
 ): string | undefined {
   const field = view.fields.get(name!);
   if (!field) return `which its list does not show.${didYouMean(name!, view.fields.keys())}`;
+  if (field.isConditional) return 'which has a when. Search another field.';
   if (field.kind === 'value') {
     return rest.length === 0 && field.toColumn && field.isVerbatim && isSearchable(field.column!)
       ? undefined

@@ -17,6 +17,7 @@ import { classAt, namesAt } from './entity-view.js';
 import { formWrite } from './field-rules.js';
 import { formValueType } from './form-value-type.js';
 import { type Input, type InputField, type InputObject, leavesOf } from './input.js';
+import { checkFormLimits } from './mapping-limits.js';
 import { Validators } from './validators.js';
 import type { Workbench } from './workbench.js';
 
@@ -96,6 +97,7 @@ export class Inputs {
     prefix: readonly string[],
     outer: Rule,
   ): InputObject {
+    checkFormLimits(this.bench, type, plan);
     const closed = new Map<string, Column | undefined>();
     const fields = [...this.bench.planner.shapes.of(type).fields.values()].flatMap((shape): InputField[] => {
       const readers = (plan?.assignments ?? []).filter(

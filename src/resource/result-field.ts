@@ -3,7 +3,7 @@ import type { Assignment } from '../mapper/assignment.js';
 import type { TypeShape } from '../mapper/class-shape.js';
 import { isScalarType } from '../mapper/scalars.js';
 import { both, type Rule } from '../security/rule.js';
-import { declaredValueType } from '../value/declared-type.js';
+import { collectionType, declaredValueType } from '../value/declared-type.js';
 import { arrayType } from '../value/json-types.js';
 import { enumType, textType } from '../value/simple-types.js';
 import { parseOperand, type ValueType } from '../value/value-type.js';
@@ -30,9 +30,16 @@ export function looseField(bench: Workbench, name: string, read: Rule, shape: Ty
   };
 }
 
-function valueTypeOf({ looseType }: Workbench, { type, collection }: TypeShape): ValueType {
-  const element = declaredValueType({ type }) ?? looseType;
-  return collection === 'map' ? looseType : collection ? arrayType(element, true) : element;
+function valueTypeOf({ looseType }: Workbench, shape: TypeShape): ValueType {
+  return collectionType(shape, declaredValueType({ type: shape.type }) ?? looseType, true) ?? looseType;
+}
+
+/** A filter or a sort would give away what `when` holds back, so such a field has no column. */
+export function conditionalField(field: ViewField): ViewField {
+  const withheld = { isOptional: true, isConditional: true };
+  return field.kind === 'value'
+    ? { ...field, ...withheld, column: undefined, toColumn: undefined, isVerbatim: false }
+    : { ...field, ...withheld };
 }
 
 /** One field for two that the results of different subclasses have under one name, if they can be shown alike. */
@@ -55,7 +62,8 @@ export function sharedField(bench: Workbench, one: ViewField, other: ViewField):
   }
   const targetOf = (field: ViewField): unknown =>
     field.kind === 'object' ? field.view : field.kind === 'relation' && field.relation;
-  return hasSameJoins && targetOf(one) === targetOf(other) ? { ...one, read } : undefined;
+  const shared = other.isConditional ? conditionalField(one) : one;
+  return hasSameJoins && targetOf(one) === targetOf(other) ? { ...shared, read } : undefined;
 }
 
 /** A field of a result that one column fills. */

@@ -6,7 +6,9 @@ import type { Need } from './view.js';
 
 /** Whether user code gets the whole row, so that nobody can tell which columns it reads. */
 export function seesEverything(plan: Plan): boolean {
-  return hasHooks(plan) || plan.assignments.some(({ options, isConverted }) => options.compute ?? isConverted);
+  const runsCode = ({ options, isConverted }: Assignment): boolean =>
+    !!(options.compute ?? options.when ?? isConverted);
+  return hasHooks(plan) || plan.definition?.cases !== undefined || plan.assignments.some(runsCode);
 }
 
 /** What has to be loaded for an assignment. */

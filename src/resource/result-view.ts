@@ -2,6 +2,7 @@ import type { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import type { Assignment } from '../mapper/assignment.js';
+import { isNestedOrRecord } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
 import { declaredFields } from '../mapper/decorators.js';
 import type { Plan } from '../mapper/plan.js';
@@ -10,7 +11,8 @@ import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
 import { embeddedAt, followSteps, type PathEnd, type Place, rootOf } from './entity-path.js';
 import { classAt, entityView, readOf, relationField } from './entity-view.js';
 import { fieldsByTrial } from './factory-fields.js';
-import { columnField, isCopy, looseField, sharedField } from './result-field.js';
+import { checkResultLimits } from './mapping-limits.js';
+import { columnField, conditionalField, isCopy, looseField, sharedField } from './result-field.js';
 import { needsOf, seesEverything } from './result-needs.js';
 import type { Need, View, ViewField } from './view.js';
 import { warning } from './warning.js';
@@ -73,11 +75,16 @@ export class ResultViews {
   private fill(view: GrowingView, plan: Plan, isSubtype: boolean, place?: Place, guard?: EntityModel): string[] {
     const assignments = new Map(plan.assignments.map((assignment) => [assignment.to[0]!.name, assignment]));
     if (place) view.needs.push(...plan.assignments.flatMap((assignment) => needsOf(assignment, place)));
+    checkResultLimits(this.bench, plan);
     const hidden: string[] = [];
     for (const name of this.namesOf(plan)) {
       const assignment = assignments.get(name);
       const end = place && assignment?.from && followSteps(place, assignment.from);
-      const read = this.readOf(plan.target, name, end, guard);
+      // Paths may fill one field from several properties, and it keeps the rules of them all.
+      const read = plan.assignments
+        .filter((other) => other !== assignment && other.to[0]!.name === name)
+        .map(({ from }) => this.readOf(plan.target, name, place && from && followSteps(place, from), guard))
+        .reduce(both, this.readOf(plan.target, name, end, guard));
       view.converts ||= !assignment || !isCopy(assignment, end);
       if (!read) {
         hidden.push(name);
@@ -85,7 +92,8 @@ export class ResultViews {
       }
       const field = this.fieldOf(plan, name, assignment, end, read);
       if (field.kind === 'value' && field.column) view.needs.push({ joins: field.joins, columns: [field.column] });
-      this.add(view, isSubtype && !view.fields.has(name) ? { ...field, isOptional: true } : field);
+      const shown = assignment?.options.when ? conditionalField(field) : field;
+      this.add(view, isSubtype && !view.fields.has(name) ? { ...shown, isOptional: true } : shown);
     }
     return hidden;
   }
@@ -107,7 +115,10 @@ export class ResultViews {
     const declared = [...fields.values()].filter(({ readable }) => readable).map(({ name }) => name);
     const assigned = assignments.map(({ to }) => to[0]!.name);
     // The factory of a class that needs arguments is offered every property, whether or not the result keeps it.
-    const kept = open ? (fieldsByTrial(target) ?? (declaredFields(target).size > 0 ? [] : undefined)) : assigned;
+    const kept =
+      open && target !== Object
+        ? (fieldsByTrial(target) ?? (declaredFields(target).size > 0 ? [] : undefined))
+        : assigned;
     if (!kept) {
       this.bench.findings.warnings.add(
         warning(
@@ -179,6 +190,7 @@ export class ResultViews {
   private mappedField(assignment: Assignment, end: PathEnd | undefined, read: Rule): ViewField {
     const { options, type, takesKey, isConverted } = assignment;
     const name = assignment.to[0]!.name;
+    if (isNestedOrRecord(assignment)) return looseField(this.bench, name, read, assignment);
     // What one of the mapper's own converters makes of a column can still be filtered and sorted by that column.
     const source = options.convert || (isConverted && end?.kind !== 'column') ? undefined : end;
     const joins = source ? [...source.joins, ...(source.kind === 'relation' ? [source.relation] : [])] : [];

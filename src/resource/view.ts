@@ -32,6 +32,8 @@ interface FieldBase {
   /** Not every row has it: it belongs to a subtype, or user code fills it. */
   readonly isOptional: boolean;
   readonly isNullable: boolean;
+  /** A `when` decides whether it is shown, so no filter, sort or search may go by it or through it. */
+  readonly isConditional?: boolean;
 }
 
 export interface ValueField extends FieldBase {

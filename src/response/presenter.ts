@@ -2,6 +2,7 @@ import { HttpException } from '@nestjs/common';
 import { Problem } from '../errors/problem.js';
 import type { Properties } from '../mapper/class.js';
 import { CodeFailure, MappingError } from '../mapper/errors.js';
+import type { RouteOptions } from '../mapper/run.js';
 import type { View } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
 import { toJson } from '../value/value-type.js';
@@ -113,9 +114,8 @@ async function mapToResults(caller: Caller, view: View, rows: readonly object[])
     return rows.map((row) => (isBlank(row) ? blankResult(view, row) : results.shift()!));
   }
   try {
-    return (await caller.operation.resource.catalog.mapper.mapAllAsync(rows, view.type, {
-      context: caller.info,
-    })) as object[];
+    const options: RouteOptions = { context: caller.info, isResponse: true };
+    return (await caller.operation.resource.catalog.mapper.mapAllAsync(rows, view.type, options)) as object[];
   } catch (error) {
     if (!(error instanceof MappingError)) throw error;
     if (error instanceof CodeFailure || error.cause instanceof HttpException) throw error.cause;

@@ -1,5 +1,5 @@
-import type { TypeShape } from '../mapper/class-shape.js';
-import { arrayType, unknownType } from './json-types.js';
+import { levelsOf, type TypeShape } from '../mapper/class-shape.js';
+import { arrayType, recordType, unknownType } from './json-types.js';
 import { bigintType, floatType } from './number-types.js';
 import { binaryType, booleanType, textType } from './simple-types.js';
 import { timestampType } from './time-types.js';
@@ -17,7 +17,13 @@ const TYPES = new Map<unknown, ValueType>([
 ]);
 
 /** The value type of a field that has no column, if its TypeScript type tells. */
-export function declaredValueType({ type, collection }: TypeShape): ValueType | undefined {
-  if (collection === 'map') return undefined;
-  return collection ? arrayType(TYPES.get(type) ?? unknownType) : TYPES.get(type);
+export function declaredValueType(shape: TypeShape): ValueType | undefined {
+  return shape.collection ? collectionType(shape, TYPES.get(shape.type) ?? unknownType) : TYPES.get(shape.type);
+}
+
+/** `element` inside each level of collection that a field has, unless one of them is a map. */
+export function collectionType(shape: TypeShape, element: ValueType, allowsNull = false): ValueType | undefined {
+  const levels = levelsOf(shape);
+  if (levels.includes('map')) return undefined;
+  return levels.reduceRight((inner, kind) => (kind === 'record' ? recordType : arrayType)(inner, allowsNull), element);
 }

@@ -47,6 +47,22 @@ export function arrayType(element: ValueType, allowsNull = false): ValueType {
   };
 }
 
+export function recordType(element: ValueType, allowsNull = false): ValueType {
+  const each = (record: Properties, convert: (item: unknown, key: string) => unknown): Properties =>
+    Object.fromEntries(Object.entries(record).map(([key, item]) => [key, convert(item, key)]));
+  const parseEntry = (item: unknown, key: string): unknown =>
+    item === null && allowsNull
+      ? null
+      : tryParse(element, item, (message) => refuse(`has a value, under "${key}", that ${message}`));
+  return {
+    kind: 'json',
+    schema: { type: 'object', additionalProperties: allowsNull ? nullable(element.schema) : element.schema },
+    parse: (json) =>
+      isPlainObject(json) ? each(checkJson(json) as Properties, parseEntry) : refuse('must be an object'),
+    format: (value) => (isPlainObject(value) ? each(value, (item) => toJson(element, item)) : plainJson(value)),
+  };
+}
+
 /** TypeORM joins a `simple-array` with commas, and reads every element back as text. */
 export const simpleArrayType: ValueType = (() => {
   const list = arrayType({
