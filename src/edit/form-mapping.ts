@@ -8,7 +8,8 @@ import { CodeFailure, MappingError } from '../mapper/errors.js';
 import { type Batches, Run } from '../mapper/run.js';
 import { failureOf } from '../repository/dialect/dialects.js';
 import { fieldOf } from '../request/draft.js';
-import type { Leaf } from '../resource/input.js';
+import type { InputObject, Leaf } from '../resource/input.js';
+import { fieldAt } from '../resource/view.js';
 import { mergePatch, plainJson } from '../value/json-types.js';
 import { attempt, toJson } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
@@ -28,7 +29,7 @@ export interface FilledForm {
 /** Maps the forms of one level of a body. A batched hook runs once for all of them. */
 export async function mapForms(editing: Editing, forms: readonly FilledForm[]): Promise<void> {
   const { catalog } = editing.caller.operation.resource;
-  const { info: context } = editing.caller;
+  const { context } = editing.caller;
   const batches: Batches = new Map();
   const mapped: FilledForm[] = [];
   for (const filled of forms) {
@@ -66,8 +67,18 @@ async function reportRefusal({ errors }: Editing, edit: Edit, at: string, map: (
     if (!(error instanceof MappingError)) throw error;
     if (error instanceof CodeFailure) throw error.cause;
     if (error.cause instanceof HttpException || failureOf(error.cause, edit.entity.database.dialect)) throw error.cause;
-    errors.push({ field: joinPath(at, error.path.replace(/\[(\d+)\]/g, '.$1')), message: error.reason });
+    errors.push({
+      field: joinPath(at, labelOf(edit.draft.input, error.path.replace(/\[(\d+)\]/g, '.$1').split('.'))),
+      message: error.reason,
+    });
   }
+}
+
+/** A path of properties, in the names that clients know. */
+function labelOf(object: InputObject | undefined, [step, ...rest]: readonly string[]): string {
+  if (step === undefined) return '';
+  const field = object && fieldAt(object, step);
+  return joinPath(field?.name ?? step, labelOf(field ? ('object' in field ? field.object : undefined) : object, rest));
 }
 
 /** A converter may give anything, so what arrives in a column is checked like a value that was sent for it. */

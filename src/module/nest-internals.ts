@@ -1,7 +1,15 @@
 // Everything that relies on Nest's container or on its metadata keys. It holds for Nest 11 and 12.
-import { type InjectionToken, type Provider, RequestMethod, type VersioningOptions } from '@nestjs/common';
+import {
+  type ClassSerializerInterceptor,
+  HttpStatus,
+  type InjectionToken,
+  type Provider,
+  RequestMethod,
+  ValidationPipe,
+  type VersioningOptions,
+} from '@nestjs/common';
 import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
-import type { Class } from '../mapper/class.js';
+import type { Class, Properties } from '../mapper/class.js';
 
 type Module = NonNullable<ReturnType<ModulesContainer['get']>>;
 
@@ -10,7 +18,8 @@ const METHOD = 'method';
 const HOST = 'host';
 const VERSION = '__version__';
 const STATUS = '__httpCode__';
-const GUARDS = '__guards__';
+const ENHANCERS = { guards: '__guards__', interceptors: '__interceptors__', pipes: '__pipes__' };
+const SERIALIZER_OPTIONS = 'class_serializer:options';
 const MODULE_PATH = '__module_path__';
 const FASTIFY_CONFIG = '__fastify_route_config__';
 
@@ -87,8 +96,37 @@ export function setRoute(handler: object, settings: RouteSettings | undefined): 
   amendMetadata<object>(FASTIFY_CONFIG, handler, (stated) => ({ ...stated, ...settings.fastifyConfig }));
 }
 
-export function guardsOn(...targets: object[]): unknown[] {
-  return targets.flatMap((target) => (Reflect.getMetadata(GUARDS, target) as unknown[] | undefined) ?? []);
+/** The classes or instances that decorators have put on controllers or handlers. */
+export function enhancersOn(kind: keyof typeof ENHANCERS, ...targets: object[]): object[] {
+  return targets.flatMap((target) => originalMetadata<object[]>(ENHANCERS[kind], target) ?? []);
+}
+
+/** A guard costs each request some time, so one that has nothing to check is left out. */
+export function keepGuard(handler: object, guard: object, isNeeded: boolean): void {
+  amendMetadata<object[]>(ENHANCERS.guards, handler, (guards) => guards?.filter((one) => isNeeded || one !== guard));
+}
+
+/** What `@SerializeOptions()` says for a route. Those of a handler replace those of its controller. */
+export function serializeOptionsOn(controller: object, handler: object): Properties | undefined {
+  return originalMetadata(SERIALIZER_OPTIONS, handler) ?? originalMetadata(SERIALIZER_OPTIONS, controller);
+}
+
+/** The options that a `ValidationPipe` was given, as far as they differ from its defaults. Any other pipe has none. */
+export function pipeOptionsOf(pipe: object): Properties {
+  if (!(pipe instanceof ValidationPipe)) return {};
+  const { validatorOptions, transformOptions, errorHttpStatusCode, exceptionFactory, isDetailedOutputDisabled } =
+    pipe as unknown as Record<string, object>;
+  return {
+    ...transformOptions,
+    ...validatorOptions,
+    errorHttpStatusCode: Number(errorHttpStatusCode) !== HttpStatus.BAD_REQUEST,
+    exceptionFactory: String(exceptionFactory) !== String(ValidationPipe.prototype.createExceptionFactory.call(pipe)),
+    disableErrorMessages: isDetailedOutputDisabled,
+  };
+}
+
+export function serializerOptionsOf(serializer: ClassSerializerInterceptor): Properties {
+  return (serializer as unknown as { defaultOptions: Properties }).defaultOptions;
 }
 
 function dependenciesOf(type: object): InjectionToken[] {
@@ -111,6 +149,16 @@ export class NestContainer {
 
   get versioning(): VersioningOptions | undefined {
     return this.config.getVersioning();
+  }
+
+  /** Instances, or the classes of request-scoped ones. They are complete only when the app initializes. */
+  globalEnhancers(kind: 'interceptors' | 'pipes'): object[] {
+    const { config } = this;
+    const [instances, scoped] =
+      kind === 'pipes'
+        ? [config.getGlobalPipes(), config.getGlobalRequestPipes()]
+        : [config.getGlobalInterceptors(), config.getGlobalRequestInterceptors()];
+    return [...instances, ...scoped.flatMap(({ metatype }) => metatype ?? [])];
   }
 
   onVersioningEnabled(listener: () => void): void {

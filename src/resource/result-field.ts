@@ -9,6 +9,7 @@ import { enumType, textType } from '../value/simple-types.js';
 import { parseOperand, type ValueType } from '../value/value-type.js';
 import type { PathEnd } from './entity-path.js';
 import { belongsToSubtype, canCompare } from './entity-view.js';
+import { propertyValue } from './serializer.js';
 import type { ValueField, ViewField } from './view.js';
 import type { Workbench } from './workbench.js';
 
@@ -20,6 +21,8 @@ export function looseField(bench: Workbench, name: string, read: Rule, shape: Ty
   return {
     kind: 'value',
     name,
+    property: name,
+    get: (source) => propertyValue(source, name),
     read,
     joins: [],
     type,
@@ -30,13 +33,13 @@ export function looseField(bench: Workbench, name: string, read: Rule, shape: Ty
   };
 }
 
-function valueTypeOf({ looseType }: Workbench, shape: TypeShape): ValueType {
+function valueTypeOf({ serializer: { type: looseType } }: Workbench, shape: TypeShape): ValueType {
   return collectionType(shape, declaredValueType({ type: shape.type }) ?? looseType, true) ?? looseType;
 }
 
 /** A filter or a sort would give away what `when` holds back, so such a field has no column. */
 export function conditionalField(field: ViewField): ViewField {
-  const withheld = { isOptional: true, isConditional: true };
+  const withheld = { isOptional: true, isMasked: true };
   return field.kind === 'value'
     ? { ...field, ...withheld, column: undefined, toColumn: undefined, isVerbatim: false }
     : { ...field, ...withheld };
@@ -49,7 +52,13 @@ export function sharedField(bench: Workbench, one: ViewField, other: ViewField):
     one.joins.length === other.joins.length && one.joins.every((join, at) => join === other.joins[at]);
   if (one.kind === 'value' && other.kind === 'value') {
     const isAlike = JSON.stringify(one.type.schema) === JSON.stringify(other.type.schema);
-    if (isAlike && hasSameJoins && one.column === other.column && one.isVerbatim === other.isVerbatim) {
+    if (
+      isAlike &&
+      hasSameJoins &&
+      one.column === other.column &&
+      one.isVerbatim === other.isVerbatim &&
+      one.isTransformed === other.isTransformed
+    ) {
       return {
         ...one,
         read,
@@ -57,12 +66,13 @@ export function sharedField(bench: Workbench, one: ViewField, other: ViewField):
         isNullable: one.isNullable || other.isNullable,
       };
     }
-    const loose = looseField(bench, one.name, read);
+    const { show, isTransformed, isMasked, needs } = one.isTransformed ? one : other;
+    const loose = { ...looseField(bench, one.name, read), show, isTransformed, isMasked, needs };
     return isAlike ? { ...loose, type: one.type } : loose;
   }
   const targetOf = (field: ViewField): unknown =>
     field.kind === 'object' ? field.view : field.kind === 'relation' && field.relation;
-  const shared = other.isConditional ? conditionalField(one) : one;
+  const shared = other.isMasked ? conditionalField(one) : one;
   return hasSameJoins && targetOf(one) === targetOf(other) ? { ...shared, read } : undefined;
 }
 
@@ -71,7 +81,7 @@ export function columnField(
   bench: Workbench,
   assignment: Assignment,
   column: Column,
-  base: Pick<ValueField, 'name' | 'read' | 'joins' | 'isNullable'>,
+  base: Pick<ValueField, 'name' | 'property' | 'read' | 'joins' | 'isNullable'>,
 ): ValueField {
   const { options, table, undo, translate, isConverted } = assignment;
   const type = isConverted ? valueTypeOf(bench, assignment) : shownType(assignment, column);

@@ -1,6 +1,7 @@
 import type { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
+import { joinPath } from '../errors/problem.js';
 import type { Assignment } from '../mapper/assignment.js';
 import { isNestedOrRecord } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
@@ -14,7 +15,9 @@ import { fieldsByTrial } from './factory-fields.js';
 import { checkResultLimits } from './mapping-limits.js';
 import { columnField, conditionalField, isCopy, looseField, sharedField } from './result-field.js';
 import { needsOf, seesEverything } from './result-needs.js';
-import type { Need, View, ViewField } from './view.js';
+import { withSourceTransforms } from './result-transforms.js';
+import { asShown, marksOf } from './shown-field.js';
+import { fieldNamed, type Need, type View, type ViewField } from './view.js';
 import { warning } from './warning.js';
 import type { Workbench } from './workbench.js';
 
@@ -22,6 +25,7 @@ interface GrowingView extends View {
   converts: boolean;
   readonly fields: Map<string, ViewField>;
   readonly needs: Need[];
+  readonly guards: Map<string, Rule>;
 }
 
 /** Works out what a result class shows, and which columns and relations it has to be given. */
@@ -49,7 +53,15 @@ export class ResultViews {
     const needs: Need[] = [];
     const entity = place?.prefix === '' ? place.entity : undefined;
     const variants = this.variantsOf(plan, destination, entity);
-    const view = { type: plan.target, entity, isResult: true, converts: variants.length > 1, fields, needs };
+    const view = {
+      type: plan.target,
+      entity,
+      isResult: true,
+      converts: variants.length > 1,
+      fields,
+      needs,
+      guards: new Map(),
+    };
     // Registered before it is filled, since a result may contain its own kind.
     this.views.get(plan)!.set(key, view);
     if (variants.some(seesEverything)) this.opaque.add(view);
@@ -57,15 +69,29 @@ export class ResultViews {
     const hidden = variants.flatMap((variant) => this.fill(view, variant, variant !== plan, place, guard));
     for (const name of hidden) fields.delete(name);
 
-    view.converts ||= this.opaque.has(view);
+    const classes = variants.map(({ target }) => target);
+    const shown = [...fields.values()].map((field) =>
+      asShown(this.bench, field, { classes, property: field.property, isResult: true, entity: place?.entity }),
+    );
+    fields.clear();
+    for (const field of shown) fields.set(field.name, field);
+    view.converts ||= this.opaque.has(view) || shown.some(({ isTransformed }) => isTransformed);
     const isReadWhole =
       this.opaque.has(view) ||
       [...fields.values()].some((field) => field.kind === 'object' && this.opaque.has(field.view));
     if (place && isReadWhole) needs.push({ joins: [], columns: place.entity.defaultColumns });
     for (const relation of entity?.relations ?? []) {
       const read = readOf(this.bench, relation);
-      if (read && !fields.has(relation.name) && relation.embeddeds.length === 0) {
-        fields.set(relation.name, relationField(relation, read, 'foreign'));
+      if (
+        read &&
+        !fieldNamed(view, relation.name) &&
+        !fields.has(relation.shownName) &&
+        relation.embeddeds.length === 0
+      ) {
+        fields.set(
+          relation.shownName,
+          asShown(this.bench, relationField(relation, read, 'foreign'), marksOf(relation)),
+        );
       }
     }
     return view;
@@ -81,21 +107,41 @@ export class ResultViews {
       const assignment = assignments.get(name);
       const end = place && assignment?.from && followSteps(place, assignment.from);
       // Paths may fill one field from several properties, and it keeps the rules of them all.
-      const read = plan.assignments
-        .filter((other) => other !== assignment && other.to[0]!.name === name)
-        .map(({ from }) => this.readOf(plan.target, name, place && from && followSteps(place, from), guard))
+      const sources = plan.assignments.flatMap((one) =>
+        place && one.from && one.to[0]!.name === name
+          ? { plan, assignment: one, end: followSteps(place, one.from), guard }
+          : [],
+      );
+      const read = sources
+        .filter((source) => source.assignment !== assignment)
+        .map((source) => this.readOf(plan.target, name, source.end, guard))
         .reduce(both, this.readOf(plan.target, name, end, guard));
       view.converts ||= !assignment || !isCopy(assignment, end);
+      for (const source of sources) this.addGuard(view, source.end, this.bench.rules.guardOf(plan.target, name));
       if (!read) {
         hidden.push(name);
         continue;
       }
-      const field = this.fieldOf(plan, name, assignment, end, read);
+      const mapped = this.fieldOf(plan, name, assignment, end, read);
+      const field = sources.reduce((shown, source) => withSourceTransforms(this.bench, shown, source), mapped);
       if (field.kind === 'value' && field.column) view.needs.push({ joins: field.joins, columns: [field.column] });
       const shown = assignment?.options.when ? conditionalField(field) : field;
       this.add(view, isSubtype && !view.fields.has(name) ? { ...shown, isOptional: true } : shown);
     }
     return hidden;
+  }
+
+  private addGuard({ guards }: GrowingView, end: PathEnd, rule: Rule): void {
+    const [through, further] = end.joins;
+    const showsKey = end.kind === 'column' && !further && through?.keys.includes(end.column);
+    const own =
+      end.kind === 'column'
+        ? end.column.name
+        : end.kind === 'relation'
+          ? end.relation.name
+          : joinPath(end.place.prefix, end.kind === 'unmapped' ? end.name : '');
+    const path = through ? showsKey && through.name : own;
+    if (path && rule.length > 0) guards.set(path, [...(guards.get(path) ?? []), ...rule]);
   }
 
   /** Every plan that a row can be mapped by, since the mapper goes by the row's own class. */
@@ -184,7 +230,7 @@ export class ResultViews {
         ),
       );
     }
-    return read;
+    return both(read, own.read);
   }
 
   private mappedField(assignment: Assignment, end: PathEnd | undefined, read: Rule): ViewField {
@@ -196,14 +242,27 @@ export class ResultViews {
     const joins = source ? [...source.joins, ...(source.kind === 'relation' ? [source.relation] : [])] : [];
     const isMany = !!assignment.collection || joins.some((join) => join.isMany);
     // A related row may be out of the caller's scope, however required the relation is.
-    const base = { name, read, joins, isOptional: !source, isNullable: !source || joins.some((join) => !join.isMany) };
+    const base = {
+      name,
+      property: name,
+      read,
+      joins,
+      isOptional: !source,
+      isNullable: !source || joins.some((join) => !join.isMany),
+    };
 
     if (
       source?.kind === 'relation' &&
       !takesKey &&
       (type ?? source.relation.target.type) === source.relation.target.type
     ) {
-      return { ...relationField(source.relation, read, 'named'), name, joins: source.joins };
+      return {
+        ...relationField(source.relation, read, 'named'),
+        name,
+        property: name,
+        joins: source.joins,
+        isUntyped: !type,
+      };
     }
     if (source?.kind === 'embedded' && (type ?? classAt(source.place)) === classAt(source.place)) {
       return { ...base, kind: 'object', isMany, view: entityView(this.bench, source.place) };

@@ -18,7 +18,7 @@ import { failureOf } from '../repository/dialect/dialects.js';
 import { IncompleteConditions } from '../repository/find-conditions.js';
 import { guardedSubtypes, type SubtypeAccess } from '../resource/inheritance.js';
 import type { Operation } from '../resource/resource.js';
-import { type Identity, withoutRolePrefix } from './expression.js';
+import { type Identity, type Side, withoutRolePrefix } from './expression.js';
 import type { HttpRequest, OperationName, RequestInfo, RestzillaUser, RowScope } from './request-info.js';
 import type { Check, Permission, Rule } from './rule.js';
 import { type Scope, toScope, WHOLE_TABLE } from './scope.js';
@@ -30,22 +30,46 @@ class Undecided {
   constructor(readonly decision: Promise<unknown>) {}
 }
 
+export function userOf(request: HttpRequest): RestzillaUser | undefined {
+  // Fastify gives middleware the raw request.
+  return request.user || (request.raw as Partial<HttpRequest> | undefined)?.user || undefined;
+}
+
 /**
  * What the sender of one request may do. Each rule and scope is asked once, and only if the request needs it.
  * Since they may be asynchronous, code that consults them runs inside `decide`.
  */
 export class Caller implements Identity {
   readonly info: RequestInfo;
+  /** Something has asked who calls. Until then, the answer is the same for everyone. */
+  wasConsulted = false;
+  private shared?: RequestInfo;
   private answers?: Map<Question, unknown>;
   private roles?: ReadonlySet<string>;
+  private groups?: readonly string[];
 
   constructor(
     readonly operation: Operation,
     request: HttpRequest,
   ) {
-    // Fastify gives middleware the raw request.
-    const user = request.user || (request.raw as Partial<HttpRequest> | undefined)?.user || undefined;
-    this.info = { user, request, operation: operation.name };
+    this.info = { user: userOf(request), request, operation: operation.name };
+  }
+
+  /** `info` for the app's own code. Reading who calls makes the answer depend on them. */
+  get context(): RequestInfo {
+    const consult = (): RequestInfo => {
+      this.wasConsulted = true;
+      return this.info;
+    };
+    return (this.shared ??= {
+      get user() {
+        return consult().user;
+      },
+      get request() {
+        return consult().request;
+      },
+      operation: this.info.operation,
+    });
   }
 
   get isAuthenticated(): boolean {
@@ -57,6 +81,11 @@ export class Caller implements Identity {
     const given: unknown[] = this.roles || !user ? [] : [this.operation.resource.catalog.settings.roles(user)].flat();
     this.roles ??= new Set(given.filter((name) => typeof name === 'string').map(withoutRolePrefix));
     return this.roles.has(role);
+  }
+
+  groupsFor(side: Side): readonly string[] {
+    this.groups ??= this.askGroups();
+    return side === 'read' ? [...this.groups, ...this.operation.serializedGroups] : this.groups;
   }
 
   /** Runs a step that has no side effects, again after each asynchronous rule or scope that it meets. */
@@ -151,6 +180,20 @@ export class Caller implements Identity {
     return allOf(...conditions);
   }
 
+  /** A function that throws, as `user.roles` does with no user, gives no group. */
+  private askGroups(): readonly string[] {
+    const { groups } = this.operation.resource.catalog.settings;
+    if (!groups) return [];
+    this.wasConsulted = true;
+    try {
+      const given = groups(this.info);
+      if (isThenable(given)) throw new TypeError('The "groups" option has to give its groups at once, not a promise.');
+      return [given ?? []].flat();
+    } catch (error) {
+      return this.noteFailure(error) ?? [];
+    }
+  }
+
   private withinSubtypes(scope: Scope, entity: EntityModel, name: OperationName): Scope {
     const condition = this.subtypeCondition(entity, name);
     return condition === EVERY_ROW
@@ -181,6 +224,7 @@ export class Caller implements Identity {
 
   private ask<T>(question: Question, consult: () => unknown, interpret: (answer: unknown) => T): T {
     const answers = (this.answers ??= new Map());
+    this.wasConsulted = true;
     if (answers.has(question)) return answers.get(question) as T;
     const record = (answer: unknown): T => answers.set(question, interpret(answer)).get(question) as T;
     let answer: unknown;

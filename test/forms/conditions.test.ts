@@ -1,3 +1,4 @@
+import { Transform } from 'class-transformer';
 import { Mapping, type MappingScope, type RequestInfo, RestField, RestResource } from 'restzilla';
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
@@ -25,6 +26,7 @@ class WorkerResult {
   id!: number;
   name!: string;
   @Mapping({ when: isListed }) phone?: string | null;
+  @Mapping({ when: isListed }) badge?: string;
   @Mapping({ when: () => true }) salary?: number;
   @Mapping({ when: isListed, type: () => TeamResult }) team?: TeamResult;
   @Mapping({ when: isListed, path: 'team' }) teamId?: number;
@@ -45,14 +47,15 @@ class Worker {
   @Column() name!: string;
   @Column() isListed!: boolean;
   @Column({ type: 'varchar', nullable: true }) phone!: string | null;
+  @Transform(({ value }) => `${value[0]}**`, { toPlainOnly: true }) @Column({ default: 'B12' }) badge!: string;
   @Column({ default: 0 }) level!: number;
   @RestField({ read: "hasRole('BOSS')", write: "hasRole('BOSS')" }) @Column({ default: 10 }) salary!: number;
   @ManyToOne(() => Team) team!: Team;
 }
 
 const [boss, guest] = [as({ roles: ['BOSS'] }), as({ roles: [] })];
-const ada = { id: 1, name: 'Ada', isListed: true, phone: '1', level: 7, salary: 10 };
-const bo = { id: 2, name: 'Bo', isListed: false, phone: '2', level: 7, salary: 10 };
+const ada = { id: 1, name: 'Ada', isListed: true, phone: '1', badge: 'B12', level: 7, salary: 10 };
+const bo = { id: 2, name: 'Bo', isListed: false, phone: '2', badge: 'B12', level: 7, salary: 10 };
 
 describeApp('when on a route', { entities: [Team, Worker] }, (app) => {
   beforeEach(async () => {
@@ -67,7 +70,7 @@ describeApp('when on a route', { entities: [Team, Worker] }, (app) => {
   it('goes by a column that the result does not show, and keeps the read rules', async () => {
     const team = { title: 'Core' };
     expectAnswer(await app.http.get('/worker').set(guest), 200, [
-      { id: 1, name: 'Ada', phone: '1', team, teamId: 1, teamRow: { id: 1, ...team } },
+      { id: 1, name: 'Ada', phone: '1', badge: 'B**', team, teamId: 1, teamRow: { id: 1, ...team } },
       { id: 2, name: 'Bo' },
     ]);
     expectAnswer(await app.http.get('/worker/2').set(boss), 200, { id: 2, name: 'Bo', salary: 10 });
@@ -77,7 +80,7 @@ describeApp('when on a route', { entities: [Team, Worker] }, (app) => {
     'lets no %s tell what it holds back',
     async (query) => {
       const response = await app.http.get(`/worker?${query}`).expect(400);
-      expect(response.body.detail).toContain('which is not shown for every row');
+      expect(response.body.detail).toContain('cannot be filtered or sorted on');
     },
   );
 
@@ -97,8 +100,8 @@ describeApp('when on a route', { entities: [Team, Worker] }, (app) => {
       .send({ ...body, isListed: true })
       .expect(201);
     expect((await stored(app, Worker)).slice(2)).toEqual([
-      { ...body, id: 3, phone: null, level: 5, salary: 10 },
-      { ...body, id: 4, isListed: true, salary: 10 },
+      { ...body, id: 3, phone: null, badge: 'B12', level: 5, salary: 10 },
+      { ...body, id: 4, isListed: true, badge: 'B12', salary: 10 },
     ]);
   });
 

@@ -67,7 +67,7 @@ describeApp(
         { name: 'Rex', breed: 'pug', ...shown },
         { name: 'Tom', ...shown },
       ]);
-      expect(app.logs.warn).toEqual([]);
+      expect(app.logs.warn.join()).not.toContain('cannot be constructed');
     });
   },
 );
