@@ -16,6 +16,7 @@ const MAPPER_VALUES = [
   'MappingError',
   'MapsFrom',
   'MapsTo',
+  'plainObject',
 ];
 const MAPPER_TYPES = [
   'Converter',

@@ -147,6 +147,7 @@ function searchProblem(
 ): string | undefined {
   const field = fieldNamed(view, name!);
   if (!field) return `which its list does not show.${didYouMean(name!, view.fields.keys())}`;
+  if (field.isMasked && !field.isTransformed) return 'which has a when. Search another field.';
   if (field.kind === 'value') {
     return rest.length === 0 && field.toColumn && field.isVerbatim && isSearchable(field.column!)
       ? undefined

@@ -17,6 +17,7 @@ import { embeddedAt, followPath, followSteps, type PathEnd, type Place, rootOf }
 import { classAt, marksAt, namesAt } from './entity-view.js';
 import { asValidated, formValueType } from './form-value-type.js';
 import { type Input, type InputField, type InputObject, leavesOf } from './input.js';
+import { checkFormLimits } from './mapping-limits.js';
 import type { InputType } from './options.js';
 import { SchemaForms } from './schema-form.js';
 import { nameIn } from './shown-field.js';
@@ -109,6 +110,7 @@ export class Inputs {
 
   /** Without a plan and a place, it is a class inside a document. */
   private formObject(type: Class, plan: Plan | undefined, place: Place | undefined, outer: Outer): InputObject {
+    checkFormLimits(this.bench, type, plan);
     const closed = new Map<string, Column | undefined>();
     const fields = [...this.bench.planner.shapes.of(type).fields.values()].flatMap((shape): InputField[] => {
       const readers = (plan?.assignments ?? []).filter(

@@ -30,7 +30,7 @@ export function withSourceTransforms(bench: Workbench, field: ViewField, source:
   const marks = marksAtEnd(source);
   if (!marks || declaredRestFields(plan.target).has(field.property)) return field;
   if (field.kind === 'value' && field.isVerbatim && end.kind === 'column') {
-    return asCopied(bench, field, marks, hasHooks(plan));
+    return asCopied(bench, field, marks, hasHooks(plan) || !!assignment.options.when);
   }
 
   const isMasked =

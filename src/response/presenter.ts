@@ -2,7 +2,8 @@ import { HttpException } from '@nestjs/common';
 import { rowsAlong } from '../entity/relation.js';
 import { Problem } from '../errors/problem.js';
 import type { Properties } from '../mapper/class.js';
-import { MappingError } from '../mapper/errors.js';
+import { CodeFailure, MappingError } from '../mapper/errors.js';
+import type { RouteOptions } from '../mapper/run.js';
 import type { View } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
 import { shownName } from '../transformer/metadata.js';
@@ -127,12 +128,11 @@ async function mapToResults(caller: Caller, view: View, rows: readonly object[])
     return rows.map((row) => (isBlank(row) ? blankResult(view, row) : results.shift()!));
   }
   try {
-    return (await caller.operation.resource.catalog.mapper.mapAllAsync(rows, view.type, {
-      context: caller.context,
-    })) as object[];
+    const options: RouteOptions = { context: caller.context, isResponse: true };
+    return (await caller.operation.resource.catalog.mapper.mapAllAsync(rows, view.type, options)) as object[];
   } catch (error) {
     if (!(error instanceof MappingError)) throw error;
-    if (error.cause instanceof HttpException) throw error.cause;
+    if (error instanceof CodeFailure || error.cause instanceof HttpException) throw error.cause;
     const field = error.path.replace(/^\[\d+\]\.?/, '').replace(/^[^.[]+/, (name) => shownName(view.type, name));
     throw new Problem(
       'mapping_failed',
