@@ -15,7 +15,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // Loading Nest and TypeORM takes longer than most files' tests, so workers are reused and reset between files.
     isolate: false,
-    setupFiles: ['reflect-metadata', 'test/support/fresh-state.ts'],
+    setupFiles: ['test/support/fresh-state.ts'],
     globalSetup: ['test/support/announce-databases.ts'],
     // Tests mostly wait for databases, and each worker takes some of their connections.
     maxWorkers: Math.min(4, Math.max(2, availableParallelism())),

@@ -1,12 +1,11 @@
-import { execFile, fork } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { mkdir, mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import supertest from 'supertest';
 import type { DataSourceOptions } from 'typeorm';
+import { transformWithOxc } from 'vite';
 import { afterAll, onTestFinished } from 'vitest';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -18,8 +17,16 @@ async function compileApp(): Promise<string> {
   // A package can import itself by name, which leads the app's imports to the compiled source.
   const manifest = { name: 'restzilla', type: 'module', exports: './src/index.js' };
   await writeFile(join(folder, 'package.json'), JSON.stringify(manifest));
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  await promisify(execFile)(process.execPath, [tsc, '-p', join(root, 'test/faults/app'), '--outDir', folder]);
+  for (const part of ['src', 'test/faults/app']) {
+    const names = await readdir(join(root, part), { recursive: true });
+    for (const name of names.filter((name) => name.endsWith('.ts'))) {
+      const [source, target] = [join(root, part, name), join(folder, part, name.replace(/ts$/, 'js'))];
+      // The compiler that Vitest uses for every other test. tsc takes seconds for this.
+      const { code } = await transformWithOxc(await readFile(source, 'utf8'), source, { sourcemap: false });
+      await mkdir(dirname(target), { recursive: true });
+      await writeFile(target, code);
+    }
+  }
   return folder;
 }
 

@@ -34,7 +34,9 @@ function translate(schema: Schema, reading: Reading): Schema {
 
 /** A function that lists where a value departs from a schema of the document. */
 export function schemaChecker(document: ApiDocument, reading: Reading = {}) {
-  const ajv = formats.default(new Ajv({ strict: false, inlineRefs: false, formats: { decimal: true } }));
+  // Optimizing a validator costs more than its few uses save.
+  const code = { optimize: false };
+  const ajv = formats.default(new Ajv({ strict: false, inlineRefs: false, code, formats: { decimal: true } }));
   for (const [name, schema] of Object.entries(document.schemas)) ajv.addSchema(translate(schema, reading), name);
   const translated = new Map<Schema, Schema>();
   return (schema: Schema, value: unknown): string[] => {

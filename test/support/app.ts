@@ -1,3 +1,4 @@
+import { Agent } from 'node:http';
 import type { INestApplication, LoggerService, ModuleMetadata } from '@nestjs/common';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
@@ -42,6 +43,14 @@ class QueryRecorder extends AbstractLogger {
   protected writeLog() {}
 }
 
+/** Left alone, supertest opens a connection for each request. */
+function clientOf(url: string, agent: Agent) {
+  const client = supertest(url);
+  for (const [method, start] of Object.entries(client))
+    Object.assign(client, { [method]: (path: string) => start(path).agent(agent) });
+  return client;
+}
+
 export async function startApp(target: Target, setup: AppSetup) {
   const database = await createDatabase(target.database);
   const recorder = new QueryRecorder();
@@ -59,7 +68,9 @@ export async function startApp(target: Target, setup: AppSetup) {
     ...setup.dataSource,
   } as DataSourceOptions);
   let app: INestApplication | undefined;
+  const agent = new Agent({ keepAlive: true });
   const close = async () => {
+    agent.destroy();
     await app?.close();
     if (dataSource.isInitialized) await dataSource.destroy();
     await database.drop();
@@ -86,6 +97,8 @@ export async function startApp(target: Target, setup: AppSetup) {
         return true;
       },
     });
+    // A server that ends an idle connection can cross with the next request on it.
+    app.getHttpServer().keepAliveTimeout = 0;
     await setup.configure?.(app);
     await app.listen(0, '127.0.0.1');
   } catch (error) {
@@ -98,7 +111,7 @@ export async function startApp(target: Target, setup: AppSetup) {
   return {
     nest,
     url,
-    http: supertest(url),
+    http: clientOf(url, agent),
     dataSource,
     logs,
     close,
@@ -123,10 +136,11 @@ async function emptyTables(dataSource: DataSource, database: DatabaseName) {
       .join('.'),
   );
   const deletes = names.map((name) => `DELETE FROM ${name}`);
+  const truncations = names.map((name) => `TRUNCATE ${name};`).join(' ');
   const counted = tables.some((m) => m.columns.some((column) => column.generationStrategy === 'increment'));
   const statements = {
     postgres: [`TRUNCATE ${names.join(', ')} RESTART IDENTITY CASCADE`],
-    mariadb: ['SET FOREIGN_KEY_CHECKS = 0', ...names.map((name) => `TRUNCATE ${name}`), 'SET FOREIGN_KEY_CHECKS = 1'],
+    mariadb: [`BEGIN NOT ATOMIC SET FOREIGN_KEY_CHECKS = 0; ${truncations} SET FOREIGN_KEY_CHECKS = 1; END`],
     sqlite: [
       'PRAGMA foreign_keys = OFF',
       ...deletes,

@@ -10,6 +10,8 @@ export function createProgram(modules: Record<string, string>, overrides: ts.Com
   const options = { ...ts.parseJsonConfigFileContent(config, ts.sys, root).options, types: [], ...overrides };
   const files = new Map(Object.entries(modules).map(([name, text]) => [pathOf(name), text]));
   const host = ts.createCompilerHost(options);
+  // As tsc does. The comments of the libraries take much of the time to parse them.
+  host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
   host.readFile = (path) => files.get(path) ?? ts.sys.readFile(path);
   return ts.createProgram([...files.keys()], options, host);
 }

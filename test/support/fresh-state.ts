@@ -1,4 +1,6 @@
 // Runs before each test file. A worker keeps its packages loaded, so this undoes what the file before left in them.
+// Not in `setupFiles`, whose entries run again for each file: every copy would slow down each look-up of metadata.
+import 'reflect-metadata';
 import { Logger } from '@nestjs/common';
 // @ts-expect-error The package ships the types of this file under another path.
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
