@@ -1,67 +1,17 @@
-import { type INestApplication, Module } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
-import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import { TypeOrmModule } from '@nestjs/typeorm';
-import { randomBytes } from 'node:crypto';
 import { RestzillaModule } from 'restzilla';
-import { DataSource } from 'typeorm';
 import { Product } from './product.entity.js';
 import { ProductService, Slugs } from './product.service.js';
+import { serve, type Served } from './serve.js';
 import { Team } from './team.entity.js';
 import { UserController } from './user.controller.js';
 import { User } from './user.entity.js';
 
-export interface Shop {
-  readonly url: string;
-  /** The warnings and errors that the app has logged. */
-  readonly complaints: readonly string[];
-  stop(): Promise<void>;
-}
+export type Shop = Served;
 
-async function administer(sql: string): Promise<void> {
-  const admin = await new DataSource({ type: 'postgres', url: process.env.POSTGRES_URL }).initialize();
-  await admin.query(sql).finally(() => admin.destroy());
-}
-
-/** Runs the app on a database of its own. */
-export async function startShop(): Promise<Shop> {
-  const database = `restzilla_${randomBytes(6).toString('hex')}`;
-  const url = new URL(process.env.POSTGRES_URL!);
-  url.pathname = database;
-
-  @Module({
-    imports: [
-      RestzillaModule.forRoot(),
-      TypeOrmModule.forRoot({
-        type: 'postgres',
-        url: url.href,
-        entities: [User, Team, Product],
-        synchronize: true,
-        retryAttempts: 0,
-      }),
-    ],
+export function startShop(): Promise<Shop> {
+  return serve([User, Team, Product], {
+    imports: [RestzillaModule.forRoot()],
     controllers: [UserController],
     providers: [ProductService, Slugs],
-  })
-  class AppModule {}
-
-  const complaints: string[] = [];
-  const complain = (message: unknown) => complaints.push(String((message as Error).stack ?? message));
-  let app: INestApplication | undefined;
-  const stop = async () => {
-    await app?.close();
-    await administer(`DROP DATABASE ${database} WITH (FORCE)`);
-  };
-
-  await administer(`CREATE DATABASE ${database}`);
-  try {
-    const logger = { log() {}, warn: complain, error: complain };
-    const created = (app = await NestFactory.create(AppModule, { abortOnError: false, logger }));
-    SwaggerModule.setup('docs', created, SwaggerModule.createDocument(created, new DocumentBuilder().build()));
-    await created.listen(0, '127.0.0.1');
-    return { url: await created.getUrl(), complaints, stop };
-  } catch (error) {
-    await stop();
-    throw error;
-  }
+  });
 }
