@@ -9,8 +9,8 @@ import { type FilledForm, mapForms } from './form-mapping.js';
 import { planLeftOut } from './left-out.js';
 import { link } from './links.js';
 import { loadCurrent } from './related-rows.js';
-import { leavesScope, saveEdit, isChanged } from './save.js';
-import { prepareValues, screenValues } from './values.js';
+import { isChanged, leavesScope, saveEdits } from './save.js';
+import { checkKey, prepareValues, screenValues } from './values.js';
 
 /** Applies the bodies to their rows and, if all are valid, saves those that have changed. Gives what the service gave. */
 export async function writeEdits(editing: Editing, edits: readonly Edit[]): Promise<object[]> {
@@ -18,10 +18,10 @@ export async function writeEdits(editing: Editing, edits: readonly Edit[]): Prom
   if (editing.errors.length > 0) throw validationProblem(editing.errors);
   if (!edits.every(({ scope, row }) => hasStamps(scope, row))) throw leavesScope(editing.caller);
   for (const write of editing.before) await write();
-  const saved: object[] = [];
-  for (const edit of edits) saved.push(isChanged(edit) ? await saveEdit(edit) : edit.row);
+  const changed = edits.filter(isChanged);
+  const saved = new Map((await saveEdits(changed)).map((row, index) => [changed[index], row]));
   for (const write of editing.after) await write();
-  return saved;
+  return edits.map((edit) => saved.get(edit) ?? edit.row);
 }
 
 /** Each stage takes all rows at once, so that a relation costs one query however many rows there are. */
@@ -57,6 +57,7 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
     }
   }
   await linkForeignKeys(editing, edits);
+  for (const edit of edits) checkKey(editing, edit);
 }
 
 function editRelation(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {

@@ -9,7 +9,7 @@ import { fieldNamed, type View } from '../resource/view.js';
 import { WHOLE_TABLE } from '../security/scope.js';
 import { tryParse } from '../value/value-type.js';
 import { type Match, matchChildren, OTHER_PARENT, placeStrangers } from './child-matches.js';
-import { type Child, dropChild, scheduleChildren } from './child-writes.js';
+import { type Child, dropChildren, scheduleChildren } from './child-writes.js';
 import type { Edit, Editing } from './edit.js';
 import { type Body, readDrafts } from './read-drafts.js';
 import { loadCurrent, readItems, requireReadable, visibleRows } from './related-rows.js';
@@ -79,8 +79,8 @@ async function settleFamily(
     editing.errors.push({ field: fieldOf(parent.draft, field), message: 'cannot be replaced' });
   }
 
-  const all = [...rows, ...hidden];
-  for (const row of dropped) if (await dropChild(editing, parent, field, row)) all.push(row);
+  const staying = dropped.length > 0 && (await dropChildren(editing, parent, field, dropped)) ? dropped : [];
+  const all = [...rows, ...hidden, ...staying];
   if (relation.isMany) relation.set(parent.row, all);
   else if (relation.isOwner) relation.link(parent.row, all[0] ?? null);
   else relation.set(parent.row, rows.size > 0 ? all[0] : undefined);

@@ -3,13 +3,16 @@ import type { EntityModel } from '../entity/entity-model.js';
 import { joinPath, Problem, type ProblemCode, validationProblem } from '../errors/problem.js';
 import type { Failure } from '../repository/dialect/dialect.js';
 import { failureOf } from '../repository/dialect/dialects.js';
-import { MissingValue } from '../repository/row-writer.js';
+import { refusedColumns } from '../repository/statement.js';
+import { MissingValue } from '../repository/write/row-writer.js';
+import { MisplacedNode } from '../repository/write/tree.js';
 import { type Draft, fieldOf } from '../request/draft.js';
-import { columnsOf, isRequiredColumn } from '../resource/input.js';
+import { columnsOf, isRequiredColumn, type Leaf } from '../resource/input.js';
 import { MISSING_ROW } from './links.js';
 
 /** What a client is told about a database error. It names fields of the body, and never shows SQL or a value. */
 export function databaseProblem(error: unknown, entity: EntityModel, draft?: Draft, row?: object): Problem | undefined {
+  if (error instanceof MisplacedNode) return misplacement(error, draft);
   // A database stops at the first missing value, and a listener that reads one fails before that.
   const missing = row
     ? entity.columns.filter((column) => isRequiredColumn(column) && (column.get(row) ?? null) === null)
@@ -21,7 +24,7 @@ export function databaseProblem(error: unknown, entity: EntityModel, draft?: Dra
   );
   if (!failure) return undefined;
   const fields = draft
-    ? fieldsOf(failure, entity, draft, failure.kind === 'notNull' ? missing : suspects(failure, draft))
+    ? fieldsOf(failure, entity, draft, failure.kind === 'notNull' ? missing : suspects(failure, draft, error as Error))
     : [];
   const problem = (code: ProblemCode, message: string, general: string): Problem => {
     const detail = fields.length > 0 ? `${fields.map((field) => `"${field}"`).join(' with ')} ${message}.` : general;
@@ -76,11 +79,18 @@ function failureIn(error: unknown, { database }: EntityModel, lacksField: boolea
   return error instanceof TypeError && lacksField ? { kind: 'notNull' } : failureOf(error, database.dialect);
 }
 
-/** PostgreSQL does not say which value it refuses, but only a few types go to it unchecked. */
-function suspects({ kind, columns }: Failure, { sent }: Draft): Column[] {
-  return kind === 'badValue' && !columns
-    ? [...sent.keys()].flatMap(columnsOf).filter(({ stored }) => stored.kind === 'other')
-    : [];
+function misplacement({ relation, reason }: MisplacedNode, draft: Draft | undefined): Problem {
+  const setsParent = (leaf: Leaf): boolean => columnsOf(leaf).some(({ sql }) => sql === relation.sourceColumns[0]!.sql);
+  const leaf = draft && [...draft.sent.keys(), ...draft.input.leaves].find(setsParent);
+  const field = leaf ? fieldOf(draft, leaf) : joinPath(draft?.at ?? '', relation.shownName);
+  return validationProblem([{ field, message: reason }]);
+}
+
+/** A database does not always say which value it refuses, but only a few types go to it unchecked. */
+function suspects({ kind, columns }: Failure, { sent }: Draft, error: Error): Column[] {
+  if (kind !== 'badValue' || columns) return [];
+  const refused = refusedColumns.get(error);
+  return refused ? [refused] : [...sent.keys()].flatMap(columnsOf).filter(({ element }) => element.kind === 'other');
 }
 
 function fieldsOf(failure: Failure, entity: EntityModel, draft: Draft, others: readonly Column[]): string[] {

@@ -1,7 +1,7 @@
 import type { EntityModel } from '../entity/entity-model.js';
 import type { Relation } from '../entity/relation.js';
 import type { FieldError } from '../errors/problem.js';
-import type { NestedWrite } from '../repository/planned-save.js';
+import type { NestedWrite } from '../repository/write/save-plan.js';
 import type { Draft } from '../request/draft.js';
 import type { Leaf } from '../resource/input.js';
 import type { View } from '../resource/view.js';
@@ -29,8 +29,8 @@ export interface Edit {
   readonly relinked: Map<Relation, object | null>;
   /** Fields that were left out and take a default or keep their value, so that their validators have nothing to check. */
   readonly exempt: Set<Leaf>;
-  /** Children were dropped from it. */
-  hasDrops?: boolean;
+  /** The children that are dropped from it, each by the text of its key. */
+  readonly dropped: Map<Relation, ReadonlySet<string>>;
 }
 
 /** What all edits of one request share. */

@@ -1,6 +1,6 @@
 import { identify, isComplete, type Key, keyIn } from '../entity/column.js';
 import type { Relation } from '../entity/relation.js';
-import { alignForeignKeys } from '../repository/planned-save.js';
+import { alignForeignKeys } from '../repository/write/save-plan.js';
 import { fieldOf } from '../request/draft.js';
 import type { Leaf } from '../resource/input.js';
 import type { Caller } from '../security/caller.js';
@@ -79,7 +79,7 @@ export function isGuardedByForeignKey(
     !target.discriminator &&
     (!reading || (reading.rule.length === 0 && !reading.resource.scope)) &&
     sourceColumns.every((column) =>
-      entity.database.hasForeignKey(entity.metadata.tableName, column.metadata.databaseName),
+      entity.database.hasForeignKey(entity.metadata.tablePath, column.metadata.databaseName, target.metadata.tablePath),
     )
   );
 }

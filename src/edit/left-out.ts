@@ -1,6 +1,6 @@
 import { type Column, keyIn } from '../entity/column.js';
 import { isWithin } from '../mapper/dotted-path.js';
-import { readDefaults } from '../repository/row-writer.js';
+import { readDefaults } from '../repository/write/defaults.js';
 import { fieldOf, isKept } from '../request/draft.js';
 import { belongsToSubtype } from '../resource/entity-view.js';
 import { relationsOver } from '../resource/field-rules.js';
@@ -86,6 +86,6 @@ export async function fillLeftOut(editing: Editing, edit: Edit, leaves: readonly
     }
   }
   if (!previous || defaulted.size === 0) return;
-  const defaults = await readDefaults(entity, [...defaulted]);
+  const defaults = await readDefaults([...defaulted]);
   [...defaulted].forEach((column, index) => column.set(row, defaults[index]));
 }

@@ -1,5 +1,6 @@
 import { byKey, type Column, identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
+import { noteLinked } from '../entity/snapshot.js';
 import { allOf, rowsOf } from '../repository/condition.js';
 import { readByKeys } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
@@ -110,6 +111,7 @@ export async function resolveLinks(
     options,
     keys,
   );
+  for (const row of rows) if (row) noteLinked(relation, row);
   wanted.forEach(({ at, use }, index) =>
     rows[index] ? use(rows[index]) : errors.push({ field: at, message: MISSING_ROW }),
   );

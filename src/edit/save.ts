@@ -1,14 +1,16 @@
-import type { Key } from '../entity/column.js';
+import { keyIn } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { hasChanges } from '../entity/snapshot.js';
 import { isLazyState } from '../entity/typeorm-internals.js';
 import type { Properties } from '../mapper/class.js';
 import { EVERY_ROW } from '../repository/condition.js';
-import { savePlans } from '../repository/planned-save.js';
 import { readByKeys } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
+import { insertTogether } from '../repository/write/insert-together.js';
+import { type Afterwards, savePlans } from '../repository/write/save-plan.js';
 import type { Caller } from '../security/caller.js';
 import type { Scope } from '../security/scope.js';
+import { isStock } from '../service/default-crud.service.js';
 import { databaseProblem } from './database-problem.js';
 import type { Edit } from './edit.js';
 
@@ -22,13 +24,43 @@ function isTouched({ entity, row, previous, draft }: Edit): boolean {
 
 export function isChanged(edit: Edit): boolean {
   const { entity, row, previous } = edit;
-  return !previous || edit.nested.length > 0 || !!edit.hasDrops || hasChanges(entity, row, previous) || isTouched(edit);
+  return (
+    !previous || edit.nested.length > 0 || edit.dropped.size > 0 || hasChanges(entity, row, previous) || isTouched(edit)
+  );
 }
 
-/** Hands the row to its service, and gives what the service gives. */
-export async function saveEdit(edit: Edit): Promise<object> {
-  const { row, previous, nested, service, hasDrops } = edit;
-  savePlans.set(row, { previous, nested, hasDrops, isTouched: isTouched(edit) });
+/** Hands the rows to their services, and gives what those give. New rows that no override would see go together. */
+export async function saveEdits(edits: readonly Edit[], afterwards?: Afterwards): Promise<object[]> {
+  const saved: object[] = [];
+  for (const run of runsOf(edits)) {
+    const areInserted = await insertTogether(run[0]!.entity, run, afterwards);
+    for (const edit of run) saved.push(areInserted ? edit.row : await saveEdit(edit, afterwards));
+  }
+  return saved;
+}
+
+function runsOf(edits: readonly Edit[]): Edit[][] {
+  const isPlainInsert = ({ previous, service }: Edit): boolean => !previous && isStock(service, 'create');
+  const runs: Edit[][] = [];
+  for (const edit of edits) {
+    const [first] = runs.at(-1) ?? [];
+    if (first?.entity === edit.entity && isPlainInsert(first) && isPlainInsert(edit)) runs.at(-1)!.push(edit);
+    else runs.push([edit]);
+  }
+  return runs;
+}
+
+async function saveEdit(edit: Edit, afterwards?: Afterwards): Promise<object> {
+  const { row, previous, nested, service, dropped } = edit;
+  // An override counts on the row's listeners having run when `super` returns.
+  const canWait = isStock(service, previous ? 'update' : 'create');
+  savePlans.set(row, {
+    previous,
+    nested,
+    dropped,
+    isTouched: isTouched(edit),
+    afterwards: canWait ? afterwards : undefined,
+  });
   try {
     return (await (previous ? service.update(row, previous) : service.create(row))) ?? row;
   } catch (error) {
@@ -44,8 +76,9 @@ export async function requireInScope(
   caller: Caller,
   entity: EntityModel,
   { condition }: Scope,
-  keys: readonly Key[],
+  rows: readonly object[],
 ): Promise<void> {
   if (condition === EVERY_ROW) return;
+  const keys = rows.map((row) => keyIn(row, entity.keys));
   if ((await readByKeys(Selection.flat(entity), keys, condition)).includes(undefined)) throw leavesScope(caller);
 }

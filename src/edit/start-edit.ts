@@ -25,6 +25,7 @@ export function startEdit(editing: Editing, draft: Draft, stored: object | undef
     row,
     previous: stored && snapshot(entity, stored),
     nested: [],
+    dropped: new Map(),
     relinked: new Map(),
     exempt: new Set(),
   };

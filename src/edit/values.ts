@@ -5,7 +5,8 @@ import { EVERY_ROW } from '../repository/condition.js';
 import { readByKeys } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import { fieldOf } from '../request/draft.js';
-import type { Leaf } from '../resource/input.js';
+import { unreachableKeys } from '../request/keys.js';
+import { columnsOf, type Leaf } from '../resource/input.js';
 import { mergePatch, plainJson } from '../value/json-types.js';
 import type { Edit, Editing } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
@@ -97,4 +98,18 @@ export async function prepareValues(
   await fillLeftOut(editing, edit, leftOut);
   await validateEdit(editing, edit, row, () => previous!);
   return undefined;
+}
+
+/** A new row has to be reachable by its URL, if it has one. */
+export function checkKey({ caller, errors }: Editing, { entity, row, previous, parent, draft }: Edit): void {
+  if (previous || (parent && !caller.operationOn(entity))) return;
+  for (const key of unreachableKeys(entity, row)) {
+    // What a body leaves out may be an initializer, for a listener to replace.
+    const leaf = [...draft.sent.keys()].find((sent) => columnsOf(sent).some(({ sql }) => sql === key.sql));
+    if (leaf)
+      errors.push({
+        field: fieldOf(draft, leaf),
+        message: 'must not be empty, "." or "..", since it is part of a URL',
+      });
+  }
 }

@@ -1,20 +1,29 @@
+import { getMetadataStorage } from 'class-validator';
 import type { Driver, ValueTransformer } from 'typeorm';
 import { readMetadata } from '../mapper/class-shape.js';
 import { type Class, classOf, isClass } from '../mapper/class.js';
 import type { Dialect } from '../repository/dialect/dialect.js';
+import { unknownColumnType } from '../value/database-text.js';
 import { declaredValueType } from '../value/declared-type.js';
-import { arrayType, jsonType, otherType, simpleArrayType, unknownType } from '../value/json-types.js';
+import { arrayType, jsonType, simpleArrayType, unknownType } from '../value/json-types.js';
 import { bigintType, decimalType, floatType, integerBetween, integerType } from '../value/number-types.js';
-import { binaryType, booleanType, enumType, textType, uuidType } from '../value/simple-types.js';
+import { binaryType, booleanType, enumType, flagType, textType, uuidType } from '../value/simple-types.js';
 import { dateType, timestampType, timeType } from '../value/time-types.js';
-import { InvalidValue, parseOperand, refuse, toJson, type ValueKind, type ValueType } from '../value/value-type.js';
+import {
+  InvalidValue,
+  parseOperand,
+  refuse,
+  statedExample,
+  toJson,
+  type ValueKind,
+  type ValueType,
+} from '../value/value-type.js';
 import type { ColumnMetadata } from './typeorm-internals.js';
 
 const INTEGER_BITS: Readonly<Record<string, number>> = {
   tinyint: 8,
   smallint: 16,
   int2: 16,
-
   mediumint: 24,
   int: 32,
   integer: 32,
@@ -40,7 +49,7 @@ export function withPropertyType(column: ColumnMetadata): ColumnMetadata {
     : column;
 }
 
-function reflectedClass({ target, propertyName }: ColumnMetadata): Class | undefined {
+export function reflectedClass({ target, propertyName }: ColumnMetadata): Class | undefined {
   return isClass(target) ? readMetadata<Class>('design:type', target.prototype as object, propertyName) : undefined;
 }
 
@@ -51,7 +60,8 @@ export function storedType(column: ColumnMetadata, driver: Driver, dialect: Dial
   return column.isArray ? arrayType(element, !column.enum) : element;
 }
 
-function elementType(column: ColumnMetadata, driver: Driver, dialect: Dialect): ValueType {
+/** The type of one value, also where the column holds an array of them. */
+export function elementType(column: ColumnMetadata, driver: Driver, dialect: Dialect): ValueType {
   const { type, unsigned, precision } = column;
   if (type === Boolean || type === 'boolean' || type === 'bool') return booleanType;
   if (type === 'uuid' || column.generationStrategy === 'uuid') return uuidType;
@@ -62,6 +72,8 @@ function elementType(column: ColumnMetadata, driver: Driver, dialect: Dialect): 
 
   const name = type === 'bigint' ? type : driver.normalizeType(column);
   const length = Number(driver.getColumnLength(column as never)) || undefined;
+  const own = dialect.ownType(name, column, driver);
+  if (own) return own;
   if (name === 'year') return integerBetween(1901, 2155);
   if (INTEGER_BITS[name]) return integerType(INTEGER_BITS[name], unsigned);
   if (/^(bigint|int8|unsigned big int)$/.test(name)) return bigintType(unsigned, dialect.holdsNumbersAsDoubles);
@@ -76,7 +88,7 @@ function elementType(column: ColumnMetadata, driver: Driver, dialect: Dialect): 
   if (name === 'date') return dateType;
   if (/^(timestamp|datetime)/.test(name)) return timestampType(precision ?? dialect.defaultSecondDigits);
   if (name === 'time' || name === 'time without time zone') return timeType(precision ?? dialect.defaultSecondDigits);
-  return otherType;
+  return unknownColumnType;
 }
 
 export function transformersOf(column: ColumnMetadata): ValueTransformer[] {
@@ -86,7 +98,7 @@ export function transformersOf(column: ColumnMetadata): ValueTransformer[] {
 /** The type of the values that the entity holds, which a transformer may make quite another. */
 export function propertyType(column: ColumnMetadata, stored: ValueType): ValueType {
   const transformers = transformersOf(column);
-  if (transformers.length === 0) return stored;
+  if (transformers.length === 0) return stored.kind === 'integer' ? integerOrFlag(column, stored) : stored;
   if (!column.type) return unknownType;
   const to = (value: unknown): unknown => transformers.reduce((current, transformer) => transformer.to(current), value);
   const from = (value: unknown): unknown =>
@@ -99,9 +111,7 @@ export function propertyType(column: ColumnMetadata, stored: ValueType): ValueTy
     }
   };
 
-  const held = heldClass(column, () =>
-    from(stored.parse(SAMPLES[stored.kind] ?? (stored.schema.enum as unknown[] | undefined)?.[0])),
-  );
+  const held = heldClass(column, () => from(stored.parse(SAMPLES[stored.kind] ?? statedExample(stored.schema))));
   const own = held === Object || held === Array ? jsonType : held && declaredValueType({ type: held });
   if (!own) {
     // A value object, such as a Decimal, travels in its stored form.
@@ -115,7 +125,7 @@ export function propertyType(column: ColumnMetadata, stored: ValueType): ValueTy
   }
   const checked = (value: unknown, check: (json: unknown) => unknown): unknown => {
     guarded(() => {
-      const json = toJson(stored, to(value));
+      const json = toJson(stored, asStored(stored, to(value)));
       if (json !== null && json !== undefined) check(json);
     });
     return value;
@@ -125,6 +135,20 @@ export function propertyType(column: ColumnMetadata, stored: ValueType): ValueTy
     parse: (json) => checked(own.parse(json), stored.parse),
     parseOperand: (text) => checked(parseOperand(own, text), (json) => parseOperand(stored, String(json))),
   };
+}
+
+/** No driver takes a boolean for an integer column. */
+export function asStored({ kind }: ValueType, value: unknown): unknown {
+  return kind === 'integer' && typeof value === 'boolean' ? Number(value) : value;
+}
+
+/** An integer column takes booleans where its property is one. With `@IsBoolean()`, it has to show them too. */
+function integerOrFlag(column: ColumnMetadata, integer: ValueType): ValueType {
+  const { target, propertyName } = column;
+  const rules = isClass(target) ? getMetadataStorage().getTargetValidationMetadatas(target, '', true, false) : [];
+  if (rules.some((rule) => rule.propertyName === propertyName && rule.name === 'isBoolean')) return flagType;
+  if (reflectedClass(column) !== Boolean) return integer;
+  return { ...integer, parse: (json) => integer.parse(asStored(integer, json)) };
 }
 
 const SAMPLES: Partial<Record<ValueKind, unknown>> = {

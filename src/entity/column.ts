@@ -1,7 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Class } from '../mapper/class.js';
 import { plainJson } from '../value/json-types.js';
 import { toJson, type ValueType } from '../value/value-type.js';
-import { propertyType, storedType, transformersOf, withPropertyType } from './column-type.js';
+import type { ValueTransformer } from 'typeorm';
+import {
+  asStored,
+  elementType,
+  propertyType,
+  reflectedClass,
+  storedType,
+  transformersOf,
+  withPropertyType,
+} from './column-type.js';
 import type { EntityModel } from './entity-model.js';
 import { HiddenValues } from './hidden-values.js';
 import { Property } from './property.js';
@@ -12,13 +22,18 @@ export class Column extends Property {
   readonly sql: string;
   /** The type of its values in the database. */
   readonly stored: ValueType;
+  /** The same, or in an array column that of the elements. */
+  readonly element: ValueType;
   /** The type of its values on the entity. */
   readonly type: ValueType;
   /** Has no property of its own: a bare join column, or a discriminator. */
   readonly isVirtual: boolean;
   readonly isTransformed: boolean;
   /** The column whose type and transformer apply. A bare join column takes those of the key that it points to. */
-  private readonly typed: ColumnMetadata;
+  readonly typed: ColumnMetadata;
+  /** What the driver is told: it converts one value at a time, since it garbles arrays of many types. */
+  private readonly bare: ColumnMetadata;
+  private readonly transformers: readonly ValueTransformer[];
 
   constructor(
     readonly metadata: ColumnMetadata,
@@ -32,7 +47,15 @@ export class Column extends Property {
     this.sql = driver.escape(metadata.databaseName);
     this.stored = storedType(this.typed, driver, entity.database.dialect);
     this.type = propertyType(this.typed, this.stored);
-    this.isTransformed = transformersOf(this.typed).length > 0;
+    this.element = this.typed.isArray ? elementType(this.typed, driver, entity.database.dialect) : this.stored;
+    this.transformers = transformersOf(this.typed);
+    this.isTransformed = this.transformers.length > 0;
+    this.bare = Object.create(this.typed, { transformer: {}, isArray: { value: false } }) as ColumnMetadata;
+  }
+
+  /** The class that its property is declared with, where the compiler has recorded one. */
+  get declaredClass(): Class | undefined {
+    return reflectedClass(this.typed);
   }
 
   /** Whether the database or TypeORM fills it, rather than a client. */
@@ -79,12 +102,20 @@ export class Column extends Property {
   }
 
   toDatabase(value: unknown): unknown {
-    return this.entity.database.dataSource.driver.preparePersistentValue(value, this.typed);
+    const { driver } = this.entity.database.dataSource;
+    const held = this.transformers.reduce((current, transformer): unknown => transformer.to(current), value);
+    if (typeof held === 'function') return held;
+    return this.eachElement(held, (one) => driver.preparePersistentValue(asStored(this.element, one), this.bare));
   }
 
   fromDatabase(raw: unknown): unknown {
     const { dataSource, dialect } = this.entity.database;
-    const value: unknown = dataSource.driver.prepareHydratedValue(dialect.restore(raw, this), this.typed);
+    const hydrate = (one: unknown): unknown =>
+      dataSource.driver.prepareHydratedValue(dialect.restore(one, this), this.bare);
+    const value = this.transformers.reduceRight(
+      (current, transformer): unknown => transformer.from(current),
+      this.eachElement(raw, hydrate),
+    );
     if (this.metadata.type || value === null) return value;
     // What a view computes, such as a count, comes as text from one database and as a number from another.
     return this.typed.type === 'text' ? String(value) : this.stored.kind === 'float' ? Number(value) : value;
@@ -93,6 +124,15 @@ export class Column extends Property {
   isSame(one: unknown, other: unknown): boolean {
     if (one === other) return true;
     return isDeepStrictEqual(plainJson(toJson(this.type, one)), plainJson(toJson(this.type, other)));
+  }
+
+  private eachElement(value: unknown, convert: (element: unknown) => unknown): unknown {
+    if (!this.typed.isArray || !this.entity.database.dialect.hasArrays) return convert(value);
+    // An inner array is a further dimension, unless an element can be an array itself.
+    const isFlat = this.element.kind === 'json' || (this.element.schema.type ?? 'array') === 'array';
+    const each = (list: unknown[]): unknown[] =>
+      list.map((one) => (Array.isArray(one) && !isFlat ? each(one) : convert(one)));
+    return Array.isArray(value) ? each(value) : value;
   }
 }
 

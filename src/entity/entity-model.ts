@@ -3,14 +3,15 @@ import { type Class, construct, isClass, isPlainObject } from '../mapper/class.j
 import type { Database } from '../repository/database.js';
 import { toJson, tryParse } from '../value/value-type.js';
 import { Column, type Key } from './column.js';
-import { Relation } from './relation.js';
+import { isJoinable, Relation } from './relation.js';
 import { type ColumnMetadata, subscribersOf } from './typeorm-internals.js';
 
 /** A string, a number, or an object of key properties. */
 export type EntityId = string | number | Readonly<Record<string, unknown>>;
 
-const LOAD_EVENTS = ['afterLoad'] as const;
-const WRITE_EVENTS = ['beforeInsert', 'afterInsert', 'beforeUpdate', 'afterUpdate'] as const;
+export type WriteEvent = 'Insert' | 'Update' | 'Remove' | 'SoftRemove' | 'Recover';
+type Hook = `${'before' | 'after'}${WriteEvent}` | 'afterLoad';
+
 const models = new WeakMap<EntityMetadata, EntityModel>();
 
 /** TypeORM's metadata of one entity, in the terms that routes and SQL need. */
@@ -24,9 +25,10 @@ export class EntityModel {
   readonly defaultColumns: readonly Column[];
   readonly keys: readonly Column[];
   readonly version?: Column;
+  readonly createDate?: Column;
   readonly deleteDate?: Column;
   readonly discriminator?: Column;
-  private readonly listeners: { readonly onLoad: boolean; readonly onWrite: boolean };
+  private readonly family: readonly EntityMetadata[];
   private builtRelations?: readonly Relation[];
 
   private constructor(
@@ -48,13 +50,10 @@ export class EntityModel {
     // A view needs no primary column.
     this.keys = primary.length > 0 ? primary : this.columns.filter(({ name }) => name === 'id');
     this.version = this.columns.find((column) => column.metadata.isVersion);
+    this.createDate = this.defaultColumns.find((column) => column.metadata.isCreateDate);
     this.deleteDate = this.columns.find((column) => column.metadata.isDeleteDate);
     this.discriminator = metadata.discriminatorColumn && this.columnFor(metadata.discriminatorColumn);
-    const listensTo = (events: typeof LOAD_EVENTS | typeof WRITE_EVENTS): boolean =>
-      [metadata, ...metadata.childEntityMetadatas].some((type) =>
-        events.some((event) => type[`${event}Listeners`].length > 0),
-      );
-    this.listeners = { onLoad: listensTo(LOAD_EVENTS), onWrite: listensTo(WRITE_EVENTS) };
+    this.family = [metadata, ...metadata.childEntityMetadatas];
   }
 
   static of(metadata: EntityMetadata, database: Database): EntityModel {
@@ -65,7 +64,7 @@ export class EntityModel {
   /** Built on first use, since relations run in circles. */
   get relations(): readonly Relation[] {
     if (!this.builtRelations) {
-      const all = [this.metadata, ...this.metadata.childEntityMetadatas].flatMap(({ relations }) => relations);
+      const all = this.family.flatMap(({ relations }) => relations).filter((relation) => isJoinable(relation, this));
       const distinct = new Map(all.map((relation) => [relation.propertyPath, relation]));
       this.builtRelations = [...distinct.values()].map((relation) => new Relation(relation, this));
     }
@@ -77,20 +76,36 @@ export class EntityModel {
     return [this, ...this.metadata.childEntityMetadatas.map((child) => this.modelOf(child))];
   }
 
+  /** The class at the top of its table. */
+  get base(): EntityModel {
+    const { tableType, parentEntityMetadata } = this.metadata;
+    return tableType === 'entity-child' ? this.modelOf(parentEntityMetadata).base : this;
+  }
+
+  /** In a `@Tree`, the relation to the node above. */
+  get treeParent(): Relation | undefined {
+    return this.base.metadata.treeType && this.relations.find(({ metadata }) => metadata.isTreeParent);
+  }
+
+  get isIrregular(): boolean {
+    return this.database.isIrregular(this.metadata.tablePath);
+  }
+
   get hasLoadListeners(): boolean {
-    return this.listeners.onLoad || this.isSubscribedTo(LOAD_EVENTS);
+    return this.hasHook('afterLoad');
   }
 
   get hasWriteListeners(): boolean {
-    return this.listeners.onWrite || this.isSubscribedTo(WRITE_EVENTS);
+    return this.listensTo('Insert') || this.listensTo('Update');
+  }
+
+  listensTo(event: WriteEvent): boolean {
+    return this.hasHook(`before${event}`) || this.hasHook(`after${event}`);
   }
 
   /** Whether a listener or subscriber can give a new row values. */
   get isFilledOnInsert(): boolean {
-    return (
-      this.subtypes.some(({ metadata }) => metadata.beforeInsertListeners.length > 0) ||
-      this.isSubscribedTo(['beforeInsert'])
-    );
+    return this.hasHook('beforeInsert');
   }
 
   modelOf(metadata: EntityMetadata): EntityModel {
@@ -138,11 +153,12 @@ export class EntityModel {
   }
 
   /** Subscribers can be added to a running data source, so this is asked each time. */
-  private isSubscribedTo(events: readonly string[]): boolean {
+  private hasHook(hook: Hook): boolean {
     const { dataSource } = this.database;
     return (
-      dataSource.subscribers.length > 0 &&
-      subscribersOf(dataSource, this.metadata).some((subscriber) => events.some((event) => event in subscriber))
+      this.family.some((type) => type[`${hook}Listeners`].length > 0) ||
+      (dataSource.subscribers.length > 0 &&
+        subscribersOf(dataSource, this.metadata).some((subscriber) => hook in subscriber))
     );
   }
 }

@@ -9,13 +9,13 @@ import { type ColumnMetadata, lazyProperties, type RelationMetadata } from './ty
 export interface Join {
   readonly target: EntityModel;
   readonly isMany: boolean;
-  /** Columns on this side, equal in order to `targetColumns` or to the junction's `sourceSql`. */
+  /** Columns on this side, equal in order to `targetColumns` or to the junction's `near` columns. */
   readonly sourceColumns: readonly Column[];
   readonly targetColumns: readonly Column[];
   readonly junction?: {
-    readonly table: string;
-    readonly sourceSql: readonly string[];
-    readonly targetSql: readonly string[];
+    readonly entity: EntityModel;
+    readonly near: readonly Column[];
+    readonly far: readonly Column[];
   };
   get(row: object): unknown;
   set(row: object, value: unknown): void;
@@ -39,31 +39,30 @@ export class Relation extends Property implements Join {
     readonly entity: EntityModel,
   ) {
     super(metadata, entity.type);
-    const { database } = entity;
     this.target = entity.modelOf(metadata.inverseEntityMetadata);
     this.isMany = metadata.isOneToMany || metadata.isManyToMany;
     this.isOwner = metadata.isWithJoinColumn;
     this.heldIn = metadata.isLazy ? lazyProperties(this.propertyName).value : this.propertyName;
 
-    const owner = metadata.isOwning ? metadata : metadata.inverseRelation!;
-    const referenced = (columns: ColumnMetadata[]): ColumnMetadata[] =>
-      columns.map((column) => column.referencedColumn!);
-    const sides = owner.isManyToMany
-      ? [owner.joinColumns, owner.inverseJoinColumns]
-      : [owner.joinColumns, referenced(owner.joinColumns)];
-    const [near, far] = (metadata.isOwning ? sides : sides.reverse()) as [ColumnMetadata[], ColumnMetadata[]];
-    this.sourceColumns = (owner.isManyToMany ? referenced(near) : near).map((column) => entity.columnFor(column));
-    this.targetColumns = (owner.isManyToMany ? referenced(far) : far).map((column) => this.target.columnFor(column));
+    const { near, far, junction } = sidesOf(metadata)!;
+    const ends = (columns: ColumnMetadata[]): ColumnMetadata[] => (junction ? referenced(columns) : columns);
+    this.sourceColumns = ends(near).map((column) => entity.columnFor(column));
+    this.targetColumns = ends(far).map((column) => this.target.columnFor(column));
     this.probe = hiddenJoin(this.name, this.target, this.sourceColumns, this.targetColumns);
-    if (owner.isManyToMany) {
-      const sql = (columns: ColumnMetadata[]): string[] =>
-        columns.map((column) => database.escape(column.databaseName));
-      this.junction = {
-        table: database.escapePath((owner.junctionEntityMetadata as EntityMetadata).tablePath),
-        sourceSql: sql(near),
-        targetSql: sql(far),
-      };
+    if (junction) {
+      const table = entity.modelOf(junction);
+      const own = (columns: ColumnMetadata[]): Column[] => columns.map((column) => table.columnFor(column));
+      this.junction = { entity: table, near: own(near), far: own(far) };
     }
+  }
+
+  /** With `persistence: false`, saving a row leaves the relation as it is. */
+  get isPersisted(): boolean {
+    return this.metadata.persistenceEnabled;
+  }
+
+  get cascadesSaves(): boolean {
+    return this.metadata.isCascadeInsert || this.metadata.isCascadeUpdate;
   }
 
   /** The columns by which a client names a related row. */
@@ -81,8 +80,8 @@ export class Relation extends Property implements Join {
 
   /** Its rows belong to one parent, which a body edits them through. Other relations only link. */
   get holdsChildren(): boolean {
-    const { isOneToMany, isOneToOne, isCascadeInsert, isCascadeUpdate } = this.metadata;
-    return isOneToMany || (isOneToOne && (!this.isOwner || isCascadeInsert || isCascadeUpdate));
+    const { isOneToMany, isOneToOne } = this.metadata;
+    return isOneToMany || (isOneToOne && (!this.isOwner || this.cascadesSaves));
   }
 
   get(row: object): unknown {
@@ -111,6 +110,34 @@ export class Relation extends Property implements Join {
   setForeignKey(row: object, key: Key | null): void {
     this.sourceColumns.forEach((column, index) => column.set(row, key && key[index]));
   }
+}
+
+interface Sides {
+  readonly near: ColumnMetadata[];
+  readonly far: ColumnMetadata[];
+  /** The table that both sides are columns of, for a many-to-many. */
+  readonly junction?: EntityMetadata;
+}
+
+const referenced = (columns: ColumnMetadata[]): ColumnMetadata[] => columns.map((column) => column.referencedColumn!);
+
+function sidesOf(metadata: RelationMetadata): Sides | undefined {
+  const owner = metadata.isOwning ? metadata : metadata.inverseRelation;
+  if (!owner?.isOwning || owner.isManyToMany !== metadata.isManyToMany || owner.joinColumns.length === 0)
+    return undefined;
+  const other = owner.isManyToMany ? owner.inverseJoinColumns : referenced(owner.joinColumns);
+  const junction = owner.isManyToMany ? owner.junctionEntityMetadata : undefined;
+  return metadata.isOwning
+    ? { near: owner.joinColumns, far: other, junction }
+    : { near: other, far: owner.joinColumns, junction };
+}
+
+/** TypeORM accepts a relation that it cannot load, such as one with a `@JoinColumn` or `@JoinTable` on neither side. */
+export function isJoinable(metadata: RelationMetadata, entity: EntityModel): boolean {
+  const sides = sidesOf(metadata);
+  const has = (model: EntityModel, columns: ColumnMetadata[]): boolean =>
+    (sides!.junction ? referenced(columns) : columns).every((column) => column && model.columnFor(column));
+  return !!sides && has(entity, sides.near) && has(entity.modelOf(metadata.inverseEntityMetadata), sides.far);
 }
 
 export function relatedRows(join: Join, row: object): object[] {

@@ -44,19 +44,59 @@ export function changedColumns(entity: EntityModel, row: object, previous: objec
   });
 }
 
-/** Whether saving the row would write to other rows through this relation. */
-export function hasRelatedChanges(relation: Relation, row: object, previous: object | undefined): boolean {
+const linkedStates = new WeakMap<object, object>();
+
+/** Remembers a row as it was read to be linked, so that a cascade can tell whether anything has changed it. */
+export function noteLinked(relation: Relation, related: object): void {
+  if (relation.cascadesSaves && !linkedStates.has(related))
+    linkedStates.set(related, snapshot(relation.target, related));
+}
+
+/** Whether saving the row would write to other rows through this relation. The `settled` ones are passed over. */
+export function hasRelatedChanges(
+  relation: Relation,
+  row: object,
+  previous: object | undefined,
+  settled?: ReadonlySet<string>,
+): boolean {
   if (relation.get(row) === undefined) return false;
+  return (
+    (!relation.isOwner && relation.isPersisted && hasOtherMembers(relation, row, previous, settled)) ||
+    cascadesTo(relation, row, previous, settled)
+  );
+}
+
+function hasOtherMembers(
+  relation: Relation,
+  row: object,
+  previous: object | undefined,
+  settled?: ReadonlySet<string>,
+): boolean {
+  if (previous && relation.get(previous) === undefined) return true;
+  const [now, before] = [membersOf(relation, row, settled), membersOf(relation, previous, settled)];
+  const known = byKey(before, relation.target.keys);
+  return now.length !== before.length || now.some((related) => !known.has(identifyRow(related, relation.target.keys)));
+}
+
+/** Whether the relation's `cascade` would insert or update one of its rows. */
+export function cascadesTo(
+  relation: Relation,
+  row: object,
+  previous: object | undefined,
+  settled?: ReadonlySet<string>,
+): boolean {
+  if (!relation.cascadesSaves) return false;
   const { target, metadata } = relation;
-  if (relation.isOwner && !metadata.isCascadeInsert && !metadata.isCascadeUpdate) return false;
-  const before = byKey(previous ? relatedRows(relation, previous) : [], target.keys);
-  const rows = relatedRows(relation, row);
-  const wasUnknown = previous !== undefined && relation.get(previous) === undefined;
-  if (!relation.isOwner && (wasUnknown || rows.length !== before.size)) return true;
-  return rows.some((related) => {
-    const earlier = before.get(identifyRow(related, target.keys));
+  const before = byKey(membersOf(relation, previous), target.keys);
+  return membersOf(relation, row, settled).some((related) => {
+    const earlier = before.get(identifyRow(related, target.keys)) ?? linkedStates.get(related);
     return !earlier || (metadata.isCascadeUpdate && hasChanges(target, related, earlier));
   });
+}
+
+function membersOf(relation: Relation, row: object | undefined, settled?: ReadonlySet<string>): object[] {
+  const rows = row ? relatedRows(relation, row).filter((related) => typeof related === 'object') : [];
+  return settled ? rows.filter((related) => !settled.has(identifyRow(related, relation.target.keys))) : rows;
 }
 
 export function hasChanges(entity: EntityModel, row: object, previous: object): boolean {

@@ -53,17 +53,39 @@ export function announceLoad(runner: QueryRunner, metadata: EntityMetadata, rows
   return runner.broadcaster.broadcast('Load', metadata, rows);
 }
 
-/** Runs the update listeners and subscribers of a row around `write`. */
-export async function announceUpdate(
+/** Runs the listeners and subscribers of an event such as `BeforeInsert`. */
+export function broadcast(
   runner: QueryRunner,
+  event: string,
   metadata: EntityMetadata,
-  row: object,
-  previous: object,
-  write: () => Promise<unknown>,
+  details: unknown[],
 ): Promise<void> {
-  await runner.broadcaster.broadcast('BeforeUpdate', metadata, row, previous, [], []);
-  await write();
-  await runner.broadcaster.broadcast('AfterUpdate', metadata, row, previous, [], []);
+  return runner.broadcaster.broadcast(event as 'BeforeInsert', metadata, ...(details as [object]));
+}
+
+/** The names of the options that an entity's decorators state, and the modes of its columns. */
+export type StatedFeatures = Record<'tableOptions' | 'columnModes' | 'columnOptions' | 'relationOptions', string[]>;
+
+/** Gives `undefined` for an entity that no decorator declares. */
+export function statedFeatures(metadata: EntityMetadata): StatedFeatures | undefined {
+  const storage = getMetadataArgsStorage();
+  const types = [metadata, ...metadata.childEntityMetadatas].flatMap(({ target, allEmbeddeds }) => [
+    target,
+    ...allEmbeddeds.map(({ type }) => type),
+  ]);
+  const classes = new Set<unknown>(types.flatMap((type) => (isClass(type) ? lineage(type) : [])));
+  const own = <Args extends { target: unknown }>(all: readonly Args[]): Args[] =>
+    all.filter(({ target }) => classes.has(target));
+  const names = (options: object): string[] =>
+    Object.entries(options).flatMap(([name, value]) => (value === undefined ? [] : name));
+  const [tables, columns] = [own(storage.tables), own(storage.columns)];
+  if (tables.length === 0) return undefined;
+  return {
+    tableOptions: tables.flatMap(names),
+    columnModes: columns.map(({ mode }) => mode),
+    columnOptions: columns.flatMap(({ options }) => names(options)),
+    relationOptions: own(storage.relations).flatMap(({ options }) => names(options)),
+  };
 }
 
 /** SQLite's `jsonb`, new in TypeORM 1, is read and written through a function. */
@@ -72,6 +94,30 @@ export function wrapJson(dataSource: DataSource, sql: string, column: ColumnMeta
     wrapWithJsonFunction?(sql: string, column: ColumnMetadata, isWrite: boolean): string;
   };
   return driver.wrapWithJsonFunction?.(sql, column, isWrite) ?? sql;
+}
+
+/**
+ * Starts a transaction on SQLite with the write lock. One that has read before it asks for the lock is refused at once
+ * while another process has it, whereas this one waits.
+ */
+export async function beginImmediately(runner: QueryRunner): Promise<void> {
+  const { query, isTransactionActive, manager } = runner;
+  const isReadOnly = (manager.connection.options as { readonly?: boolean }).readonly;
+  const immediate = (sql: string, ...rest: unknown[]): unknown =>
+    Reflect.apply(query, runner, [
+      sql === 'BEGIN TRANSACTION' && !isReadOnly ? 'BEGIN IMMEDIATE TRANSACTION' : sql,
+      ...rest,
+    ]);
+  Object.assign(runner, { query: immediate });
+  try {
+    await runner.startTransaction();
+  } catch (error) {
+    // TypeORM would go on believing that it is in one.
+    if (!(runner as { transactionDepth?: number }).transactionDepth) Object.assign(runner, { isTransactionActive });
+    throw error;
+  } finally {
+    Object.assign(runner, { query });
+  }
 }
 
 interface SqliteStatement {

@@ -1,4 +1,4 @@
-import type { Schema } from '../value/value-type.js';
+import { type Schema, statedExample } from '../value/value-type.js';
 
 const FORMATS: Readonly<Record<string, string>> = {
   email: 'user@example.com',
@@ -10,7 +10,7 @@ const FORMATS: Readonly<Record<string, string>> = {
 /** A value that a field's schema accepts. Swagger UI's own would be a column's lowest number, or text that is too short. */
 export function exampleOf(schema: Schema, name: string): unknown {
   const { type, format, minimum = -Infinity, maximum = Infinity, minLength = 0, maxLength = Infinity, items } = schema;
-  const stated = schema.example ?? schema.default ?? (schema.enum as unknown[] | undefined)?.[0];
+  const stated = statedExample(schema);
   if (stated !== undefined) return stated;
   switch (type) {
     case 'string':

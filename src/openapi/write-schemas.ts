@@ -20,7 +20,7 @@ import { fieldsShowing } from '../resource/shown-properties.js';
 import type { Grouping } from '../resource/validators.js';
 import type { View } from '../resource/view.js';
 import { nullable } from '../value/json-types.js';
-import { type Schema, toJson } from '../value/value-type.js';
+import { type Schema, statedExample, toJson, tryParse } from '../value/value-type.js';
 import type { Components } from './components.js';
 import { exampleOf } from './examples.js';
 import { annotated, arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
@@ -89,7 +89,7 @@ export class WriteSchemas {
         field.kind === 'value' &&
         !isLink &&
         field.write.length === 0 &&
-        field.type.kind !== 'other' &&
+        (field.type.kind !== 'other' || statedExample(field.type.schema) !== undefined) &&
         !body.input.entity.discriminator;
       const isFixed = body.mode !== 'create' && columnsOf(field).some((column) => column.isFixed);
       // A scope fills a link to the caller at most, and such a link is as a rule not writable.
@@ -183,11 +183,9 @@ export class WriteSchemas {
   private initialOf({ input }: Body, field: Leaf): unknown {
     const column = columnsOf(field)[0];
     const own = input.leaves.includes(field) ? initialValue(input, field.path) : undefined;
-    const literal =
-      typeof column?.metadata.default === 'function' || column?.isTransformed || field.assignment
-        ? undefined
-        : column?.metadata.default;
-    return own ?? literal;
+    if (own !== undefined || !column?.hasDefault || column.isTransformed || field.assignment) return own;
+    // A default is written for the database, as in '{}' for an array, and need not be a value of a body.
+    return column.type.kind === 'json' ? undefined : tryParse(column.type, column.metadata.default);
   }
 
   private isRequired(body: Body, object: InputObject, field: InputField): boolean {
@@ -232,8 +230,12 @@ export class WriteSchemas {
   }
 }
 
-function sendableIn({ input }: Body, object: InputObject): InputField[] {
-  return [...object.fields.values()].filter((field) => object !== input || isSendable(input, field));
+function sendableIn({ input, mode }: Body, object: InputObject): InputField[] {
+  const isInsertable = (field: InputField): boolean =>
+    field.kind === 'group' || columnsOf(field).every(({ metadata }) => metadata.isInsert);
+  return [...object.fields.values()].filter(
+    (field) => (object !== input || isSendable(input, field)) && (mode !== 'create' || isInsertable(field)),
+  );
 }
 
 /** A patch merges objects, so nothing in them is required, and it applies no default. */

@@ -6,9 +6,10 @@ import { type Parameters, queryProblem } from '../request/parameters.js';
 import type { Reading } from '../request/reading.js';
 import type { Answer } from '../response/answer.js';
 import { present } from '../response/presenter.js';
+import { deleteThrough } from '../service/default-crud.service.js';
 import { type Call, readingOf } from './call.js';
 import { findRows, lockRows } from './lookup.js';
-import { checkIfMatch } from './preconditions.js';
+import { checkPreconditions } from './preconditions.js';
 
 export async function deleteOne(call: Call): Promise<Answer> {
   const reading = await readingOf(call);
@@ -27,11 +28,11 @@ function remove(call: Call, reading: Reading, keys: readonly Key[]): Promise<Pro
   const { resource, caller, service } = call;
   return resource.entity.database.transaction(async () => {
     const rows = await lockRows(call, keys, reading);
-    checkIfMatch(call, rows);
+    checkPreconditions(call, rows);
     const last = caller.operation.hasOwnResult ? await findRows(call, keys, reading) : undefined;
     if (last?.includes(undefined)) throw notFound(resource.entity, keys[last.indexOf(undefined)]);
     const shown = last && (await present(caller, reading.outline, last as object[]));
-    for (const row of rows) await service.delete(row);
+    await deleteThrough(service, resource.entity, rows);
     return shown;
   });
 }

@@ -4,7 +4,7 @@ import { Selection } from '../repository/selection.js';
 import { keyOfPath, notFound } from '../request/keys.js';
 import type { Answer } from '../response/answer.js';
 import { type Call, readingOf } from './call.js';
-import { checkIfMatch } from './preconditions.js';
+import { checkPreconditions } from './preconditions.js';
 import { readBack, rowAnswer } from './row-answer.js';
 
 /** Restoring a row that is not deleted changes nothing, so that a retry gets the same answer. */
@@ -19,7 +19,7 @@ export async function restore(call: Call): Promise<Answer> {
       allOf(rowsOf(entity, 'include'), reading.scope.condition),
       { lock: true },
     );
-    if (row) checkIfMatch(call, [row]);
+    if (row) checkPreconditions(call, [row]);
     const restored = row && entity.deleteDate!.get(row) ? await call.service.restore!(entity.idOf(key)) : row;
     if (!restored) throw notFound(entity, key);
     return rowAnswer(call, reading, (await readBack(call, reading, [restored]))[0]!);

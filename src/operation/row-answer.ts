@@ -14,10 +14,10 @@ import { isStock } from '../service/default-crud.service.js';
 import type { Call } from './call.js';
 import { findRows } from './lookup.js';
 
-export async function rowAnswer({ caller, resource }: Call, { outline }: Reading, row: object): Promise<Answer> {
+export async function rowAnswer({ caller }: Call, { outline }: Reading, row: object): Promise<Answer> {
   const [body] = await present(caller, outline, [row]);
-  const version = resource.entity.version?.get(row);
-  return { body, headers: version === undefined || version === null ? undefined : { ETag: entityTag(version, body) } };
+  const tag = entityTag(caller.operation, row, body);
+  return { body, headers: tag ? { ETag: tag } : undefined };
 }
 
 /** Saved rows as a following GET would find them. One that has left the scope refuses the write. */
@@ -27,17 +27,15 @@ export async function readBack(call: Call, reading: Reading, saved: readonly obj
   const { scope, outline, query } = reading;
   const keys = saved.map((row): Key => keyIn(row, entity.keys));
   const showsSaved = caller.operation.hasOwnResult;
-  const returned = keys.length === 1 ? entity.database.currentTransaction?.writtenRow(entity, keys[0]!) : undefined;
-  const written =
-    returned && outline.isFlat && scope.isOnlyStamps && hasStamps(scope, returned) && !entity.deleteDate?.get(returned)
-      ? returned
-      : undefined;
-  if (written && showsSaved) return [withUnmapped(call, written, saved[0]!)];
-  if (written && isStock(service, 'findOne')) return [written];
+  const returned = entity.database.currentTransaction?.writtenRows(entity, keys);
+  const isInReach = (row: object): boolean => hasStamps(scope, row) && !entity.deleteDate?.get(row);
+  const written = outline.isFlat && scope.isOnlyStamps && returned?.every(isInReach) ? returned : undefined;
+  if (written && showsSaved) return written.map((row, index) => withUnmapped(call, row, saved[index]!));
+  if (written && isStock(service, 'findOne')) return [...written];
 
   const rows = showsSaved
     ? await readByKeys(query.selection.whole, keys, query.reach, query.options)
-    : await findRows(call, keys, { ...reading, query: { ...query, written } });
+    : await findRows(call, keys, { ...reading, query: { ...query, written: written?.[0] } });
   const missing = keys.filter((_, index) => !rows[index]);
   // An override may hide the row, or a view may not list it. The write still stands if the row is in scope.
   const unlisted = await readByKeys(

@@ -5,21 +5,22 @@ import { isGuardedByForeignKey } from '../edit/foreign-keys.js';
 import { isValidated } from '../edit/validate-edit.js';
 import { validateObject } from '../edit/validation.js';
 import type { Column, Key } from '../entity/column.js';
-
 import { watchesTransactions } from '../entity/typeorm-internals.js';
 import { isPlainObject } from '../mapper/class.js';
 import { allOf, anyOf, compare, type Condition } from '../repository/condition.js';
 import { failureOf } from '../repository/dialect/dialects.js';
-import { insertRow, isPlainlyWritable, MissingValue, returnsFinalRow, updateRow } from '../repository/row-writer.js';
+import { isPlainlyWritable, returnsFinalRow } from '../repository/write/proved-features.js';
+import { insertRows, MissingValue, updateRows } from '../repository/write/row-writer.js';
 import type { Draft } from '../request/draft.js';
+import { unreachableKeys } from '../request/keys.js';
 import type { Reading } from '../request/reading.js';
 import { relationsOver } from '../resource/field-rules.js';
 import { columnsOf, type Input, type Leaf } from '../resource/input.js';
 import { hasStamps } from '../security/scope.js';
-
 import { isStock } from '../service/default-crud.service.js';
 import { isComparable, tryParse } from '../value/value-type.js';
 import type { Call } from './call.js';
+import { isConditional } from './preconditions.js';
 
 export async function insertDirectly(call: Call, reading: Reading, draft: Draft): Promise<object | undefined> {
   const { entity } = call.resource;
@@ -30,6 +31,7 @@ export async function insertDirectly(call: Call, reading: Reading, draft: Draft)
   if (!hasStamps(reading.scope, row) || entity.relations.some((relation) => relation.get(row) !== undefined)) {
     return undefined;
   }
+  if (unreachableKeys(entity, row).length > 0) return undefined;
   if (isValidated({ draft, entity })) {
     const isExcused = (leaf: Leaf): boolean =>
       !draft.sent.has(leaf) &&
@@ -38,15 +40,12 @@ export async function insertDirectly(call: Call, reading: Reading, draft: Draft)
       );
     if ((await validateObject(draft, row)).some(({ leaf }) => !isExcused(leaf))) return undefined;
   }
-  return orGiveUp(call, draft, insertRow(entity, row));
+  return orGiveUp(call, draft, insertRows(entity, [row]));
 }
 
 export async function patchDirectly(call: Call, reading: Reading, draft: Draft, key: Key): Promise<object | undefined> {
   const { entity } = call.resource;
-  const changes =
-    isUnobserved(call, reading, draft) && !call.caller.info.request.headers['if-match']
-      ? plainValues(call, draft)
-      : undefined;
+  const changes = isUnobserved(call, reading, draft) && !isConditional(call) ? plainValues(call, draft) : undefined;
   if (!changes || changes.size === 0 || !isStock(call.service, 'findOne')) return undefined;
   const guards: Condition[] = [reading.query.reach];
   for (const { column, json } of draft.claims) {
@@ -57,7 +56,8 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
   const differences: Condition[] = [];
   for (const [column, value] of changes) {
     const isFixed = column.isFixed || reading.scope.stamps.has(column);
-    if (isFixed || !isComparable(column.stored) || column.isTransformed) {
+    // The database may hold microseconds, which a timestamp that is sent back does not have.
+    if (isFixed || !isComparable(column.stored) || column.isTransformed || column.stored.kind === 'timestamp') {
       return undefined;
     }
     differences.push({
@@ -73,7 +73,7 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
     if ((await validateObject(draft, partial)).some(({ leaf }) => draft.sent.has(leaf))) return undefined;
   }
   // A row that already has these values must keep its version.
-  return orGiveUp(call, draft, updateRow(entity, key, changes, allOf(...guards, anyOf(...differences))));
+  return orGiveUp(call, draft, updateRows(entity, [key], changes, allOf(...guards, anyOf(...differences))));
 }
 
 function isUnobserved(
@@ -90,7 +90,8 @@ function isUnobserved(
     !input.isForm &&
     scope.isOnlyStamps &&
     showsColumnsOnly &&
-    entity.database.dialect.hasReturning &&
+    !entity.discriminator &&
+    entity.database.returns(mode === 'create' ? 'insert' : 'update') &&
     !entity.database.currentTransaction &&
     !watchesTransactions(entity.database.dataSource) &&
     isStock(service, mode === 'create' ? 'create' : 'update') &&
@@ -138,10 +139,14 @@ function foreignKeyOf({ relation }: Extract<Leaf, { kind: 'relation' }>, json: u
 async function orGiveUp(
   { resource: { entity } }: Call,
   draft: Draft,
-  write: Promise<object | undefined>,
+  write: Promise<(object | undefined)[]>,
 ): Promise<object | undefined> {
   try {
-    return await write;
+    const [row] = await write;
+    // A trigger that is newer than the start-up may have put the row elsewhere, so it must not be inserted again.
+    if (!row && draft.mode === 'create')
+      throw new Error(`The database gave back no new ${entity.name}. Restart the app if it has a new trigger.`);
+    return row;
   } catch (error) {
     // The ordinary way can name the field, and lists every other failure with it.
     if (error instanceof MissingValue || failureOf(error, entity.database.dialect)?.kind === 'foreignKey') {

@@ -14,7 +14,7 @@ import { tryParse } from '../value/value-type.js';
 import { type Call, readingOf } from './call.js';
 import { asObjects, bodiesOf, bodyOf, newEditing, settingOf } from './editing.js';
 import { lockRows } from './lookup.js';
-import { checkIfMatch } from './preconditions.js';
+import { checkPreconditions } from './preconditions.js';
 import { readBack, rowAnswer } from './row-answer.js';
 import { patchDirectly } from './single-statement.js';
 
@@ -57,7 +57,7 @@ async function update(
   keys: readonly Key[],
 ): Promise<object[]> {
   const rows = await lockRows(call, keys, reading);
-  checkIfMatch(call, rows);
+  checkPreconditions(call, rows);
   const drafts =
     early ??
     (await readDrafts(

@@ -10,6 +10,7 @@ export type Comparison = '=' | '<' | '<=' | '>' | '>=' | 'LIKE';
 export type Condition =
   | { readonly kind: 'compare'; readonly column: Column; readonly operator: Comparison; readonly value: unknown }
   | { readonly kind: 'in'; readonly column: Column; readonly values: readonly unknown[] }
+  | { readonly kind: 'inRows'; readonly columns: readonly Column[]; readonly rows: readonly Key[] }
   | { readonly kind: 'null'; readonly column: Column }
   | { readonly kind: 'match'; readonly column: Column; readonly text: string; readonly position: TextPosition }
   | { readonly kind: 'not'; readonly condition: Condition }
@@ -51,8 +52,12 @@ export function hasKey(columns: readonly Column[], keys: readonly Key[]): Condit
       keys.map(([value]) => value),
     );
   }
-  const isKey = (key: Key): Condition => allOf(...columns.map((column, index) => compare(column, '=', key[index])));
-  return { kind: 'anyOf', conditions: keys.map(isKey) };
+  if (keys.length === 1) return allOf(...columns.map((column, index) => compare(column, '=', keys[0]![index])));
+  return {
+    kind: 'inRows',
+    columns,
+    rows: keys.map((key) => columns.map((column, index) => column.toDatabase(key[index]))),
+  };
 }
 
 export type Deleted = 'exclude' | 'include' | 'only';

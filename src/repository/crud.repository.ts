@@ -4,12 +4,16 @@ import { allOf, EVERY_ROW, rowsOf } from './condition.js';
 import { fromFindConditions } from './find-conditions.js';
 import { ListQuery, type Page, type RouteQuery } from './list-query.js';
 import type { SortKey } from './order.js';
-import { saveAsPlanned, savePlans } from './planned-save.js';
 import { readPage } from './read-page.js';
 import { Selection } from './selection.js';
+import { saveAsPlanned } from './write/planned-save.js';
+import { isOwnRemoval, plannedRemovals, type Removal, removeRows } from './write/removal.js';
+import { savePlans } from './write/save-plan.js';
 
 /** Ties a repository to its entity. Nest sets it after construction, so that subclasses need not pass it on. */
 export const BINDING = Symbol('binding');
+
+const OWN_MANAGER = Symbol('own manager');
 
 export interface Binding {
   entity(): EntityModel;
@@ -20,6 +24,8 @@ export interface Binding {
 export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
   /** @internal */
   declare [BINDING]?: Binding;
+  /** @internal */
+  declare readonly [OWN_MANAGER]?: EntityManager;
 
   constructor();
   /** @internal `EntityManager.withRepository` makes a copy in this way. */
@@ -28,6 +34,7 @@ export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
     super(undefined as never, undefined as never);
 
     Object.defineProperties(this, {
+      [OWN_MANAGER]: { value: manager },
       target: { get: () => entityOf(this).type, enumerable: false },
       manager: { get: (): EntityManager => manager ?? entityOf(this).database.manager, enumerable: false },
     });
@@ -63,6 +70,9 @@ export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
         },
       },
       save: { value: save, writable: true, configurable: true },
+      remove: removalMethod('remove', 'Remove'),
+      softRemove: removalMethod('softRemove', 'SoftRemove'),
+      recover: removalMethod('recover', 'Recover'),
     });
   }
 }
@@ -91,13 +101,20 @@ export function unboundedQuery(entity: EntityModel, order: readonly SortKey[] = 
 async function save(this: CrudRepository<object>, row: object, options?: SaveOptions): Promise<object> {
   const plan = savePlans.get(row);
   const entity = entityOf(this);
-  const typeOrmSave = (saved: object, extra?: SaveOptions): Promise<object> =>
-    this.manager.save(entity.type, saved, { ...options, ...extra });
-  if (!plan) return typeOrmSave(row);
+  if (!plan) return this.manager.save(entity.type, row, options);
   savePlans.delete(row);
-  await saveAsPlanned(entity.subtypeOf(row), row, plan, {
-    save: typeOrmSave,
-    insert: (inserted) => this.manager.insert(entity.subtypeOf(row).type, inserted),
-  });
+  await saveAsPlanned(entity.subtypeOf(row), row, plan, options, this[OWN_MANAGER]);
   return row;
+}
+
+function removalMethod(name: 'remove' | 'softRemove' | 'recover', removal: Removal): PropertyDescriptor {
+  async function value(this: CrudRepository<object>, row: object, options?: SaveOptions): Promise<object> {
+    const entity = entityOf(this);
+    const isOwn = plannedRemovals.delete(row) && !this[OWN_MANAGER] && isOwnRemoval(entity, removal);
+    await (isOwn
+      ? removeRows(entity, [row], removal, options)
+      : this.manager[name as 'remove'](entity.type, row, options));
+    return row;
+  }
+  return { value, writable: true, configurable: true };
 }

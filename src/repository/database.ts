@@ -74,18 +74,24 @@ export class Database {
   async inspectSchema(): Promise<void> {
     const { schemaQuery } = this.dialect;
     const facts = schemaQuery
-      ? await this.dataSource.query<{ table: string; column: string | null }[]>(schemaQuery)
+      ? await this.dataSource.query<{ table: string; column: string | null; target: string | null }[]>(schemaQuery)
       : [];
-    this.schemaFacts = new Set(facts.map(({ table, column }) => (column === null ? table : `${table}\0${column}`)));
+    this.schemaFacts = new Set(
+      facts.map(({ table, column, target }) => (column === null ? table : [table, column, target].join('\0'))),
+    );
   }
 
-  /** Whether a trigger may change a row after a statement has returned it. */
-  hasTriggers(table: string): boolean {
-    return this.schemaFacts.has(table);
+  /** Whether a statement may do more or less than it says, as with a trigger, or cannot be undone. */
+  isIrregular(tablePath: string): boolean {
+    return this.schemaFacts.has(tablePath);
   }
 
-  hasForeignKey(table: string, column: string): boolean {
-    return this.schemaFacts.has(`${table}\0${column}`);
+  hasForeignKey(tablePath: string, column: string, targetPath: string): boolean {
+    return this.schemaFacts.has([tablePath, column, targetPath].join('\0'));
+  }
+
+  returns(statement: 'insert' | 'update'): boolean {
+    return this.dialect.returns(statement, this.dataSource.driver);
   }
 
   escape(name: string): string {
@@ -125,7 +131,8 @@ export class Database {
   private async commitOrRollBack<T>(transaction: Transaction, work: () => Promise<T>): Promise<T> {
     const { runner } = transaction;
     try {
-      await runner.startTransaction(this.options.isolationLevel ? undefined : this.dialect.isolationLevel);
+      const isolationLevel = this.options.isolationLevel ? undefined : this.dialect.isolationLevel;
+      await (this.dialect.begin?.(runner) ?? runner.startTransaction(isolationLevel));
       const result = await work();
       await transaction.commit();
       return result;

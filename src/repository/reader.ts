@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { type Column, identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
+import { identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { type Join, Relation, relatedRows } from '../entity/relation.js';
 import { announceLoad } from '../entity/typeorm-internals.js';
@@ -38,8 +38,8 @@ interface Parents {
   readonly keys: readonly Key[];
 }
 
-/** Keeps composite keys, which take a parameter per part, within the databases' limits. */
-const COMPOSITE_KEYS_PER_QUERY = 2000;
+/** Keeps binary keys, which take a parameter each on SQLite, within its limit. */
+const BINARY_KEYS_PER_QUERY = 2000;
 /** MySQL joins 61 tables at most, and sorting needs some of them. */
 const TABLES_PER_QUERY = 24;
 
@@ -132,7 +132,7 @@ export class Reader {
     const conditions = query.where === EVERY_ROW ? [] : [statement.condition(query.where, 't0')];
     if (range) conditions.push(range(expressions, statement));
     if (parents) {
-      const columns = parentColumns(parents.join);
+      const columns = parents.join.junction?.near ?? parents.join.targetColumns;
       const alias = parents.join.junction ? 't0j' : 't0';
       if (parents.join.junction) {
         list += columns
@@ -231,17 +231,8 @@ function forListeners(selection: Selection): Selection {
   return selection.hasLoadListeners ? selection.whole : selection;
 }
 
-/** The columns that hold the parents' keys. A junction's have the types of the parent's own, under other names. */
-function parentColumns({ junction, sourceColumns, targetColumns }: Join): readonly Column[] {
-  return junction
-    ? sourceColumns.map(
-        (column, index) => Object.create(column, { sql: { value: junction.sourceSql[index] } }) as Column,
-      )
-    : targetColumns;
-}
-
 export function chunksOf(keys: readonly Key[]): (readonly Key[])[] {
-  const size = keys[0]?.length === 1 ? keys.length : COMPOSITE_KEYS_PER_QUERY;
+  const size = keys[0]?.some((part) => part instanceof Uint8Array) ? BINARY_KEYS_PER_QUERY : keys.length;
   return Array.from({ length: Math.ceil(keys.length / size) }, (_, index) =>
     keys.slice(index * size, (index + 1) * size),
   );

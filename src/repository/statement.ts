@@ -3,8 +3,18 @@ import type { Column } from '../entity/column.js';
 import type { Join } from '../entity/relation.js';
 import { type Condition, EVERY_ROW } from './condition.js';
 import type { Bind, Dialect } from './dialect/dialect.js';
+import { failureOf } from './dialect/dialects.js';
 
 export type RawRow = Record<string, unknown>;
+
+export interface Outcome {
+  readonly records: RawRow[];
+  /** The driver's own result. */
+  readonly raw: unknown;
+}
+
+/** The column whose value the database has refused with an error that names only the place of the value. */
+export const refusedColumns = new WeakMap<object, Column>();
 
 export function columnSql(column: Column, alias: string): string {
   const { query } = column.metadata;
@@ -14,14 +24,29 @@ export function columnSql(column: Column, alias: string): string {
 /** Writes SQL from names in the model, and binds every value. Parts must be written in the order of the text. */
 export class Statement {
   private readonly values: unknown[] = [];
+  /** The column of each stored value, by the value's position. */
+  private readonly columns: Column[] = [];
   private aliases = 0;
 
   constructor(readonly dialect: Dialect) {}
 
   readonly bind: Bind = (value) => this.dialect.placeholder(this.values.push(value));
 
-  run(runner: QueryRunner, sql: string): Promise<{ records: RawRow[]; raw: unknown }> {
-    return runner.query(sql, this.values, true);
+  /** The expression that writes a value as the database takes it. As in TypeORM, a function gives raw SQL. */
+  store(value: unknown, column: Column): string {
+    if (typeof value === 'function') return (value as () => string)();
+    this.columns[this.values.length + 1] = column;
+    return this.dialect.store(value, column, this.bind);
+  }
+
+  run(runner: QueryRunner, sql: string): Promise<Outcome> {
+    const outcome = runner.query(sql, this.values, true);
+    if (this.columns.length === 0) return outcome;
+    return outcome.catch((error: Error) => {
+      const column = this.columns[failureOf(error, this.dialect)?.parameter ?? 0];
+      if (column) refusedColumns.set(error, column);
+      throw error;
+    });
   }
 
   newAlias(): string {
@@ -47,7 +72,15 @@ export class Statement {
       }
       case 'in':
         return dialect.anyOf(columnSql(condition.column, alias), condition.values, condition.column, bind);
-
+      case 'inRows': {
+        const { columns, rows } = condition;
+        return dialect.anyRowOf(
+          columns.map((column) => columnSql(column, alias)),
+          rows,
+          columns,
+          bind,
+        );
+      }
       case 'null':
         return `${columnSql(condition.column, alias)} IS NULL`;
       case 'match':
@@ -74,7 +107,7 @@ export class Statement {
     const { junction, sourceColumns } = join;
     const link = junction
       ? equalities(
-          junction.sourceSql.map((sql) => `${alias}j.${sql}`),
+          junction.near.map(({ sql }) => `${alias}j.${sql}`),
           sourceColumns,
           outer,
         )
@@ -95,8 +128,8 @@ export class Statement {
 /** For a many-to-many, joins the junction table to the target. Its alias is the target's with a `j`. */
 export function junctionJoin({ junction, targetColumns }: Join, alias: string): string {
   return junction
-    ? ` JOIN ${junction.table} ${alias}j ON ${equalities(
-        junction.targetSql.map((sql) => `${alias}j.${sql}`),
+    ? ` JOIN ${junction.entity.table} ${alias}j ON ${equalities(
+        junction.far.map(({ sql }) => `${alias}j.${sql}`),
         targetColumns,
         alias,
       )}`

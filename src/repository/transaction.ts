@@ -10,9 +10,9 @@ export class Transaction {
   isOpen = true;
   /** Other code has had the connection, so it may have changed any row. */
   isShared = false;
-  /** The row as the latest write returned it. */
-  lastWritten?: object;
   readonly effects: (() => unknown)[] = [];
+  /** The rows as the latest write returned them. */
+  private written: readonly (object | undefined)[] = [];
   private hasFailedStatement = false;
 
   constructor(
@@ -29,14 +29,22 @@ export class Transaction {
     Object.assign(runner, { query: (...args: unknown[]) => query(...args).catch(noteFailure) });
   }
 
-  /** The latest row that was written, if it has this key and nothing else can have changed it since. */
-  writtenRow(entity: EntityModel, key: Key): object | undefined {
-    const row = this.isShared ? undefined : this.lastWritten;
-    return row &&
+  noteWritten(rows: readonly (object | undefined)[]): void {
+    this.written = rows;
+  }
+
+  forgetWritten(): void {
+    this.written = [];
+  }
+
+  /** The rows of the latest write, if they have these keys and nothing else can have changed them since. */
+  writtenRows(entity: EntityModel, keys: readonly Key[]): readonly object[] | undefined {
+    const hasKey = (row: object | undefined, position: number): row is object =>
+      !!row &&
       row instanceof entity.type &&
-      entity.keys.every((column, index) => column.isSame(column.get(row), key[index]))
-      ? row
-      : undefined;
+      entity.keys.every((column, index) => column.isSame(column.get(row), keys[position]![index]));
+    const { written } = this;
+    return !this.isShared && written.length === keys.length && written.every(hasKey) ? written : undefined;
   }
 
   async commit(): Promise<void> {

@@ -63,7 +63,9 @@ function build(
   if (includes.length > filterTerms) {
     throw limitProblem('filterTerms', filterTerms, 'paths in "include"', 'Ask for fewer relations.');
   }
-  const selection = new Selection(entity).add(...(entity.version ? [entity.version] : []));
+  const { version, createDate } = entity;
+  // What an ETag is made of.
+  const selection = new Selection(entity).add(...(version ? [version, createDate ?? version] : []));
   const projector = new Projector(caller);
   const position = {
     path: '',

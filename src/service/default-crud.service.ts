@@ -1,13 +1,13 @@
 import type { ObjectLiteral } from 'typeorm';
-import type { EntityId } from '../entity/entity-model.js';
+import type { EntityId, EntityModel } from '../entity/entity-model.js';
 import { allOf, hasKey, rowsOf } from '../repository/condition.js';
 import { context } from '../repository/context.js';
 import { BINDING, type Binding, CrudRepository, entityOf, unboundedQuery } from '../repository/crud.repository.js';
 import { ListQuery, type Page, type RouteQuery } from '../repository/list-query.js';
-import { savePlans } from '../repository/planned-save.js';
 import type { ReadOptions } from '../repository/reader.js';
 import { Selection } from '../repository/selection.js';
-
+import { isOwnRemoval, plannedRemovals, removeRows } from '../repository/write/removal.js';
+import { savePlans } from '../repository/write/save-plan.js';
 import type { CrudService } from './crud.service.js';
 
 /** The service of every entity that has no other. Extend it to add rules or side effects to an operation. */
@@ -43,6 +43,7 @@ export class DefaultCrudService<
 
   /** Soft, for an entity with a `@DeleteDateColumn`. */
   async delete(entity: T): Promise<void> {
+    plannedRemovals.add(entity);
     await (entityOf(this).deleteDate ? this.repository.softRemove(entity) : this.repository.remove(entity));
   }
 
@@ -56,6 +57,7 @@ export class DefaultCrudService<
       reach: rowsOf(entity, 'include'),
       options,
     });
+    if (row) plannedRemovals.add(row);
     return row && this.repository.recover(row);
   }
 
@@ -67,7 +69,7 @@ export class DefaultCrudService<
     if (
       written &&
       isStockRepository(this.repository, 'findPage') &&
-      written === entity.database.currentTransaction?.writtenRow(entity, key)
+      written === entity.database.currentTransaction?.writtenRows(entity, [key])?.[0]
     ) {
       trace?.rows.add(written);
       return written as T;
@@ -79,7 +81,29 @@ export class DefaultCrudService<
   }
 }
 
-const REPOSITORY_METHODS = { findAll: 'findPage', findOne: 'findPage', create: 'save', update: 'save' } as const;
+/** Deletes rows through their service, or all at once where neither that nor a listener could tell. */
+export async function deleteThrough(
+  service: CrudService<object>,
+  entity: EntityModel,
+  rows: readonly object[],
+): Promise<void> {
+  const removal = entity.deleteDate ? 'SoftRemove' : 'Remove';
+  if (isStock(service, 'delete') && isOwnRemoval(entity, removal) && !entity.listensTo(removal)) {
+    return removeRows(entity, rows, removal);
+  }
+  for (const row of rows) {
+    plannedRemovals.add(row);
+    await service.delete(row);
+  }
+}
+
+const REPOSITORY_METHODS = {
+  findAll: ['findPage'],
+  findOne: ['findPage'],
+  create: ['save'],
+  update: ['save'],
+  delete: ['remove', 'softRemove'],
+} as const;
 const STOCK = {
   ...Object.getOwnPropertyDescriptors(DefaultCrudService.prototype),
   ...Object.getOwnPropertyDescriptors(CrudRepository.prototype),
@@ -88,12 +112,17 @@ const STOCK = {
 /** Whether a method, and the repository method behind it, are the built-in ones. Only then may a route take a shortcut. */
 export function isStock(service: CrudService<object>, method: keyof typeof REPOSITORY_METHODS): boolean {
   const { repository } = service as unknown as { repository?: CrudRepository<object> };
-  return service[method] === STOCK[method]!.value && isStockRepository(repository, REPOSITORY_METHODS[method]);
+  return (
+    service[method] === STOCK[method]!.value &&
+    REPOSITORY_METHODS[method].every((name) => isStockRepository(repository, name))
+  );
 }
 
+type RepositoryMethod = (typeof REPOSITORY_METHODS)[keyof typeof REPOSITORY_METHODS][number];
+
 function isStockRepository(
-  repository: Partial<Record<'findPage' | 'save', unknown>> | undefined,
-  method: 'findPage' | 'save',
+  repository: Partial<Record<RepositoryMethod, unknown>> | undefined,
+  method: RepositoryMethod,
 ): boolean {
   return repository?.[method] === STOCK[method]!.value;
 }

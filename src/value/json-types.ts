@@ -17,11 +17,8 @@ function checkJson(json: unknown): unknown {
 
 export const jsonType: ValueType = { kind: 'json', schema: {}, parse: checkJson };
 
-/** For a column type that only the database can check, such as an interval or a point. */
-export const otherType: ValueType = { ...jsonType, kind: 'other' };
-
 /** For a value of which nothing is known until it is there. */
-export const unknownType: ValueType = { ...otherType, format: plainJson };
+export const unknownType: ValueType = { ...jsonType, kind: 'other', format: plainJson };
 
 export function plainJson(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);

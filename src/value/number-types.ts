@@ -72,6 +72,8 @@ export function floatType(isSingle = false, unsigned = false): ValueType {
       return fits ? value : refuse(`must have at most ${SINGLE_DIGITS} significant digits`);
     },
     parseOperand: read,
+    // JSON would show NaN and the infinities as null.
+    format: (value) => (typeof value === 'number' && !Number.isFinite(value) ? String(value) : value),
   };
 }
 

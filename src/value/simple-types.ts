@@ -50,6 +50,17 @@ export const booleanType: ValueType = {
   format: (value) => (typeof value === 'number' ? value !== 0 : value),
 };
 
+/** A boolean in an integer column. The entity holds 0 or 1, as TypeORM reads it. */
+export const flagType: ValueType = {
+  ...booleanType,
+  parse: (json) => (json === 0 || json === 1 ? json : Number(booleanType.parse(json))),
+  parseOperand: (text) => Number(booleanType.parseOperand!(text)),
+};
+
+export function isNumericEnum({ kind, schema }: ValueType): boolean {
+  return kind === 'enum' && schema.type === 'number';
+}
+
 export function enumType(values: readonly unknown[]): ValueType {
   const byText = new Map(values.map((value) => [String(value), value]));
   const kinds = new Set(values.map((value) => typeof value));

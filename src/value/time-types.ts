@@ -51,8 +51,13 @@ export function timestampType(fractionDigits = 3): ValueType {
     },
     // A query string turns the "+" of an offset into a space.
     parseOperand: (text) => read(text.replace(/^(.{10}[T ][\d:.]+) (\d\d(?::?\d\d)?)$/i, '$1+$2')),
-    format: (value) => (value instanceof Date ? isoText(value) : value),
+    // The driver gives PostgreSQL's `infinity` as a number.
+    format: (value) => (value instanceof Date ? isoText(value) : typeof value === 'number' ? endless(value) : value),
   };
+}
+
+function endless(time: number): unknown {
+  return Math.abs(time) === Infinity ? String(time).toLowerCase() : time;
 }
 
 const PAIRS = Array.from({ length: 100 }, (_, index) => String(index).padStart(2, '0'));

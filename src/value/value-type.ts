@@ -82,3 +82,11 @@ export function tryParseOperand(
 export function isComparable({ kind }: ValueType): boolean {
   return kind !== 'json' && kind !== 'array' && kind !== 'other';
 }
+
+/** A value that a schema names for itself. */
+export function statedExample(schema: Schema): unknown {
+  const [first] = (schema.anyOf ?? []) as Schema[];
+  return (
+    schema.example ?? schema.default ?? (schema.enum as unknown[] | undefined)?.[0] ?? (first && statedExample(first))
+  );
+}

@@ -13,7 +13,7 @@ export const DIALECTS: Readonly<Record<string, Dialect>> = {
 };
 
 const LOST_CONNECTION =
-  /\b(ECONN\w+|EPIPE|ETIMEDOUT|E\w+UNREACH|ENOTFOUND|EAI_AGAIN|PROTOCOL_CONNECTION_LOST)\b|Connection terminated|connection error|closed state|Pool is closed|after calling end|AlreadyReleased|Driver not Connected/;
+  /\b(ECONN\w+|EPIPE|ETIMEDOUT|E\w+UNREACH|ENOTFOUND|EAI_AGAIN|PROTOCOL_CONNECTION_LOST|PROTOCOL_SEQUENCE_TIMEOUT)\b|Query read timeout|Connection terminated|connection error|closed state|Pool is closed|after calling end|AlreadyReleased|Driver not Connected/;
 
 /** No connection could be had. */
 export class DatabaseUnavailable extends Error {}

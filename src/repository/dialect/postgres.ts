@@ -1,3 +1,15 @@
+import { bitsType, databaseText, unknownColumnType } from '../../value/database-text.js';
+import {
+  circleType,
+  hstoreType,
+  intervalType,
+  numbersType,
+  pointType,
+  POSTGRES_TEXTS,
+} from '../../value/postgres-types.js';
+import { isNumericEnum } from '../../value/simple-types.js';
+import { geoJsonType } from '../../value/spatial-types.js';
+import type { ValueType } from '../../value/value-type.js';
 import { type Dialect, type Failure, likePattern } from './dialect.js';
 
 const FAILURES: readonly (readonly [RegExp, Failure['kind']])[] = [
@@ -5,15 +17,29 @@ const FAILURES: readonly (readonly [RegExp, Failure['kind']])[] = [
   [/^(23503|23001)/, 'foreignKey'],
   [/^23502/, 'notNull'],
   [/^(23514|P0001)/, 'check'],
-  [/^(22|54000)/, 'badValue'],
+  // An exhausted sequence is no fault of the request.
+  [/^(22(?!00H)|54000)/, 'badValue'],
   [/^(40001|40P01|55P03)/, 'conflict'],
-  [/^(08|28|3D|53|57|25006|25P03)/, 'unavailable'],
+  [/^(08|28|3D|53|57|25006|25P0[34])/, 'unavailable'],
 ];
+
+const OBJECTS: Readonly<Record<string, ValueType>> = { interval: intervalType, point: pointType, circle: circleType };
+/** The driver leaves arrays of these unparsed, or reads their elements as local midnights and as floats. */
+const TEXT_ELEMENTS = /^(date|decimal|numeric|citext|hstore|cube|bit|varbit|bit varying|timetz|vector|halfvec)$/;
+
+const isSpatial = (type: unknown): type is string => type === 'geometry' || type === 'geography';
+
+/** Each table under its own name, where the search path finds it, and under that with its schema. */
+const PATHS = `SELECT pg_class.oid, path FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace,
+  unnest(ARRAY[nspname || '.' || relname, CASE WHEN pg_table_is_visible(pg_class.oid) THEN relname::text END]) path
+  WHERE path IS NOT NULL AND relkind IN ('r', 'p', 'v', 'f')`;
 
 export const postgres: Dialect = {
   hasOneConnection: false,
   abortsOnError: true,
-  hasReturning: true,
+  hasArrays: true,
+  takesCountedKeys: false,
+  placesNulls: true,
   namesForeignKeys: true,
   nullsSortFirst: false,
   comparesRows: true,
@@ -25,27 +51,62 @@ export const postgres: Dialect = {
   lock: ' FOR NO KEY UPDATE OF t0',
   defaultRow: 'DEFAULT VALUES',
   now: 'CURRENT_TIMESTAMP',
-  schemaQuery: `SELECT relname AS "table", NULL AS "column" FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid
-    WHERE NOT tgisinternal AND tgtype & 2 = 0
-    UNION SELECT relname, attname FROM pg_constraint JOIN pg_class ON pg_class.oid = conrelid
+  schemaQuery: `WITH paths AS (${PATHS})
+    SELECT path AS "table", NULL AS "column", NULL AS target FROM paths
+    WHERE oid IN (SELECT tgrelid FROM pg_trigger WHERE NOT tgisinternal UNION SELECT ev_class FROM pg_rewrite)
+    UNION SELECT source.path, attname, target.path FROM pg_constraint
+    JOIN paths source ON source.oid = conrelid JOIN paths target ON target.oid = confrelid
     JOIN pg_attribute ON attrelid = conrelid AND attnum = ANY(conkey) WHERE contype = 'f' AND NOT condeferred`,
 
+  returns: () => true,
+  ownType(name, { length, hstoreType: form, spatialFeatureType }) {
+    const size = Number(length) || undefined;
+    if (isSpatial(name)) return geoJsonType(spatialFeatureType, name === 'geography');
+    if (name === 'hstore') return hstoreType(form === 'object');
+    if (/^(cube|vector|halfvec)$/.test(name)) return numbersType(size);
+    if (name === 'bit') return bitsType(size ?? 1, size ?? 1);
+    if (name === 'bit varying') return bitsType(0, size);
+    return name in POSTGRES_TEXTS ? databaseText(POSTGRES_TEXTS[name]) : OBJECTS[name];
+  },
   placeholder: (position) => `$${position}`,
-  select(sql, { stored, metadata }) {
+  store(value, { typed: { type, srid } }, bind) {
+    if (!isSpatial(type)) return bind(value);
+    const geometry = `ST_GeomFromGeoJSON(${bind(value)}::text)`;
+    return `${srid === undefined || srid === null ? geometry : `ST_SetSRID(${geometry}, ${Number(srid)})`}::${type}`;
+  },
+  defaultCell: () => 'DEFAULT',
+  cast(sql, { typed, entity }) {
+    const { driver } = entity.database.dataSource;
+    const type = typed.enum && /enum/.test(String(typed.type)) ? 'text' : driver.normalizeType(typed);
+    return `CAST(${sql} AS ${driver.createFullType({ ...typed, type } as never)})`;
+  },
+  select(sql, { element, typed: { type, isArray } }) {
+    const isText = element === unknownColumnType || element.kind === 'date';
+    if (isArray) {
+      const isUnparsed = element.kind === 'enum' || TEXT_ELEMENTS.test(String(type)) || String(type) in POSTGRES_TEXTS;
+      // As text, an address would gain its prefix length.
+      return (isText || isUnparsed) && type !== 'inet' ? `${sql}::text[]` : sql;
+    }
     // The driver would read a date as midnight in the process's zone.
-    if (stored.kind === 'date') return `${sql}::text`;
-    // It would also read the elements of these arrays as local midnights and as floats.
-    if (metadata.isArray && ['date', 'decimal', 'numeric'].includes(metadata.type as string)) return `${sql}::text[]`;
-    return metadata.type === 'geometry' || metadata.type === 'geography' ? `ST_AsGeoJSON(${sql})::json` : sql;
+    if (isText) return `${sql}::text`;
+    return isSpatial(type) ? `ST_AsGeoJSON(${sql}, 17)::json` : sql;
   },
   restore: (raw) => raw,
   sortable: (sql) => sql,
-  comparable: (sql, { stored }) => (stored.kind === 'enum' ? `${sql}::text` : sql),
+  comparable: (sql, { stored }) =>
+    stored.kind === 'enum' ? `${sql}::text${isNumericEnum(stored) ? '::numeric' : ''}` : sql,
   cursorValue: (sql, { stored }) => (stored.kind === 'binary' ? sql : `${sql}::text`),
   operand: (value, _column, bind) => bind(value),
   timeBound: (value) => value,
   anyOf: (sql, values, _column, bind) => `${sql} = ANY(${bind(values)})`,
+  anyRowOf(sql, rows, _columns, bind) {
+    const arrays = sql.map((_, index) => bind(rows.map((row) => row[index])));
+    // These tests only give each array its type. The planner drops them.
+    const typed = sql.map((column, index) => `(${column} = ANY(${arrays[index]}) OR TRUE)`);
+    return `(${typed.join(' AND ')} AND (${sql.join(', ')}) IN (SELECT * FROM unnest(${arrays.join(', ')})))`;
+  },
   matches: (sql, text, position, bind) => `${sql}::text ILIKE ${bind(likePattern(text, position))} ESCAPE '!'`,
+  concat: (one, other) => `${one} || ${other}`,
   differs: (sql, other) => `${sql} IS DISTINCT FROM ${other}`,
 
   async clockShift(dataSource) {
@@ -56,9 +117,12 @@ export const postgres: Dialect = {
   },
 
   classify(error) {
-    const kind = FAILURES.find(([code]) => code.test(String(error.code)))?.[1];
-    const { table, constraint, column, detail = '' } = error as Partial<Record<string, string>>;
+    const { table, constraint, column, detail = '', where = '', file = '' } = error as Partial<Record<string, string>>;
+    // The parsers of many types report bad text as a syntax error, and PostGIS as an internal one.
+    const parameter = Number(/portal [^\n$]*\$(\d+)/i.exec(where)?.[1]) || undefined;
+    const isRefusal = !!parameter || (error.code === 'XX000' && file.startsWith('lwgeom'));
+    const kind = FAILURES.find(([code]) => code.test(String(error.code)))?.[1] ?? (isRefusal ? 'badValue' : undefined);
     const listed = /^[^(]*\((.+?)\)=/.exec(detail)?.[1]?.replaceAll('"', '').split(', ');
-    return kind && { kind, table, constraint, columns: column ? [column] : listed };
+    return kind && { kind, table, constraint, parameter, columns: column ? [column] : listed };
   },
 };

@@ -1,4 +1,5 @@
-import { wrapJson } from '../../entity/typeorm-internals.js';
+import { beginImmediately, wrapJson } from '../../entity/typeorm-internals.js';
+import { isNumericEnum } from '../../value/simple-types.js';
 import { type Dialect, type Failure, surround } from './dialect.js';
 
 const FAILURES: readonly (readonly [RegExp, Failure['kind']])[] = [
@@ -20,7 +21,8 @@ function anyCase(character: string): string {
 
 export const sqlite: Dialect = {
   hasOneConnection: true,
-  hasReturning: true,
+  takesCountedKeys: true,
+  placesNulls: true,
   nullsSortFirst: true,
   comparesRows: true,
   holdsNumbersAsDoubles: true,
@@ -28,17 +30,27 @@ export const sqlite: Dialect = {
   byteLimits: {},
   lock: '',
   defaultRow: 'DEFAULT VALUES',
-  now: 'CURRENT_TIMESTAMP',
-  schemaQuery: `SELECT tbl_name AS "table", NULL AS "column" FROM sqlite_master WHERE type = 'trigger'
-    UNION SELECT t.name, k."from" FROM sqlite_master t, pragma_foreign_key_list(t.name) k WHERE t.type = 'table'`,
+  now: "strftime('%Y-%m-%d %H:%M:%f', 'now')",
+  schemaQuery: `SELECT tbl_name AS "table", NULL AS "column", NULL AS target FROM sqlite_master WHERE type = 'trigger'
+    UNION SELECT t.name, k."from", k."table" FROM sqlite_master t, pragma_foreign_key_list(t.name) k WHERE t.type = 'table'`,
 
+  // TypeORM's runner for the `sqlite3` package drops the rows of an INSERT or UPDATE.
+  returns: (_statement, driver) => driver.options.type === 'better-sqlite3',
+  begin: beginImmediately,
+  ownType: () => undefined,
   placeholder: () => '?',
+  store: (value, { entity, typed }, bind) => wrapJson(entity.database.dataSource, bind(value), typed, true),
+  defaultCell: ({ entity, metadata }) => entity.database.dataSource.driver.normalizeDefault(metadata) ?? 'NULL',
+  cast(sql, { stored: { kind } }) {
+    const isNumber = ['integer', 'float', 'bigint', 'decimal', 'boolean'].includes(kind);
+    return isNumber ? `CAST(${sql} AS NUMERIC)` : kind === 'text' ? `CAST(${sql} AS TEXT)` : sql;
+  },
   // The driver would round a bigint to a double.
   select: (sql, { stored, metadata, entity }) =>
     stored.kind === 'bigint' ? `CAST(${sql} AS TEXT)` : wrapJson(entity.database.dataSource, sql, metadata, false),
   restore: (raw, { stored }) =>
     stored.kind === 'bigint' && raw !== null && Number.isSafeInteger(Number(raw)) ? Number(raw) : raw,
-  comparable: (sql) => sql,
+  comparable: (sql, { stored }) => (isNumericEnum(stored) ? `CAST(${sql} AS NUMERIC)` : sql),
   sortable: (sql) => sql,
   cursorValue: (sql, column) => sqlite.select(sql, column),
   operand: (value, _column, bind) => bind(value),
@@ -49,8 +61,15 @@ export const sqlite: Dialect = {
     // One parameter keeps the statement the same for any number of values.
     return `${sql} IN (SELECT value FROM json_each(${bind(JSON.stringify(values))}))`;
   },
+  anyRowOf(sql, rows, columns, bind) {
+    const source = columns.some(({ stored }) => stored.kind === 'binary')
+      ? `* FROM (VALUES ${rows.map((row) => `(${row.map(bind).join(', ')})`).join(', ')})`
+      : `${sql.map((_, index) => `json_extract(value, '$[${index}]')`).join(', ')} FROM json_each(${bind(JSON.stringify(rows))})`;
+    return `(${sql.join(', ')}) IN (SELECT ${source})`;
+  },
   matches: (sql, text, position, bind) =>
     `${sql} GLOB ${bind(surround([...text].map(anyCase).join(''), position, '*'))}`,
+  concat: (one, other) => `${one} || ${other}`,
   differs: (sql, other) => `${sql} IS NOT ${other}`,
   clockShift: () => Promise.resolve(0),
 

@@ -1,0 +1,107 @@
+import type { EntityManager, SaveOptions } from 'typeorm';
+import { isComplete, keyIn } from '../../entity/column.js';
+import type { EntityModel } from '../../entity/entity-model.js';
+import type { Property } from '../../entity/property.js';
+import { type Relation, relatedRows } from '../../entity/relation.js';
+import { changedColumns } from '../../entity/snapshot.js';
+import { Announcer } from './announcer.js';
+import type { RelatedWrites, SavePlan } from './save-plan.js';
+
+/** The part of saving a row that is left to TypeORM. */
+export class TypeOrmSave {
+  constructor(
+    private readonly entity: EntityModel,
+    private readonly row: object,
+    private readonly options: SaveOptions | undefined,
+    private readonly ownManager: EntityManager | undefined,
+  ) {}
+
+  private get manager(): EntityManager {
+    return this.ownManager ?? this.entity.database.manager;
+  }
+
+  /** Saves the rows that the row's foreign keys are going to point at. */
+  async saveOwners(cascades: readonly Relation[]): Promise<void> {
+    // The row need not be stored yet, so a stand-in cannot bring them along.
+    for (const relation of cascades.filter(({ isOwner }) => isOwner)) {
+      await this.manager.save(relation.target.metadata.target, relatedRows(relation, this.row), this.options);
+    }
+  }
+
+  /** Saves what depends on the stored row. A stand-in carries it, so that the row's own listeners have nothing to react to. */
+  async saveDependents(cascades: readonly Relation[]): Promise<void> {
+    const { entity, row } = this;
+    const relations = cascades.filter(({ isOwner }) => !isOwner);
+    if (relations.length === 0) return;
+    const standIn = Object.create(entity.type.prototype as object) as object;
+    const referenced = relations.flatMap(({ sourceColumns }) => sourceColumns);
+    for (const property of [...entity.keys, ...referenced, ...relations]) property.set(standIn, property.get(row));
+    await this.manager.save(entity.metadata.target, standIn, this.options);
+  }
+
+  /** Saves the row and all but the nested writes of its plan. */
+  async saveWhole(plan: SavePlan, { links, cascades }: RelatedWrites): Promise<void> {
+    const { entity, row, options } = this;
+    const { previous, isTouched } = plan;
+    const related = [...links, ...cascades];
+    const save = (own?: SaveOptions): Promise<unknown> =>
+      this.without(this.spared(plan, related), () =>
+        this.manager.save(entity.metadata.target, row, { ...options, ...own }),
+      );
+
+    if (!previous && isComplete(keyIn(row, entity.keys)) && !leadsBack(row, cascades)) {
+      // save() would update a row that a parallel request has just inserted with the same key.
+      await this.saveOwners(related);
+      await this.manager.insert(entity.metadata.target, row);
+      await this.saveDependents(related);
+    } else if (previous && isTouched && related.length + changedColumns(entity, row, previous).length === 0) {
+      // TypeORM runs update listeners only where a column has changed.
+      const announcer = new Announcer(options);
+      await announcer.announce('Before', 'Update', entity, row, previous, [], []);
+      await save({ listeners: false });
+      await announcer.announce('After', 'Update', entity, row, previous, [], []);
+    } else await save();
+  }
+
+  /**
+   * What `save` must not see: children that are written otherwise and, unless a listener may read them, unchanged
+   * values. It takes quadratic time over a collection, and writes every object again.
+   */
+  private spared({ previous, nested = [] }: SavePlan, related: readonly Relation[]): Property[] {
+    const { entity, row } = this;
+    const children = nested.map(({ relation }) => relation).filter(({ isOwner }) => !isOwner);
+    if (!previous || entity.hasWriteListeners) return children;
+    const changed = changedColumns(entity, row, previous);
+    return [
+      ...entity.relations.filter((relation) => !relation.isOwner && !related.includes(relation)),
+      ...entity.columns.filter(
+        (column) => column.stored.kind === 'other' && !column.metadata.isPrimary && !changed.includes(column),
+      ),
+    ];
+  }
+
+  private async without(properties: readonly Property[], work: () => Promise<unknown>): Promise<void> {
+    const held = properties
+      .map((property) => [property, property.get(this.row)] as const)
+      .filter(([, value]) => value !== undefined);
+    for (const [property] of held) property.set(this.row, undefined);
+    try {
+      await work();
+    } finally {
+      for (const [property, value] of held) property.set(this.row, value);
+    }
+  }
+}
+
+/** Whether a row that has to be saved before this one refers back to it, so that only one `save` can order them. */
+export function leadsBack(row: object, cascades: readonly Relation[]): boolean {
+  const seen = new Set<object>();
+  const leads = (relation: Relation, from: object): boolean =>
+    relatedRows(relation, from).some((related) => {
+      if (related === row) return true;
+      if (!relation.cascadesSaves || seen.has(related)) return false;
+      seen.add(related);
+      return relation.target.relations.some((next) => leads(next, related));
+    });
+  return cascades.some((relation) => relation.isOwner && leads(relation, row));
+}
