@@ -1,17 +1,13 @@
-import { keyIn } from '../entity/column.js';
-import { Problem } from '../errors/problem.js';
 import { type Class, classOf, type Properties } from '../mapper/class.js';
-import { EVERY_ROW } from '../repository/condition.js';
-import { readByKeys } from '../repository/read-rows.js';
 import { type Draft, type DraftSource, readDraft, type Received } from '../request/draft.js';
 import { receive } from '../request/receive.js';
+import { takenBy, withInputNames } from '../resource/counterparts.js';
 import { transformsOf } from '../resource/input-transforms.js';
-import type { Presentation } from '../resource/resource.js';
-import { fieldNamed, type View } from '../resource/view.js';
-import { type Outline, outlineFor } from '../response/outline.js';
-import { present } from '../response/presenter.js';
+import type { RelationInput } from '../resource/input.js';
+import { fieldNamed, type View, type ViewField } from '../resource/view.js';
+import { readersOf, showAgain, type ShownRow } from '../response/show-again.js';
+import { withheldRows, withReferences } from '../response/withheld-rows.js';
 import type { Caller } from '../security/caller.js';
-import { plainJson } from '../value/json-types.js';
 import { applySchema } from './schema-output.js';
 
 /** The body of one row, and the stored row that it is about. */
@@ -21,16 +17,22 @@ export interface Body {
   readonly stored?: object;
 }
 
+/** What responses make of the fields that a body has. */
+interface Seen {
+  /** One object for each way to show the row, with the names of the body. */
+  readonly shown: Properties[];
+  readonly withheld: Map<RelationInput, object[]>;
+}
+
 const NOTHING: ReadonlySet<string> = new Set();
 
-export function readDrafts(caller: Caller, bodies: readonly Body[]): Draft[] | Promise<Draft[]> {
+export function readDrafts(caller: Caller, given: readonly Body[]): Draft[] | Promise<Draft[]> {
+  const bodies = given.map(withOwnNames);
   const read = (received: readonly Received[]): Draft[] | Promise<Draft[]> =>
     caller.decide(() => bodies.map(({ source }, index) => readDraft(caller, source, received[index]!)));
   const { convertsImplicitly } = caller.operation.resource.catalog;
-  const isPlain = ({ source, stored }: Body): boolean => {
-    const { isActive, comparedNames } = transformsOf(source.input, source.views);
-    return !isActive && (!stored || comparedNames.size === 0);
-  };
+  const isPlain = (body: Body): boolean =>
+    !transformsOf(body.source.input, body.source.views).isActive && (!body.stored || comparedIn(body).length === 0);
   if (convertsImplicitly || !bodies.every(isPlain)) return receiveAll(caller, bodies).then(read);
   return read(bodies.map(({ json }) => ({ json, kept: NOTHING, errors: [] })));
 }
@@ -40,32 +42,72 @@ export function needsRow(body: Body): boolean {
   return !!body.source.input.schema || comparedIn(body).length > 0;
 }
 
+/** A body takes a field under the name that responses give it too. */
+function withOwnNames(body: Body): Body {
+  const { input, views, handled } = body.source;
+  if (!transformsOf(input, views).isRenamed) return body;
+  return { ...body, json: views.reduce((json, view) => withInputNames(json, input, view, handled), body.json) };
+}
+
 /** The names in a body whose values have to be compared with what the stored row shows, before they are read. */
 function comparedIn({ source: { input, views }, json }: Body): string[] {
   const { comparedNames } = transformsOf(input, views);
   return comparedNames.size === 0 ? [] : Object.keys(json).filter((name) => comparedNames.has(name));
 }
 
+/** The fields of a view that show what those names are about. */
+function comparedFields(body: Body, view: View): ViewField[] {
+  const { input } = body.source;
+  const meant = new Set(comparedIn(body).map((name) => fieldNamed(input, name) ?? fieldNamed(view, name)));
+  return [...view.fields.values()].filter((field) => meant.has(takenBy(input, field) ?? field));
+}
+
 async function receiveAll(caller: Caller, bodies: readonly Body[]): Promise<Received[]> {
-  const compared = bodies.filter((body) => body.stored && comparedIn(body).length > 0);
-  const shown = new Map<Body, Properties[]>(compared.map((body) => [body, []]));
-  for (const view of new Set(compared.flatMap(({ source }) => source.views))) {
-    const viewed = compared.filter(({ source }) => source.views.includes(view));
-    const rows = await showAgain(caller, view, viewed);
-    viewed.forEach((body, index) => {
-      const names = comparedIn(body).flatMap((name) => fieldNamed(view, name)?.name ?? []);
-      shown
-        .get(body)!
-        .push(Object.fromEntries(Object.entries(rows[index] ?? {}).filter(([name]) => names.includes(name))));
-    });
-  }
+  const seen = await seenOf(
+    caller,
+    bodies.filter((body) => body.stored && comparedIn(body).length > 0),
+  );
   const received: Received[] = [];
   for (const body of bodies) {
     const { source, json, stored } = body;
-    const one = await receive(caller, source, classFor(body), json, { shown: shown.get(body) ?? [], stored });
-    received.push(source.input.schema ? await applySchema(caller, source, one, stored) : one);
+    const { shown = [], withheld = [] } = seen.get(body) ?? {};
+    const transformed = await receive(caller, source, classFor(body), json, { shown, stored });
+    const one = source.input.schema ? await applySchema(caller, source, transformed, stored) : transformed;
+    for (const [{ name, property, relation }, rows] of withheld) {
+      for (const values of [one.json, one.output ?? {}]) {
+        const key = Object.hasOwn(values, name) ? name : property;
+        if (Array.isArray(values[key])) values[key] = withReferences(relation, values[key], rows);
+      }
+    }
+    received.push(one);
   }
   return received;
+}
+
+async function seenOf(caller: Caller, bodies: readonly Body[]): Promise<Map<Body, Seen>> {
+  const seen = new Map<Body, Seen>(bodies.map((body) => [body, { shown: [], withheld: new Map() }]));
+  for (const reader of bodies.length > 0 ? await readersOf(caller) : []) {
+    for (const view of new Set(bodies.flatMap(({ source }) => source.views))) {
+      const viewed = bodies.filter(({ source }) => source.views.includes(view));
+      const fields = viewed.map((body) => comparedFields(body, view));
+      const stored = viewed.map((body) => body.stored!);
+      for (const [index, row] of (await showAgain(reader, view, stored, fields.flat())).entries()) {
+        if (row) note(seen.get(viewed[index]!)!, viewed[index]!.source, view, fields[index]!, row);
+      }
+    }
+  }
+  return seen;
+}
+
+function note(seen: Seen, { input }: DraftSource, view: View, fields: readonly ViewField[], shown: ShownRow): void {
+  const entries = Object.entries(shown.json).filter(([key]) => fields.some(({ name }) => name === key));
+  seen.shown.push(withInputNames(Object.fromEntries(entries), input, view));
+  for (const masked of fields.filter(({ isMasked }) => isMasked)) {
+    const field = takenBy(input, masked);
+    if (field?.kind !== 'relation') continue;
+    const rows = withheldRows(field.relation, shown.row, shown.json[masked.name]);
+    seen.withheld.set(field, [...(seen.withheld.get(field) ?? []), ...rows]);
+  }
 }
 
 /** The class whose decorators apply: the form, or in single-table inheritance the row's own. */
@@ -76,42 +118,4 @@ function classFor({ source: { input }, json, stored }: Body): Class {
   return stored
     ? classOf(stored)
     : (entity.subtypes.find(({ metadata }) => metadata.discriminatorValue === named)?.type ?? type);
-}
-
-/** The stored rows as a view shows them to the caller. */
-async function showAgain(caller: Caller, view: View, bodies: readonly Body[]): Promise<(Properties | undefined)[]> {
-  const outline = await outlineOf(caller, view, [...new Set(bodies.flatMap(comparedIn))]);
-  const { selection, source } = outline;
-  const stored = bodies.map((body) => body.stored!);
-  const keys = stored.map((row) => keyIn(row, selection.entity.keys));
-  const options = { visible: caller.visible.bind(caller), orderOf: caller.operation.resource.catalog.orderOf };
-  const rows = outline.isFlat ? stored : await readByKeys(selection, keys, EVERY_ROW, options);
-  const listed = rows.filter((row): row is object => !!row && (!source || !!source.get(row)));
-  // A row that cannot be shown has not been, and the request may well be its repair.
-  const presented = await (async () => present(caller, outline, listed))().catch(() => []);
-  const byRow = new Map(listed.map((row, index) => [row, plainJson(presented[index]) as Properties | undefined]));
-  return rows.map((row) => row && byRow.get(row));
-}
-
-async function outlineOf(caller: Caller, view: View, names: readonly string[]): Promise<Outline> {
-  const presentation = presentationOf(caller, view);
-  const relations = names.filter((name) => fieldNamed(view, name)?.kind === 'relation');
-  try {
-    return await caller.decide(() => outlineFor(caller, presentation, relations, []));
-  } catch (error) {
-    // The caller may not include them, so at most they were shown unasked.
-    if (!(error instanceof Problem)) throw error;
-    return caller.decide(() => outlineFor(caller, presentation, [], []));
-  }
-}
-
-const presentations = new WeakMap<View, Presentation>();
-
-/** That of a resource, which knows the way to a `queryType`. A child's view may belong to none. */
-function presentationOf(caller: Caller, view: View): Presentation {
-  if (!presentations.has(view)) {
-    const all = caller.operation.resource.catalog.resources.flatMap(({ operations }) => Object.values(operations));
-    presentations.set(view, all.find(({ presentation }) => presentation.view === view)?.presentation ?? { view });
-  }
-  return presentations.get(view)!;
 }

@@ -1,6 +1,7 @@
 // Runs a form's Standard Schema on a body. It judges whole objects only, so an update gives it the merged state.
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { isDeepStrictEqual } from 'node:util';
+import { Relation } from '../entity/relation.js';
 import { type FieldError, joinPath } from '../errors/problem.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import { type DraftSource, isKept, type Received } from '../request/draft.js';
@@ -20,6 +21,15 @@ interface Access {
   readonly sees: boolean;
   readonly reads: boolean;
   readonly writes: boolean;
+}
+
+/** A place in the schema's output. */
+interface Part {
+  readonly schema?: Schema;
+  readonly label: string;
+  readonly isPartial: boolean;
+  /** The relation whose rows are there. */
+  readonly relation?: Relation;
 }
 
 const STAND_INS = 3;
@@ -133,7 +143,7 @@ class SchemaRun {
   }
 
   private async outputOf(value: Properties): Promise<{ output?: Properties; errors: FieldError[] }> {
-    const { mode, at } = this.source;
+    const { input, mode, at } = this.source;
     const madeUp = this.fixed.filter((name) => this.standIns.has(name));
     const derived = Object.keys(value).filter((name) => !this.access.has(name));
     let tainted: string[] = [];
@@ -151,24 +161,32 @@ class SchemaRun {
     }
     const entries = Object.entries(value)
       .filter(([name, item]) => item !== undefined && !this.fixed.includes(name) && !tainted.includes(name))
-      .map(([name, item]) => [
-        name,
-        this.trimmed(item, this.sent[name], this.schema.properties.get(name), joinPath(at, name), mode === 'patch'),
-      ]);
+      .map(([name, item]) => {
+        const field = input.fields.get(name);
+        const part = {
+          schema: this.schema.properties.get(name),
+          label: joinPath(at, name),
+          isPartial: mode === 'patch',
+          relation: field?.kind === 'relation' ? field.relation : undefined,
+        };
+        return [name, this.trimmed(item, this.sent[name], part)];
+      });
     return { output: Object.fromEntries(entries), errors: [] };
   }
 
   /** A part of the output without what the request has not changed: in a patch, that is every default and stored value. */
-  private trimmed(
-    output: unknown,
-    sent: unknown,
-    schema: Schema | undefined,
-    label: string,
-    isPartial: boolean,
-  ): unknown {
+  private trimmed(output: unknown, sent: unknown, { schema, label, isPartial, relation }: Part): unknown {
     if (isKept(this.received, label)) return sent;
     if (Array.isArray(output) && Array.isArray(sent) && output.length === sent.length) {
-      return output.map((item, index) => this.trimmed(item, sent[index], undefined, joinPath(label, index), false));
+      // A list is replaced whole, but a child that has a key is patched as a row of its own.
+      return output.map((item, index) =>
+        this.trimmed(item, sent[index], {
+          schema: schema && itemsOf(schema),
+          label: joinPath(label, index),
+          isPartial: isPartial && !!relation && hasKey(relation, sent[index]),
+          relation,
+        }),
+      );
     }
     if (!isPlainObject(output) || !isPlainObject(sent)) return output;
     const { properties } = (schema && objectSchemaOf(schema)) ?? {};
@@ -177,10 +195,11 @@ class SchemaRun {
     );
     const entries = Object.entries(output)
       .filter(([key]) => !isPartial || Object.hasOwn(sent, key) || (properties && !properties.has(key)))
-      .map(([key, item]) => [
-        key,
-        this.trimmed(item, sent[key], properties?.get(key), joinPath(label, key), isPartial),
-      ]);
+      .map(([key, item]) => {
+        const inner = relation?.target.property(key);
+        const part = { schema: properties?.get(key), label: joinPath(label, key), isPartial };
+        return [key, this.trimmed(item, sent[key], inner instanceof Relation ? { ...part, relation: inner } : part)];
+      });
     return Object.fromEntries([...entries, ...stays]);
   }
 
@@ -207,6 +226,16 @@ class SchemaRun {
       message: 'has to be sent with this change, since the schema needs it',
     };
   }
+}
+
+function hasKey({ target, isOwner, targetColumns }: Relation, item: unknown): boolean {
+  // A child need not repeat the part of its key that is its parent's.
+  const keys = target.keys.filter((key) => isOwner || !targetColumns.includes(key));
+  return isPlainObject(item) && keys.every((key) => (item[key.shownName] ?? item[key.propertyName] ?? null) !== null);
+}
+
+function itemsOf({ items, anyOf = [] }: Schema): Schema | undefined {
+  return (items as Schema | undefined) ?? (anyOf as Schema[]).map(itemsOf).find(Boolean);
 }
 
 function pathOf({ path = [] }: StandardSchemaV1.Issue): string[] {

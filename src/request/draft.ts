@@ -133,9 +133,9 @@ class DraftReader {
         }
       } else if (!isPlainObject(json[name])) this.fail(label, 'must be an object');
       else {
-        const inner = this.shown(views ?? [], field.name).flatMap((shown) =>
-          shown.kind === 'object' ? [shown.view] : [],
-        );
+        const inner = [field.name, field.property]
+          .flatMap((one) => this.shown(views ?? [], one))
+          .flatMap((shown) => (shown.kind === 'object' ? [shown.view] : []));
         this.readObject(field.object, json[name], label, inner, sent, isPartial);
       }
     }

@@ -1,7 +1,7 @@
 // Finds the decorators of class-transformer and class-validator that do not do what their author thinks.
 import { ValidationTypes } from 'class-validator';
 import { type Class, lineage } from '../mapper/class.js';
-import { classOptionsOf, membersOf } from '../transformer/metadata.js';
+import { classOptionsOf, membersOf, shownName } from '../transformer/metadata.js';
 import { classesInside, isConvertedTo, isDynamic, statedType } from '../transformer/stated-type.js';
 import { isInwardOnly, isOutwardOnly } from '../transformer/transforms.js';
 import type { Catalog } from './catalog.js';
@@ -10,6 +10,7 @@ import { relationsOver } from './field-rules.js';
 import { columnsOf, type InputField, type InputObject, isSendable } from './input.js';
 import type { ReachedObject } from './reach.js';
 import type { Operation } from './resource.js';
+import { standardSchemaOf } from './standard-schema.js';
 import { CRUD_GROUPS, type ValidatorRule, Validators } from './validators.js';
 import { fieldAt, type View, type ViewField } from './view.js';
 import { type Warning, warning } from './warning.js';
@@ -49,6 +50,13 @@ export function ignoredInResponses(catalog: Catalog, view: View): Warning[] {
   const classes = view.entity && !view.isResult ? view.entity.subtypes.map(({ type }) => type) : [view.type];
   return [
     ...classes.flatMap(ignoredOptions),
+    ...(view.isResult && standardSchemaOf(view.type) ? classes : []).map((type) =>
+      ignored(
+        type,
+        'schema',
+        'does not run on responses, which show the fields of the class as they are stored. Use a plain class as the result, with a @Transform where the schema changes a value.',
+      ),
+    ),
     ...classes
       .flatMap((type) => lineage(type).filter(({ prototype }) => Object.hasOwn(prototype as object, 'toJSON')))
       .map((type) =>
@@ -79,6 +87,16 @@ function ignoredOnField(
         'transform-both-ways',
         subject,
         'has a @Transform with no direction. It runs on bodies and again on responses, and filters compare with the stored value, so it hides nothing. Add { toClassOnly: true }, or { toPlainOnly: true } for a mask.',
+      ),
+    );
+  }
+  for (const type of classes.slice(1)) {
+    if ([field.name, field.property].includes(shownName(type, field.property))) continue;
+    warnings.push(
+      ignored(
+        type,
+        field.property,
+        `has an @Expose({ name }), but the routes of ${view.type.name} call it "${field.name}" for every subclass. Give it one name in all of them.`,
       ),
     );
   }

@@ -1,5 +1,5 @@
 import { Column } from '../entity/column.js';
-import { type ClassShape, describeClass, type FieldShape, readMetadata } from '../mapper/class-shape.js';
+import { type ClassShape, describeClass, type FieldShape } from '../mapper/class-shape.js';
 import { type Class, construct, lineage } from '../mapper/class.js';
 import { declaredFields, declaresHooks, Mapping } from '../mapper/decorators.js';
 import type { Databases } from '../repository/databases.js';
@@ -7,7 +7,8 @@ import { exclusionOf, type Member, membersOf } from '../transformer/metadata.js'
 import { isConvertedTo, statedType } from '../transformer/stated-type.js';
 import { declaredRestFields, RestField } from './declarations.js';
 import { type Borrowing, type MappedType, mappedTypeOf } from './mapped-types.js';
-import { Validators } from './validators.js';
+import { NestedCounts } from './nested-counts.js';
+import { standardSchemaOf } from './standard-schema.js';
 import { type Findings, warning } from './warning.js';
 
 interface Description extends ClassShape {
@@ -22,6 +23,7 @@ export class ClassDescriptions {
   /** A class has got a field or a type from here. */
   hasAdded = false;
   private readonly known = new Map<Class, Description>();
+  private counts?: NestedCounts;
 
   constructor(
     private readonly databases: Databases,
@@ -61,7 +63,15 @@ export class ClassDescriptions {
     }
     for (const member of membersOf(type).values()) {
       const { read, write } = exclusionOf(type, member.name);
-      if (fields.has(member.name) || !(read && write)) add(markedField(type, member));
+      if (fields.has(member.name) || !(read && write)) add(this.markedField(type, member));
+    }
+    // A mapped type copies the decorators of a getter, but no getter. So no body sets it, and a result gets it if it can.
+    for (const field of fields.values()) {
+      const isCode = (source: Class): boolean => this.of(source).fields.get(field.name)?.writable === false;
+      if (!mapped?.sources.some(isCode) || field.name in type.prototype || declaredFields(type).has(field.name)) {
+        continue;
+      }
+      if (!shape.fields.has(field.name)) fields.set(field.name, { ...field, readable: false, isDerived: true });
     }
     return {
       ...shape,
@@ -112,7 +122,18 @@ export class ClassDescriptions {
   }
 
   /** A mapped type's instance has none of its borrowed fields, which says nothing about how it was compiled. */
-  private losesFields({ type, fields, open }: ClassShape, { borrowings }: MappedType): boolean {
+  private losesFields({ type, fields, open }: ClassShape, { borrowings, sources }: MappedType): boolean {
+    const carrier = sources.find(standardSchemaOf);
+    if (carrier) {
+      this.findings.warnings.add(
+        warning(
+          'metadata-ignored',
+          `${type.name}.schema`,
+          `is missing: a mapped type does not take over the schema of ${carrier.name}, so nothing is checked by it. Derive a schema instead, as in createZodDto(${carrier.name}.schema.partial()).`,
+        ),
+      );
+      return false;
+    }
     if (borrowings.length === 0) {
       this.findings.warnings.add(
         warning(
@@ -134,32 +155,31 @@ export class ClassDescriptions {
       borrowings.some(({ source }) => !this.databases.find(source) && this.of(source).hidesPlainFields)
     );
   }
-}
 
-function markedField(type: Class, member: Member): FieldShape {
-  const { name, inward, outward } = member;
-  const isMethod = lineage(type).some(
-    ({ prototype }) => typeof Object.getOwnPropertyDescriptor(prototype, name)?.value === 'function',
-  );
-  if (isMethod) return { name, readable: true, writable: false };
-  const stated = member.type?.options?.discriminator ? undefined : statedType(member);
-  // The mapper could make nothing of a class without fields, such as a Decimal.
-  const isUsable = stated && (isConvertedTo(stated) || describeClass(stated).fields.size + membersOf(stated).size > 0);
-  return {
-    name,
-    ...ANY_FIELD,
-    isDerived: inward.length + outward.length > 0,
-    ...(isUsable && { type: stated, collection: isList(type, member) ? 'array' : undefined }),
-  };
-}
-
-/** `Line[] | null` is reflected as Object, so other decorators have to tell. */
-function isList(type: Class, { name, type: mark }: Member): boolean {
-  return (
-    mark?.reflectedType === Array ||
-    !!readMetadata<{ isArray?: boolean }>('swagger/apiModelProperties', type.prototype as object, name)?.isArray ||
-    Validators.of(type)
-      .of(name)
-      .some((rule) => rule.each || /^(isArray$|array[A-Z])/.test(rule.name ?? ''))
-  );
+  private markedField(type: Class, member: Member): FieldShape {
+    const { name, inward, outward } = member;
+    const isMethod = lineage(type).some(
+      ({ prototype }) => typeof Object.getOwnPropertyDescriptor(prototype, name)?.value === 'function',
+    );
+    if (isMethod) return { name, readable: true, writable: false };
+    const field = { name, ...ANY_FIELD, isDerived: inward.length + outward.length > 0 };
+    const stated = member.type?.options?.discriminator ? undefined : statedType(member);
+    // The mapper could make nothing of a class without fields, such as a Decimal.
+    if (!stated || !(isConvertedTo(stated) || describeClass(stated).fields.size + membersOf(stated).size > 0)) {
+      return field;
+    }
+    const count = (this.counts ??= new NestedCounts(this.databases)).of(type, member);
+    if (count !== 'unknown') return { ...field, type: stated, collection: count === 'list' ? 'array' : undefined };
+    // Like an entity's JSON column it passes whole, and the decorators of its class hold inside.
+    if (!isConvertedTo(stated) && !this.databases.find(type)) {
+      this.findings.warnings.add(
+        warning(
+          'list-unknown',
+          `${type.name}.${name}`,
+          `may be one ${stated.name} or a list of them, since its type is not known at run time. So it is not limited to the fields of that class, and OpenAPI lacks them. Add @Mapping({ type: () => ${stated.name} }), or [${stated.name}] for a list.`,
+        ),
+      );
+    }
+    return field;
+  }
 }

@@ -5,14 +5,14 @@ import { joinPath } from '../errors/problem.js';
 import { readMetadata } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
 import { both, type Permission, type Rule } from '../security/rule.js';
-import { isExposed } from '../transformer/metadata.js';
+import { isExposed, membersOf } from '../transformer/metadata.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { enumType } from '../value/simple-types.js';
 import { isComparable, parseOperand, type ValueType } from '../value/value-type.js';
 import { declaredRestFields } from './declarations.js';
 import { embeddedAt, type Place } from './entity-path.js';
 import { propertyValue } from './serializer.js';
-import { asShown, type Marks, marksOf, membersIn } from './shown-field.js';
+import { asShown, type Marks, marksOf, standingIn } from './shown-field.js';
 import type { RelationField, ValueField, View, ViewField } from './view.js';
 import type { Workbench } from './workbench.js';
 
@@ -24,7 +24,8 @@ export function classAt(place: Place): Class {
 export function namesAt(bench: Workbench, place: Place): string[] {
   const mapped = place.entity.namesUnder(place.prefix);
   const declared = [...bench.planner.shapes.of(classAt(place)).fields.keys()];
-  return [...new Set([...declared, ...declaredRestFields(classAt(place)).keys(), ...mapped])];
+  const below = place.prefix === '' ? place.entity.subtypes.flatMap(({ type }) => [...membersOf(type).keys()]) : [];
+  return [...new Set([...declared, ...declaredRestFields(classAt(place)).keys(), ...mapped, ...below])];
 }
 
 /** An entity as it is shown without a result type. `guard` is the entity that a `queryType` stands in for. */
@@ -69,16 +70,15 @@ function fieldFor(bench: Workbench, place: Place, name: string, guard?: EntityMo
   };
 }
 
-/** The decorators that decide how a property is shown. A `queryType` that has none of its own takes those of its `guard`. */
+/** The decorators that decide how a property is shown. A `queryType` without a transform of its own takes those of its `guard`. */
 export function marksAt(place: Place, name: string, guard?: EntityModel): Marks {
   const { entity, prefix } = place;
   const path = joinPath(prefix, name);
   const property = entity.property(path);
   const classes = prefix === '' ? entity.subtypes.map(({ type }) => type) : [classAt(place)];
   const own = property ? marksOf(property) : { classes, property: name, isResult: false, entity };
-  const original =
-    membersIn(own).length === 0 && !declaredRestFields(classAt(place)).has(name) && guard?.property(path);
-  return original ? { ...marksOf(original), entity } : own;
+  const original = !declaredRestFields(classAt(place)).has(name) && guard?.property(path);
+  return original ? standingIn(own, marksOf(original)) : own;
 }
 
 export function readOf({ rules }: Workbench, property: Column | Relation, guard?: EntityModel): Permission {
@@ -142,7 +142,7 @@ export function relationField(relation: Relation, read: Rule, origin: RelationFi
 function isShown(entity: EntityModel, type: Class, name: string): boolean {
   return (
     declaredRestFields(type).has(name) ||
-    isExposed(type, name) ||
+    (type === entity.type ? entity.subtypes : [{ type }]).some((one) => isExposed(one.type, name)) ||
     readMetadata('swagger/apiModelProperties', type.prototype as object, name) !== undefined ||
     entity.metadata.relationIds.some(({ propertyName, relation }) => propertyName === name && relation.isWithJoinColumn)
   );

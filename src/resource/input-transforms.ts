@@ -1,6 +1,7 @@
 import type { Class } from '../mapper/class.js';
 import { type Member, membersOf } from '../transformer/metadata.js';
 import { isConvertedTo, statedType } from '../transformer/stated-type.js';
+import { renames, takenBy } from './counterparts.js';
 import type { Input, InputField, InputObject } from './input.js';
 import { changesInside } from './nested-classes.js';
 import type { View, ViewField } from './view.js';
@@ -9,7 +10,9 @@ import type { View, ViewField } from './view.js';
 export interface InputTransforms {
   /** One of them may change a value that is sent. */
   readonly isActive: boolean;
-  /** The fields whose value as it is shown would be another once it is stored again, under both their names. */
+  /** Responses show one of its fields under another name. */
+  readonly isRenamed: boolean;
+  /** The fields that cannot simply be stored again as they were shown, under all their names. */
   readonly comparedNames: ReadonlySet<string>;
 }
 
@@ -25,17 +28,17 @@ export function transformsOf(input: Input, views: readonly View[]): InputTransfo
   const classes = input.isForm ? [input.type] : input.entity.subtypes.map(({ type }) => type);
   const changed = fieldsWith(input, classes, changesValue);
   const shown = views.flatMap(({ fields }) => [...fields.values()]);
-  const compared = shown.filter(
-    (field) =>
-      isTransformed(field) ||
-      changed.some(({ name }) => name === field.name) ||
-      input.schema?.properties.has(field.name),
-  );
+  const compared = shown.flatMap((field) => {
+    const taken = takenBy(input, field);
+    const isChanged = !!taken && (changed.includes(taken) || !!input.schema?.properties.has(taken.name));
+    return isChanged || dependsOnDecorators(field) ? [field, taken ?? field] : [];
+  });
   const transforms = {
     isActive:
       !!input.schema ||
       changed.length > 0 ||
       fieldsWith(input, classes, (member) => isConvertedTo(statedType(member))).length > 0,
+    isRenamed: views.some((view) => renames(input, view)),
     comparedNames: new Set(compared.flatMap(({ name, property }) => [name, property])),
   };
   known.set(input, [...earlier, { views, transforms }]);
@@ -62,8 +65,9 @@ function fieldsWith(
   );
 }
 
-function isTransformed(field: ViewField, above: readonly View[] = []): boolean {
-  if (field.isTransformed) return true;
+/** Groups count too, since a route that reads may give the caller others than one that writes. */
+function dependsOnDecorators(field: ViewField, above: readonly View[] = []): boolean {
+  if (field.isTransformed || field.read.some(({ kind }) => kind === 'groups')) return true;
   if (field.kind !== 'object' || field.joins.length > 0 || above.includes(field.view)) return false;
-  return [...field.view.fields.values()].some((inner) => isTransformed(inner, [...above, field.view]));
+  return [...field.view.fields.values()].some((inner) => dependsOnDecorators(inner, [...above, field.view]));
 }

@@ -16,6 +16,8 @@ const PROBE = 'any other property';
 export interface MappedType {
   /** The class that `PickType()` or one of its kin has made. */
   readonly base: Class;
+  /** The classes that it is made of, at any depth. */
+  readonly sources: readonly Class[];
   readonly borrowings: readonly Borrowing[];
   /** Its keys were listed one by one. */
   readonly isPicked: boolean;
@@ -28,9 +30,11 @@ export function mappedTypeOf(type: Class, propertiesOf: (source: Class) => reado
 
   // The one call between making the source's instance and reading it, and so the one place to give each property a value.
   const { getOwnPropertyNames } = Object;
+  const sources = new Set<Class>();
   const marking = (instance: Properties): string[] => {
     Object.getOwnPropertyNames = getOwnPropertyNames;
     const source = classOf(instance);
+    sources.add(source);
     for (const name of Object.keys(instance)) delete instance[name];
     for (const name of [...propertiesOf(source), PROBE]) {
       Object.defineProperty(instance, name, {
@@ -46,7 +50,7 @@ export function mappedTypeOf(type: Class, propertiesOf: (source: Class) => reado
   try {
     const taken = Object.values(construct(base)).filter((value) => value instanceof Borrowing);
     const borrowings = taken.filter(({ property }) => property !== PROBE);
-    return { base, borrowings, isPicked: borrowings.length === taken.length };
+    return { base, sources: [...sources], borrowings, isPicked: borrowings.length === taken.length };
   } finally {
     Object.getOwnPropertyNames = getOwnPropertyNames;
   }

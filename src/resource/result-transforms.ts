@@ -1,12 +1,13 @@
 // Where the fields of a result meet transforms: their own, or those of the properties that they come from.
 import { rowsAlong } from '../entity/relation.js';
 import type { Assignment } from '../mapper/assignment.js';
+import type { Class } from '../mapper/class.js';
 import { hasHooks } from '../mapper/plan-code.js';
 import { onlyDescribes, type Plan } from '../mapper/plan.js';
 import { isOutwardOnly } from '../transformer/transforms.js';
 import { declaredRestFields } from './declarations.js';
-import { embeddedAt, type PathEnd } from './entity-path.js';
-import { marksAt } from './entity-view.js';
+import { embeddedAt, type PathEnd, type Place } from './entity-path.js';
+import { classAt, marksAt } from './entity-view.js';
 import { hidesInside } from './nested-classes.js';
 import { asCopied, type Marks, membersIn, transformsIn, wholeRow } from './shown-field.js';
 import type { ValueField, ViewField } from './view.js';
@@ -16,15 +17,27 @@ import type { Workbench } from './workbench.js';
 export interface FieldSource {
   readonly plan: Plan;
   readonly assignment: Assignment;
+  readonly place: Place;
   readonly end: PathEnd;
   /** The entity that a `queryType` stands in for. */
   readonly guard?: Parameters<typeof marksAt>[2];
 }
 
+/** The decorators of a field of these result classes, which show the rows or embedded objects at `place`. */
+export function resultMarks(
+  classes: readonly Class[],
+  property: string,
+  { place, guard }: Partial<Pick<FieldSource, 'place' | 'guard'>>,
+): Marks {
+  const entities = [place?.entity, guard].flatMap((entity) => entity?.subtypes ?? []);
+  const sources = place?.prefix ? [classAt(place)] : entities.map(({ type }) => type);
+  return { classes, property, isResult: true, entity: place?.entity, sources };
+}
+
 /** A result's field keeps the transforms of its property, unless it has one of its own or a `@RestField`. */
 export function withSourceTransforms(bench: Workbench, field: ViewField, source: FieldSource): ViewField {
   const { plan, assignment, end } = source;
-  if (transformsIn({ classes: [plan.target], property: field.property, isResult: true }).length > 0) {
+  if (transformsIn(resultMarks([plan.target], field.property, source)).length > 0) {
     return field.kind === 'value' && onlyDescribes(assignment.options) ? withUnconvertedValue(field, source) : field;
   }
   const marks = marksAtEnd(source);

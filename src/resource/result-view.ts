@@ -15,7 +15,7 @@ import { fieldsByTrial } from './factory-fields.js';
 import { checkResultLimits } from './mapping-limits.js';
 import { columnField, conditionalField, isCopy, looseField, sharedField } from './result-field.js';
 import { needsOf, seesEverything } from './result-needs.js';
-import { withSourceTransforms } from './result-transforms.js';
+import { resultMarks, withSourceTransforms } from './result-transforms.js';
 import { asShown, marksOf } from './shown-field.js';
 import { fieldNamed, type Need, type View, type ViewField } from './view.js';
 import { warning } from './warning.js';
@@ -71,7 +71,7 @@ export class ResultViews {
 
     const classes = variants.map(({ target }) => target);
     const shown = [...fields.values()].map((field) =>
-      asShown(this.bench, field, { classes, property: field.property, isResult: true, entity: place?.entity }),
+      asShown(this.bench, field, resultMarks(classes, field.property, { place, guard })),
     );
     fields.clear();
     for (const field of shown) fields.set(field.name, field);
@@ -109,7 +109,7 @@ export class ResultViews {
       // Paths may fill one field from several properties, and it keeps the rules of them all.
       const sources = plan.assignments.flatMap((one) =>
         place && one.from && one.to[0]!.name === name
-          ? { plan, assignment: one, end: followSteps(place, one.from), guard }
+          ? { plan, assignment: one, place, end: followSteps(place, one.from), guard }
           : [],
       );
       const read = sources

@@ -42,24 +42,31 @@ export class Serializer {
       const entries = value instanceof Map ? [...value] : Object.entries(value);
       return Object.fromEntries(entries.map(([key, item]) => [key, this.toJson(item, caller, element, path)]));
     }
-    const type = isPlainObject(value) && stated && !isConvertedTo(stated) ? stated : classOf(value);
+    const own = classOf(value);
     const isOpaque =
-      !isPlainObject(value) && 'toJSON' in value && !this.databases.find(type) && membersOf(type).size === 0;
-    return isOpaque ? plainJson(value) : this.objectToJson(value as Properties, type, caller, path);
+      !isPlainObject(value) && 'toJSON' in value && !this.databases.find(own) && membersOf(own).size === 0;
+    if (isOpaque) return plainJson(value);
+    const type = stated && !isConvertedTo(stated) && !(value instanceof stated) ? stated : own;
+    return this.objectToJson(value as Properties, type, caller, path);
   }
 
+  /** Where `type` is not the object's own class, what that class hides or masks stays so. */
   private objectToJson(
     object: Properties,
     type: Class,
     caller: Caller | undefined,
     path: readonly object[],
   ): Properties {
+    const own = isPlainObject(object) ? type : classOf(object);
     const members = membersOf(type);
     const exposed = [...members.values()].flatMap(({ name, expose }) => (expose ? [name] : []));
-    const names = [...new Set([...Object.keys(object), ...exposed])].filter((name) => this.mayRead(type, name, caller));
+    const names = [...new Set([...Object.keys(object), ...exposed])].filter(
+      (name) => this.mayRead(type, name, caller) && (own === type || this.mayRead(own, name, caller)),
+    );
     const entries = names.map((key) => {
       const member = members.get(key);
-      const value = (member?.outward ?? []).reduce(
+      const transforms = member?.outward.length ? member.outward : (membersOf(own).get(key)?.outward ?? []);
+      const value = transforms.reduce(
         (value, transform) => runTransform(transform, { value, key, obj: object }, 'read', caller),
         member ? propertyValue(object, key) : object[key],
       );

@@ -3,8 +3,8 @@ import type { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { type Relation, rowsAlong } from '../entity/relation.js';
 import { readMetadata } from '../mapper/class-shape.js';
-import { type Class, classOf, type Properties } from '../mapper/class.js';
-import { type Member, membersOf, type Transform } from '../transformer/metadata.js';
+import { type Class, classOf, isPlainObject, type Properties } from '../mapper/class.js';
+import { type Member, membersOf, shownName, type Transform } from '../transformer/metadata.js';
 import { isConvertedTo, statedType } from '../transformer/stated-type.js';
 import { isOutwardOnly, mayReadObject, runTransform } from '../transformer/transforms.js';
 import { declaredValueType } from '../value/declared-type.js';
@@ -20,24 +20,44 @@ export interface Marks {
   readonly isResult: boolean;
   /** The entity whose row a transform gets to see. */
   readonly entity?: EntityModel;
+  /** The classes that a result is mapped from. */
+  readonly sources?: readonly Class[];
+  /** Its name, where that is not up to `classes`. */
+  readonly name?: string;
 }
 
 export function marksOf({ entity, embeddeds, holder, propertyName }: Column | Relation): Marks {
   const classes = embeddeds.length > 0 ? [holder] : [holder, ...entity.subtypes.map(({ type }) => type)];
-  return { classes, property: propertyName, isResult: false, entity };
+  return { classes, property: propertyName, isResult: false, entity, name: shownName(holder, propertyName) };
 }
 
-export function membersIn({ classes, property }: Marks): Member[] {
+/** The marks of a view's column. Only a transform of its own takes the place of a mask on the entity. */
+export function standingIn(own: Marks, original: Marks): Marks {
+  const hides = (member: Member): boolean => member.outward.length > 0 || hidesInside(member);
+  const members = membersIn(own);
+  const keepsOwn = members.some(hides) || (members.some(({ type }) => type) && !membersIn(original).some(hides));
+  const name = nameIn(nameIn(own) === own.property ? original : own);
+  return { ...(keepsOwn ? own : original), entity: own.entity, name };
+}
+
+export function membersIn({ classes, property }: Pick<Marks, 'classes' | 'property'>): Member[] {
   return classes.flatMap((type) => membersOf(type).get(property) ?? []);
 }
 
 export function nameIn(marks: Marks): string {
-  return membersIn(marks).find(({ expose }) => expose?.name)?.expose!.name ?? marks.property;
+  return marks.name ?? membersIn(marks).find(({ expose }) => expose?.name)?.expose!.name ?? marks.property;
 }
 
 /** A result is made from its entity and then shown, so the transforms of both directions run, once each. */
 export function transformsIn(marks: Marks, members = membersIn(marks)): Transform[] {
-  return [...new Set(members.flatMap(({ inward, outward }) => (marks.isResult ? [...inward, ...outward] : outward)))];
+  const isRun = (one: Transform): boolean => isOfResult(marks, one);
+  return [...new Set(members.flatMap(({ inward, outward }) => [...inward.filter(isRun), ...outward]))];
+}
+
+/** A result that extends its entity, or is a mapped type of it, has the entity's transforms. Those keep their meaning. */
+function isOfResult({ isResult, sources = [], property }: Marks, { transformFn, options }: Transform): boolean {
+  const ofSources = membersIn({ classes: sources, property }).flatMap(({ inward, outward }) => [...inward, ...outward]);
+  return isResult && !ofSources.some((one) => one.transformFn === transformFn && one.options === options);
 }
 
 /** A field under its exposed name, and with its transforms. */
@@ -93,24 +113,30 @@ function transformation(
   if (transforms.length === 0 && !isTyped) return {};
 
   const byClass = new Map(marks.classes.map((type) => [type, membersOf(type).get(marks.property)]));
+  const byMember = new Map(members.map((member) => [member, transformsIn(marks, [member])]));
   // For an object of no known class, such as the row of a view that stands in for the entity.
-  const strictest = members.find((member) => transformsIn(marks, [member]).length > 0) ?? members[0];
+  const strictest = members.find((member) => byMember.get(member)!.length > 0) ?? members[0];
   const show: Show = (given, holder, row, caller) => {
     const member = byClass.has(classOf(holder)) ? byClass.get(classOf(holder)) : strictest;
     // The row's class does not have this column, or has not loaded this relation.
     if (given === undefined && (!isValue || field.column)) return undefined;
-    const value = transformsIn(marks, member ? [member] : []).reduce((value, transform) => {
+    const value = (member ? byMember.get(member)! : []).reduce((value, transform) => {
       const obj = !marks.isResult ? holder : isOutwardOnly(transform) ? either(holder, row) : either(row, holder);
       return runTransform(transform, { value, key: marks.property, obj }, 'read', caller);
     }, given);
-    if (!isValue) return value;
+    if (!isValue) {
+      // A copy of a row has lost its class, but `@Type()` still says whose decorators hold.
+      const typed = (one: unknown): unknown =>
+        isPlainObject(one) ? serializer.toJson(one, caller, { member, holder }) : one;
+      return Array.isArray(value) ? value.map(typed) : typed(value);
+    }
     return value === given && field.column && !(isTyped && member?.type)
       ? toJson(field.type, value)
       : serializer.toJson(value, caller, { member, holder });
   };
 
   const isMasked =
-    transforms.some((one) => marks.isResult || isOutwardOnly(one)) || (isValue && members.some(hidesInside));
+    transforms.some((one) => isOfResult(marks, one) || isOutwardOnly(one)) || (isValue && members.some(hidesInside));
   // An embedded object is given whole, whichever of its fields are shown.
   const readers = transforms.filter((one) => field.kind === 'object' || mayReadObject(one));
   return {

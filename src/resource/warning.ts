@@ -13,6 +13,7 @@ export const WARNING_KINDS = [
   'hidden-source',
   'fields-unknown',
   'class-mismatch',
+  'list-unknown',
   'schema-undescribed',
   'secret-shown',
   'row-shown',

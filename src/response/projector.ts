@@ -59,10 +59,15 @@ export class Projector {
     load(at.selection, view.needs);
     const slots: Slot[] = [];
     const nested: NestedProjection[] = [];
+    const isWanted = ({ name }: ViewField): boolean =>
+      at.fields.size === 0 || at.fields.has(name) || at.includes.has(name);
+    // A getter of an entity may read its eager relations, whichever fields are shown.
+    const runsGetter =
+      !view.isResult && [...view.fields.values()].some((one) => one.kind === 'value' && !one.column && isWanted(one));
     for (const field of view.fields.values()) {
       const { name } = field;
-      const isWanted = at.fields.size === 0 || at.fields.has(name) || at.includes.has(name);
-      const isShown = isWanted && this.mayRead(field);
+      const isShown = isWanted(field) && this.mayRead(field);
+      const isNeeded = runsGetter && field.kind === 'relation' && this.mayRead(field);
       const inner = {
         ...at,
         path: joinPath(at.path, name),
@@ -72,7 +77,7 @@ export class Projector {
       };
       // A result is mapped whole, so even its unshown parts have to be loaded whole.
       const part =
-        isShown || (view.isResult && field.kind === 'object')
+        isShown || isNeeded || (view.isResult && field.kind === 'object')
           ? this.partFor(field, inner, at.includes.has(name))
           : undefined;
       if (!isShown || !part) continue;

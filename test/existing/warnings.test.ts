@@ -8,13 +8,16 @@ import {
   ValidationPipe,
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
+import { PartialType } from '@nestjs/swagger';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import { IsEmail, IsNotEmpty, IsString, ValidatePromise } from 'class-validator';
+import { createZodDto } from 'nestjs-zod';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Mapping, RestField, RestResource } from 'restzilla';
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
+import { z } from 'zod';
 import { WARNING_KINDS } from '../../src/resource/warning.js';
 import { startApp } from '../support/app.js';
 import { startUpProblems } from '../support/assertions.js';
@@ -192,6 +195,22 @@ const FINDINGS: Record<string, (isMended: boolean) => object> = {
           })(),
     ),
   'pipe-option:ValidationPipe.groups': (isMended) => withPipe(new ValidationPipe(isMended ? {} : { groups: ['new'] })),
+  'list-unknown:UserDto.notes': (isMended) => {
+    const Note = named();
+    const notes = [Type(() => Note), ...(isMended ? [Mapping({ type: () => [Note] })] : [])];
+    return user({ notes: [Column('simple-json', { nullable: true })] }, { inputType: classOf('UserDto', { notes }) });
+  },
+  'metadata-ignored:UpdateDto.schema': (isMended) => {
+    class CreateDto extends createZodDto(z.object({ name: z.string() })) {}
+    class UpdateDto extends (isMended ? createZodDto(CreateDto.schema.partial()) : PartialType(CreateDto)) {}
+    return user({ name: [text] }, { inputType: UpdateDto });
+  },
+  'metadata-ignored:UserResult.schema': (isMended) => {
+    class UserResult extends createZodDto(z.object({ name: z.string() })) {
+      override name = '';
+    }
+    return user({ name: [text] }, { readOnly: true, resultType: isMended ? named() : UserResult });
+  },
   'pipe-option:ValidationPipe.exceptionFactory': (isMended) =>
     withPipe(new ValidationPipe(isMended ? {} : { exceptionFactory: () => new Error() })),
   'serializer-option:User.excludeExtraneousValues': (isMended) =>
