@@ -15,6 +15,8 @@ export interface Failure {
   readonly field: string;
   /** What clients call the value. */
   readonly name: string;
+  /** The properties that lead to the value, inside that of the field. */
+  readonly inside: readonly string[];
   readonly error: ValidationError;
   readonly constraint: string;
 }
@@ -29,8 +31,13 @@ export function failuresIn(error: ValidationError, at: string, name: string, des
   );
   const inner = (descends && error.children) || [];
   return [
-    ...constraints.map((constraint) => ({ field, name, error, constraint })),
-    ...inner.flatMap((child) => failuresIn(child, field, shownName(classOf(child.target!), child.property), true)),
+    ...constraints.map((constraint) => ({ field, name, inside: [], error, constraint })),
+    ...inner.flatMap((child) =>
+      failuresIn(child, field, shownName(classOf(child.target!), child.property), true).map((failure) => ({
+        ...failure,
+        inside: [child.property, ...failure.inside],
+      })),
+    ),
   ];
 }
 

@@ -1,10 +1,13 @@
-import { isKept } from '../request/draft.js';
+import { classOf } from '../mapper/class.js';
+import { fieldOf, isAtOrBelow, isKept, isLeftAlone } from '../request/draft.js';
 import { type Leaf, leavesOf } from '../resource/input.js';
 import { fieldAt } from '../resource/view.js';
+import type { Caller } from '../security/caller.js';
+import { plainJson } from '../value/json-types.js';
 import type { Edit, Editing } from './edit.js';
 import { messageOf } from './messages.js';
 import { hasValidators, validateObject, type Violation } from './validation.js';
-import { canRead } from './write-rules.js';
+import { canRead, canSee } from './write-rules.js';
 
 const validated = new WeakMap<object, boolean>();
 
@@ -15,7 +18,7 @@ export function isValidated({ draft: { input }, entity }: Pick<Edit, 'draft' | '
 
 /**
  * Reports what class-validator finds in `state`, the entity or form with the request's changes merged in.
- * A field that a patch left alone is reported only if the patch has made it invalid.
+ * What the request left alone is reported only if the request has made it invalid, and the caller can read it.
  */
 export async function validateEdit(
   { errors, caller }: Editing,
@@ -25,19 +28,17 @@ export async function validateEdit(
 ): Promise<void> {
   if (!isValidated(edit)) return;
   const { draft, view } = edit;
-  const { sent, mode } = draft;
   const isNamed = (field: string): boolean => draft.errors.some((error) => error.field === field);
-  const found = (await validateObject(draft, state, mode === 'patch')).filter(({ field }) => !isNamed(field));
+  const found = (await validateObject(draft, state, draft.mode === 'patch')).filter(({ field }) => !isNamed(field));
   if (found.length === 0) return;
-  const isAsked = ({ leaf, field }: Violation): boolean =>
-    !edit.exempt.has(leaf) && (mode !== 'patch' || sent.has(leaf)) && !isKept(draft, field);
+  const isAsked = (violation: Violation): boolean => isAskedBy(edit, violation);
 
   let others = edit.previous ? found.filter((violation) => !isAsked(violation)) : [];
   if (others.length > 0) {
     const before = await validateObject({ ...draft, given: new Map() }, stateBefore());
     const earlier = new Set(before.map(({ field }) => field));
     others = await caller.decide(() =>
-      others.filter(({ field, leaf }) => !earlier.has(field) && canRead(caller, view, leaf)),
+      others.filter((violation) => !earlier.has(violation.field) && isReadable(caller, edit, violation)),
     );
   }
   const readable = new Set(await caller.decide(() => draft.input.leaves.filter((leaf) => canRead(caller, view, leaf))));
@@ -47,6 +48,22 @@ export async function validateEdit(
       message: messageOf(violation, (property) => mayRead(violation, property, readable)),
     });
   }
+}
+
+/** Whether the value comes from the request, and not from the stored row. */
+function isAskedBy({ draft, exempt, previous }: Edit, { leaf, field, inside }: Violation): boolean {
+  if (exempt.has(leaf) || isKept(draft, field)) return false;
+  if (draft.mode !== 'patch') return true;
+  const stored = leaf.kind === 'value' && previous ? leaf.column?.get(previous) : undefined;
+  return draft.sent.has(leaf) && !isLeftAlone(draft.sent.get(leaf), plainJson(stored), inside);
+}
+
+/** A JSON value that has hidden parts counts as masked, but its other parts can be read. */
+function isReadable(caller: Caller, { draft, view }: Edit, { leaf, field, error }: Violation): boolean {
+  if (canRead(caller, view, leaf)) return true;
+  const isPart = draft.sent.has(leaf) && field !== fieldOf(draft, leaf);
+  const { read } = caller.operation.resource.catalog.bench.rules.of(classOf(error.target!), error.property);
+  return isPart && canSee(caller, view, leaf) && !isAtOrBelow(draft.unread, field) && caller.allows(read);
 }
 
 /** Whether the caller may read a property of the object that a violation is in. */

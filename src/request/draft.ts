@@ -42,6 +42,8 @@ export interface Draft {
   readonly given: ReadonlyMap<string, unknown>;
   /** The places in the body that were sent back as they were shown, and so keep what is stored. */
   readonly kept: ReadonlySet<string>;
+  /** The places inside JSON values where something stays that the caller is not shown as it is stored. */
+  readonly unread: ReadonlySet<string>;
   readonly claims: readonly Claim[];
   readonly errors: FieldError[];
 }
@@ -63,6 +65,7 @@ export interface Received {
   /** What the form's schema has made of its own fields, which are then not in `json`. */
   readonly output?: Properties;
   readonly kept: ReadonlySet<string>;
+  readonly unread: ReadonlySet<string>;
   readonly errors: readonly FieldError[];
 }
 
@@ -81,16 +84,27 @@ export function readDraft(caller: Caller, source: DraftSource, received: Receive
     sent,
     given: reader.given,
     kept: received.kept,
+    unread: received.unread,
     claims: reader.claims,
     errors: reader.errors,
   };
 }
 
 export function isKept({ kept }: Pick<Draft, 'kept'>, label: string): boolean {
+  return isAtOrBelow(kept, label);
+}
+
+export function isAtOrBelow(places: Pick<ReadonlySet<string>, 'size' | 'has'>, label: string): boolean {
   return (
-    kept.size > 0 &&
-    (kept.has(label) || (label.includes('.') && isKept({ kept }, label.slice(0, label.lastIndexOf('.')))))
+    places.size > 0 &&
+    (places.has(label) || (label.includes('.') && isAtOrBelow(places, label.slice(0, label.lastIndexOf('.')))))
   );
+}
+
+/** Whether merging a patch into a stored JSON value leaves what is at a path as it is. */
+export function isLeftAlone(patch: unknown, stored: unknown, [step, ...rest]: readonly string[]): boolean {
+  if (step === undefined || !isPlainObject(patch) || !isPlainObject(stored)) return false;
+  return !Object.hasOwn(patch, step) || isLeftAlone(patch[step], stored[step], rest);
 }
 
 export function fieldOf(draft: Pick<Draft, 'at'>, field: InputField): string {

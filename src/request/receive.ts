@@ -42,11 +42,13 @@ export async function receive(
 ): Promise<Received> {
   const receiver = new Receiver(caller);
   const place = { ...before, label: source.at, isStoredWhole: false, isPartial: source.mode === 'patch' };
-  return { json: await receiver.object(json, type, source.input, place), kept: receiver.kept, errors: receiver.errors };
+  const { kept, unread, errors } = receiver;
+  return { json: await receiver.object(json, type, source.input, place), kept, unread, errors };
 }
 
 class Receiver {
   readonly kept = new Set<string>();
+  readonly unread = new Set<string>();
   readonly errors: FieldError[] = [];
 
   constructor(private readonly caller: Caller) {}
@@ -67,12 +69,15 @@ class Receiver {
       else if (field ?? !input) value = await this.property(sent, json, type, property, field, place);
       if (value !== undefined) entries.set(input ? key : property, value);
     }
-    if (!at.isStoredWhole || at.isPartial) return Object.fromEntries(entries);
-    return {
-      ...(!input && initialValues(type)),
-      ...(await this.outOfReach(type, at, entries)),
-      ...Object.fromEntries(entries),
-    };
+    if (!at.isStoredWhole) return Object.fromEntries(entries);
+    const staying = await this.staying(type, at, entries);
+    for (const property of Object.keys(staying)) {
+      const place = inside(at, shownName(type, property), property);
+      this.noteUnread(place);
+      if (!at.isPartial) this.kept.add(place.label);
+    }
+    if (at.isPartial) return Object.fromEntries(entries);
+    return { ...(!input && initialValues(type)), ...staying, ...Object.fromEntries(entries) };
   }
 
   private async property(
@@ -136,10 +141,15 @@ class Receiver {
   }
 
   /** A value that comes back as it was shown is no change, whatever a transform would make of it. */
-  private keeps(sent: unknown, { shown, label }: Place): boolean {
-    const isEcho = shown.some((one) => isDeepStrictEqual(one, sent));
-    if (isEcho) this.kept.add(label);
-    return isEcho;
+  private keeps(sent: unknown, place: Place): boolean {
+    if (!isShownAt(place, sent)) return false;
+    this.kept.add(place.label);
+    if (place.isStoredWhole) this.noteUnread(place);
+    return true;
+  }
+
+  private noteUnread(place: Place): void {
+    if (!isShownAt(place, place.stored)) this.unread.add(place.label);
   }
 
   private async mayWrite(type: Class, property: string, { label }: Place): Promise<boolean> {
@@ -153,25 +163,27 @@ class Receiver {
     return !!write;
   }
 
-  /** The stored keys that the caller cannot see or cannot write, which replacing their object must not lose. */
-  private async outOfReach(
+  /** The stored keys that a patch leaves out. Replacing their object keeps those that the caller cannot see or write. */
+  private async staying(
     type: Class,
-    { shown, stored, label }: Place,
+    { shown, stored, isPartial }: Place,
     sent: ReadonlyMap<string, unknown>,
   ): Promise<Properties> {
     const { caller } = this;
     const { rules } = caller.operation.resource.catalog.bench;
-    const isLeftOut = (property: string): boolean => !sent.has(property) && !sent.has(shownName(type, property));
-    const isUnseen = (property: string): boolean =>
-      shown.some((one) => isPlainObject(one) && !Object.hasOwn(one, shownName(type, property)));
-    const entries = await caller.decide(() =>
-      Object.entries(isPlainObject(stored) && shown.length > 0 ? stored : {}).filter(
-        ([property]) => isLeftOut(property) && (isUnseen(property) || !caller.allows(rules.of(type, property).write)),
-      ),
+    const leftOut = Object.entries(isPlainObject(stored) ? stored : {}).filter(
+      ([property]) => !sent.has(property) && !sent.has(shownName(type, property)),
     );
-    for (const [property] of entries) this.kept.add(joinPath(label, shownName(type, property)));
-    return Object.fromEntries(entries);
+    if (isPartial) return Object.fromEntries(leftOut);
+    const isOutOfReach = ([property]: [string, unknown]): boolean =>
+      shown.some((one) => isPlainObject(one) && !Object.hasOwn(one, shownName(type, property))) ||
+      !caller.allows(rules.of(type, property).write);
+    return Object.fromEntries(shown.length > 0 ? await caller.decide(() => leftOut.filter(isOutOfReach)) : []);
   }
+}
+
+function isShownAt({ shown }: Place, value: unknown): boolean {
+  return shown.some((one) => isDeepStrictEqual(one, value));
 }
 
 function inside(at: Place, name: string, property: string, field?: InputField): Place {
