@@ -170,7 +170,10 @@ class SchemaRun {
         const part = { schema: properties?.get(key), label: joinPath(label, key), isPartial };
         return [key, this.trimmed(item, sent[key], inner instanceof Relation ? { ...part, relation: inner } : part)];
       });
-    return Object.fromEntries([...entries, ...stays]);
+    // In the order of the body, so that it does not tell which stored values the schema has refused.
+    const values = new Map([...entries, ...stays] as [string, unknown][]);
+    const keys = new Set([...Object.keys(sent).filter((key) => values.has(key)), ...values.keys()]);
+    return Object.fromEntries([...keys].map((key) => [key, values.get(key)]));
   }
 
   private async validate(state: Properties): Promise<Outcome> {

@@ -1,4 +1,4 @@
-import { decodeCursor } from '../repository/cursor.js';
+import { decodeCursor, type Position, WITHHELD } from '../repository/cursor.js';
 import type { Paging } from '../repository/list-query.js';
 import { type SortKey, totalOrder } from '../repository/order.js';
 import type { Resource } from '../resource/resource.js';
@@ -17,13 +17,20 @@ export function parsePaging(
 
   if (cursor !== undefined) {
     if (page !== undefined) throw queryProblem('page', 'cannot be combined with "cursor". Use one of them');
-    return { kind: 'cursor', size, after: cursor === '' ? undefined : decodeCursor(totalOrder(entity, order), cursor) };
+    return { kind: 'cursor', size, after: cursor === '' ? undefined : positionOf(totalOrder(entity, order), cursor) };
   }
   if (page === undefined && requestedSize === undefined && !declaration.options.pagedOnly) {
     return { kind: 'all', limit: limits.rows };
   }
   if (!Number.isSafeInteger((page ?? 0) * size)) throw queryProblem('page', 'is too large');
   return { kind: 'page', page: page ?? 0, size };
+}
+
+/** A cursor is not signed, and a guess in place of a secret value would be a filter on it. */
+function positionOf(order: readonly SortKey[], cursor: string): Position {
+  const isWithheld = ({ isSecret, joins, column }: SortKey): boolean =>
+    !!isSecret && (joins.length > 0 || !column.entity.keys.includes(column));
+  return decodeCursor(order, cursor).map((value, index) => (isWithheld(order[index]!) ? WITHHELD : value));
 }
 
 function wholeNumber(parameters: Parameters, name: string, minimum: number): number | undefined {
