@@ -84,9 +84,10 @@ export function columnField(
   base: Pick<ValueField, 'name' | 'property' | 'read' | 'joins' | 'isNullable'>,
 ): ValueField {
   const { options, table, undo, translate, isConverted } = assignment;
-  const type = isConverted ? valueTypeOf(bench, assignment) : shownType(assignment, column);
-  const parse = (text: string): unknown => (table ? undo!(parseOperand(type, text)) : parseOperand(column.type, text));
   const isList = base.joins.some((join) => join.isMany);
+  const shown = isConverted ? valueTypeOf(bench, assignment) : shownType(assignment, column);
+  const type = translate && !isConverted ? aroundElements(shown, isList ? {} : assignment, column) : shown;
+  const parse = (text: string): unknown => (table ? undo!(parseOperand(type, text)) : parseOperand(column.type, text));
   const isNullable = base.isNullable || column.metadata.isNullable || column.entity.metadata.tableType === 'view';
   return {
     ...base,
@@ -100,6 +101,12 @@ export function columnField(
     isVerbatim: !translate,
     loads: [],
   };
+}
+
+/** `values` and `dateFormat` apply to each element of a column that holds a collection. */
+function aroundElements(element: ValueType, shape: TypeShape, { type }: Column): ValueType {
+  if (type.kind === 'json' && shape.collection) return collectionType(shape, element, true) ?? type;
+  return type.kind === 'array' ? arrayType(element, true) : element;
 }
 
 export function isCopy(assignment: Assignment, end: PathEnd | undefined): boolean {

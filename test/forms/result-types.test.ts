@@ -46,3 +46,26 @@ it.each(databases)('OpenAPI does not require a field that rows of a sibling subc
   expectAnswer(await app.http.get('/pet/1'), 200, { id: 1 });
   expect(app.openApi().components.schemas.PetResult.required).toEqual(['id']);
 });
+
+it.each(databases)('OpenAPI describes a list whose elements go through values as a list (%s)', async (database) => {
+  enum Level {
+    Low,
+    High,
+  }
+  class RowResult {
+    @Mapping({ values: Level, type: [String] }) levels!: string[];
+    @Mapping({ values: { l: 'Low', h: 'High' } }) codes!: string[];
+  }
+  @Entity()
+  @RestResource({ resultType: RowResult })
+  class Row {
+    @PrimaryGeneratedColumn() id!: number;
+    @Column('simple-json') levels!: Level[];
+    @Column('simple-array') codes!: string[];
+  }
+  const app = await start(database, [Row]);
+  await app.add(Row, { levels: [Level.High], codes: ['l'] });
+  expectAnswer(await app.http.get('/row/1'), 200, { levels: ['High'], codes: ['Low'] });
+  const list = { type: 'array', items: { type: 'string', enum: ['Low', 'High', null] } };
+  expect(app.openApi().components.schemas.RowResult.properties).toMatchObject({ levels: list, codes: list });
+});
