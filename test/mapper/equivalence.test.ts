@@ -102,3 +102,21 @@ it('gives one result for the options of a target, by any order and method', () =
     settings,
   );
 });
+
+it('loses no part of an object that paths write into', () => {
+  const Target = classWith(['item', 'address', 'name']);
+  const texts = fc.record({ type: fc.string(), name: fc.string(), note: fc.string(), tag: fc.string() });
+  const order = fc.shuffledSubarray(['item', 'kind', 'meta', 'tag'], { minLength: 4 });
+  fc.assert(
+    fc.property(order, texts, (names, { type, name, note, tag }) => {
+      const source = Object.assign(new (decorated(names, WRITES))(), {
+        item: Object.freeze({ type: 'old', name }),
+        meta: Object.freeze({ tag: 'old', note }),
+        kind: type,
+        tag,
+      });
+      expect(new Mapper().map(source, Target).item).toStrictEqual({ type, name, meta: { tag, note } });
+    }),
+    settings,
+  );
+});
