@@ -1,12 +1,12 @@
 import type { Assignment } from './assignment.js';
-import type { FieldShape, Link } from './class-shape.js';
+import { type FieldShape, levelsOf, type Link } from './class-shape.js';
 import { isPlainObject } from './class.js';
 import { type CodeContext, scopeCode, settle } from './code-context.js';
 import { literal, member } from './code.js';
 import { convertersCode } from './converter-code.js';
 import { isPlain, plainCode } from './plain-code.js';
-import { dataOf, elementsOf, firstOf, fresh, pluck } from './runtime.js';
-import { defaultCondition, detachCode, nullCode, writeCode } from './target-code.js';
+import { dataOf, elementsOf, firstOf, fresh, isRecord, pluck } from './runtime.js';
+import { currentCode, defaultCondition, detachCode, nullCode, writeCode } from './target-code.js';
 import { isCollectionCode, valueCode } from './value-code.js';
 
 /** The statements for one assignment. They share the variable `value`. */
@@ -36,18 +36,20 @@ function givenCode(value: unknown, { to }: Assignment, { code }: CodeContext): s
 }
 
 function conditionCode(assignment: Assignment, context: CodeContext, statements: string): string {
-  const { options } = assignment;
+  const { options, declaredOn, sourceWhen, to } = assignment;
+  if (assignment.isFilledOnce) return `if (into === undefined || ${currentCode(to)} === undefined) { ${statements} }`;
   if (!options.when) return statements;
   const isNewRow = 'run.options?.request?.adopt';
   const fallback =
     'default' in options
       ? `else if (${defaultCondition(assignment, isNewRow)}) { ${givenCode(options.default, assignment, context)} }`
       : '';
-  return `if (${callCode(options.when, assignment, context)}) { ${statements} } ${fallback}`;
+  const ofSource = sourceWhen ? `${callCode(sourceWhen, 'source', context)} && ` : '';
+  return `if (${ofSource}${callCode(options.when, declaredOn, context)}) { ${statements} } ${fallback}`;
 }
 
 /** Calls user code with the whole source, which for a patch is its merged state. */
-function callCode(callback: unknown, { declaredOn }: Assignment, context: CodeContext): string {
+function callCode(callback: unknown, declaredOn: Assignment['declaredOn'], context: CodeContext): string {
   const source = context.updates ? 'run.options?.mergedStates?.get(source) ?? source' : 'source';
   return settle(context, `${context.code.refer(callback)}(${source}, ${scopeCode(declaredOn)})`);
 }
@@ -80,7 +82,7 @@ export function isDirect({ from, isConverted, translate }: Assignment): boolean 
 function readCode(assignment: Assignment, context: CodeContext): string {
   const { from, options } = assignment;
   const { code } = context;
-  if (options.compute) return `value = ${callCode(options.compute, assignment, context)};`;
+  if (options.compute) return `value = ${callCode(options.compute, assignment.declaredOn, context)};`;
   if (!from) return 'value = undefined;';
   const [first, ...rest] = from;
   const read = (object: string, { aliases, ...step }: FieldShape): string => {
@@ -88,9 +90,12 @@ function readCode(assignment: Assignment, context: CodeContext): string {
     if (aliases) return `${code.refer(firstOf)}(${object}, ${code.refer([name, ...aliases])})`;
     return name in Object.prototype ? `${code.refer(dataOf)}(${object}, ${literal(name)})` : member(object, name);
   };
+  // Only a declaration tells a record from an object with fields.
+  const orRecord = (owner: FieldShape): string =>
+    owner.collection && (levelsOf(owner)[0] ?? 'record') === 'record' ? ` || ${code.refer(isRecord)}(value)` : '';
   const steps = rest.map(
-    (step) => `if (value !== undefined && value !== null) {
-      value = ${isCollectionCode(code)} ? ${code.refer(pluck)}(value, ${literal(step.heldIn ?? step.name)}) : ${read('value', step)};
+    (step, index) => `if (value !== undefined && value !== null) {
+      value = ${isCollectionCode(code)}${orRecord(from[index]!)} ? ${code.refer(pluck)}(value, ${literal(step.heldIn ?? step.name)}) : ${read('value', step)};
     }`,
   );
   return `value = ${read('source', first!)}; ${steps.join('\n')}`;

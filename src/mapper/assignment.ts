@@ -1,5 +1,6 @@
 import { type FieldShape, refineType, type TypeShape } from './class-shape.js';
 import { DatePattern } from './date-pattern.js';
+import { camelCase } from './naming.js';
 import type { FieldOptions, Naming } from './options.js';
 import { convertScalar, isScalarType } from './scalars.js';
 import { enumPairs, fits, isNumericEnum, isReversible, lookUp, type Pairs, pairsOf, reverse } from './value-table.js';
@@ -29,9 +30,16 @@ export interface Assignment extends TypeShape {
   readonly naming?: Naming;
   /** Another assignment writes the whole of an object that this one writes into. */
   readonly isPart?: boolean;
+  /** The `when` of the source's field, which has to hold beside that of the target's. */
+  readonly sourceWhen?: FieldOptions['when'];
+  /** It writes behind a getter that has no setter, so it never changes a value. */
+  readonly isFilledOnce?: boolean;
 }
 
-export interface Pairing extends Pick<Assignment, 'name' | 'declaredOn' | 'from' | 'to' | 'options'> {
+export interface Pairing extends Pick<
+  Assignment,
+  'name' | 'declaredOn' | 'from' | 'to' | 'options' | 'naming' | 'sourceWhen' | 'isFilledOnce'
+> {
   /** The declaring class is used against its usual direction: a form as a target, or a result as a source. */
   readonly backwards: boolean;
 }
@@ -46,8 +54,8 @@ export function createAssignment({ backwards, ...pairing }: Pairing): Assignment
   // On a source, `type` describes the field itself rather than what it becomes.
   const type = refineType(target, declaredOn === 'target' ? options : undefined);
   const isPlain = !options.convert && !options.compute;
-  const takesKey =
-    isPlain && !!source?.link && !target.link && (type.type ? isScalarType(type.type) : /Ids?$/.test(name));
+  const isNamedAsKey = /Ids?$/.test(pairing.naming ? camelCase(name) : name);
+  const takesKey = isPlain && !!source?.link && !target.link && (type.type ? isScalarType(type.type) : isNamedAsKey);
   const { values } = options;
   const table =
     values && isNumericEnum(values)

@@ -3,7 +3,7 @@ import { codeGenerationProblems } from './code.js';
 import { Compiler, type Host } from './compiler.js';
 import { MappingDefinition } from './definition.js';
 import { type Dispatcher, Dispatchers } from './dispatcher.js';
-import { locate } from './errors.js';
+import { locate, MappingError } from './errors.js';
 import type { MapOptions, MapperOptions } from './options.js';
 import type { Step, WholeCall } from './plan-code.js';
 import { type Destination, noFindings, sourceOf } from './planner.js';
@@ -67,6 +67,7 @@ export class Mapper {
     const run = new Run('mapAll', options);
     const dispatcher = this.compiler.create.sync.to(target);
     if (sources === null || sources === undefined) return sources;
+    refuseText(sources);
     const mapped: unknown[] = [];
     try {
       for (const source of sources) mapped.push(mapOne(dispatcher, source, run));
@@ -129,6 +130,7 @@ export class Mapper {
     const run = new Run('mapAll', options);
     const dispatcher = this.compiler.create.async.to(target);
     if (sources === null || sources === undefined) return sources;
+    refuseText(sources);
     const mapped: unknown[] = [];
     try {
       for (const source of sources) {
@@ -166,6 +168,11 @@ export class Mapper {
     const destination = source ? this.compiler.planner.destinationInPlace(classOf(source), type) : type;
     return [destination, first as MapOptions | undefined];
   }
+}
+
+/** Text is iterable, but a query's lone `'12'` is not the list `['1', '2']`. */
+function refuseText(sources: Iterable<unknown>): void {
+  if (typeof sources === 'string' && sources !== '') throw new MappingError('must be a list');
 }
 
 function mapOne(dispatcher: Dispatcher<Step>, source: unknown, run: Run, into?: object): unknown {

@@ -57,6 +57,7 @@ class Matcher {
         if (this.isLeftOver(field)) this.writeFrom(field.name, undefined);
       }
       this.fillBackingFields();
+      this.checkIgnoredParts();
     }
     const mayLoseFields =
       sides.isTargetOnTrust && !sides.target.hidesPlainFields && this.strictness.target !== 'ignore';
@@ -105,7 +106,7 @@ class Matcher {
     return writable || this.strictness.source !== 'ignore';
   }
 
-  /** A copy of a class keeps what lies behind an accessor that cannot carry it, such as a getter with no setter. */
+  /** A copy of a class, or of its JSON, keeps what lies behind an accessor that cannot carry it, such as a lone getter. */
   private fillBackingFields(): void {
     const { source, target } = this.sides;
     for (const name of target.backingFields?.keys() ?? []) {
@@ -113,11 +114,45 @@ class Matcher {
       const isStated = [declaredFields(target.type), this.pair.definition?.fields].some(
         (fields) => fields?.has(name) || fields?.get(name.slice(1))?.ignore,
       );
-      if (source.backingFields?.has(name) && !isCarried && !isStated) this.readInto(name, undefined);
+      if (isCarried || isStated) continue;
+      const isReadOnly = !target.fields.get(name.slice(1))?.writable && !this.shapes.isKnown(target.type);
+      if (source.backingFields?.has(name)) this.readInto(name, undefined);
+      else if (source.open && source.type === Object && isReadOnly)
+        this.readInto(name, undefined, { isFilledOnce: true });
     }
   }
 
-  private readInto(name: string, stated: FieldOptions | undefined): void {
+  /** An object is written whole, so a definition that ignores a part of it would not keep that part out. */
+  private checkIgnoredParts(): void {
+    const { target } = this.sides;
+    for (const [path, { ignore }] of this.pair.definition?.fields ?? []) {
+      const writes = ({ to }: Assignment): boolean => path.startsWith(`${to.map(({ name }) => name).join('.')}.`);
+      const whole = ignore && !target.fields.has(path) ? this.assignments.find(writes) : undefined;
+      if (!whole?.from || whole.options.convert) continue;
+      const rest = path.split('.').slice(whole.to.length).join('.');
+      if (whole.definition?.fields.get(rest)?.ignore) continue;
+      const owner = path.slice(0, -rest.length - 1);
+      const remedy = `Give "${owner}" a definition as its type, and ignore "${rest}" there.`;
+      this.report(
+        'error',
+        `${target.type.name}.${path}`,
+        `cannot be ignored, since all of "${owner}" is mapped. ${remedy}`,
+      );
+    }
+  }
+
+  /** A decorator on the target takes over a field, but must not get at what the source's own `when` holds back. */
+  private conditionsOf(name: string, head: string, options: FieldOptions): Partial<Pairing> {
+    const { source, definition } = this.pair;
+    const { when, compute, ...rest } = declaredFields(source).get(head) ?? {};
+    const describesFilling = this.strictness.isResult(source) || compute !== undefined || 'constant' in rest;
+    if (!when || definition?.fields.has(name) || (describesFilling && !this.strictness.isForm(source))) return {};
+    // A class that is mapped to itself has one `when` on both sides.
+    if (when === options.when) return {};
+    return { sourceWhen: when, options: { ...options, when: options.when ?? ((): boolean => true) } };
+  }
+
+  private readInto(name: string, stated: FieldOptions | undefined, also?: Pick<Pairing, 'isFilledOnce'>): void {
     const { source, target } = this.sides;
     const options = stated ?? {};
     this.settle(name);
@@ -151,7 +186,7 @@ class Matcher {
     const isDiverted = !stated && this.settledSources.has(head) && declaredFields(this.pair.source).has(head);
     if (from.steps && !isDiverted) {
       this.settledSources.add(head);
-      return this.add(label, { ...pairing, from: from.steps });
+      return this.add(label, { ...pairing, ...also, ...this.conditionsOf(name, head, options), from: from.steps });
     }
     if (byName && 'default' in options) return this.add(label, pairing);
     if (byName && to.steps[0]!.isDerived) return;
@@ -218,7 +253,7 @@ class Matcher {
 
   private add(label: string, pairing: Pairing): void {
     try {
-      this.assignments.push(createAssignment(pairing));
+      this.assignments.push(createAssignment({ ...pairing, naming: this.pair.naming }));
     } catch (error) {
       this.report('error', label, `${(error as Error).message}.`);
     }

@@ -1,5 +1,5 @@
 import type { Assignment } from './assignment.js';
-import { declaredType } from './class-shape.js';
+import { declaredType, isCollectionClass } from './class-shape.js';
 import { type Class, isClass, lineage } from './class.js';
 import { declaredFields } from './decorators.js';
 import type { MappingDefinition } from './definition.js';
@@ -43,9 +43,7 @@ export class Planner {
     if (!bySource.has(source)) {
       const pair = this.registry.choose(source, destination);
       const plan = planPair(pair, this.shapes, this.roles.strictnessOf(pair));
-      const assignments = plan.assignments.map((one) =>
-        this.documents.complete(pair, this.withTypeConverter({ ...one, naming: pair.naming })),
-      );
+      const assignments = plan.assignments.map((one) => this.documents.complete(pair, this.withTypeConverter(one)));
       const mismatches = assignments.flatMap((assignment) => this.mismatchOf(plan, assignment) ?? []);
       const problems = [...plan.problems, ...mismatches, ...unlistedSubtype(source, pair)];
       const warnings = [...plan.warnings, ...this.registry.warningsAbout(pair.definition)];
@@ -179,6 +177,8 @@ export class Planner {
     if (!from || !type || options.convert || assignment.translate || this.hasConverter(source, type)) return undefined;
     const label = `${(assignment.declaredOn === 'source' ? plan.source : plan.target).name}.${assignment.name}`;
     const isList = from.some((step, index) => step.collection && from[index + 1]?.name !== 'length');
+    const joinsList = this.options.converters?.some((one) => one.to === type && isCollectionClass(one.from));
+    if (isList && !assignment.collection && joinsList) return undefined;
     if (isList && !assignment.collection && isScalarType(type)) {
       return `${label} maps a list to a single ${type.name}. Make it a list, or add a converter.`;
     }

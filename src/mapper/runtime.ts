@@ -8,14 +8,19 @@ export function isCollection(value: unknown): value is unknown[] | Set<unknown> 
   return Array.isArray(value) || value instanceof Set || value instanceof Map;
 }
 
+/** A generator or an iterator has no class either, but its elements are not its properties. */
+export function isRecord(value: unknown): value is Properties {
+  return isPlainObject(value) && !(Symbol.iterator in value);
+}
+
 export function elementsOf(value: unknown, kind?: Collection): unknown[] {
   if (isCollection(value)) return [...value.values()];
-  if ((kind === 'map' || kind === 'record') && isPlainObject(value)) return Object.values(value);
+  if ((kind === 'map' || kind === 'record') && isRecord(value)) return Object.values(value);
   throw new MappingError(kind === 'record' ? 'must be an object' : 'must be a list');
 }
 
 export function kindOf(value: unknown): Collection {
-  return value instanceof Set ? 'set' : value instanceof Map ? 'map' : isPlainObject(value) ? 'record' : 'array';
+  return value instanceof Set ? 'set' : value instanceof Map ? 'map' : isRecord(value) ? 'record' : 'array';
 }
 
 function keysOf(collection: unknown): unknown[] | undefined {
@@ -45,9 +50,10 @@ export function collect(elements: unknown[], original: unknown, declared: Collec
 
 /** One step of a path through a collection: `tags.name`. */
 export function pluck(collection: unknown, name: string): unknown {
-  const elements = elementsOf(collection);
+  const elements = elementsOf(collection, 'record');
   if (name === 'length') return elements.length;
   return elements.flatMap((element) => {
+    if (isCollection(element)) return pluck(element, name);
     const value = element === null || element === undefined ? null : (dataOf(element as Properties, name) ?? null);
     return isCollection(value) ? elementsOf(value) : [value];
   });

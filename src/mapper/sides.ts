@@ -54,7 +54,7 @@ export class Sides {
     if (this.target.open && !definition?.settings.factory && !definition?.cases) {
       problems.push(
         this.target.type === Object
-          ? 'A plain object declares no field, so it cannot be a target. Use a class.'
+          ? `A plain object declares no field, so it cannot be a target. ${definition ? 'State each property in fields, or use' : 'Use'} a class.`
           : `${this.target.type.name} cannot be constructed without arguments. Use defineMapping with a factory.`,
       );
     }

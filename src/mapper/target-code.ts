@@ -13,7 +13,7 @@ function targetCode(steps: readonly FieldShape[]): string {
   );
 }
 
-function currentCode(steps: readonly FieldShape[]): string {
+export function currentCode(steps: readonly FieldShape[]): string {
   return steps.reduce((object, step) => member(`${object}?.`, step.heldIn ?? step.name), 'target');
 }
 

@@ -4,8 +4,10 @@ import { isCollectionClass, levelsOf } from './class-shape.js';
 import type { CodeContext } from './code-context.js';
 import { type Code, literal } from './code.js';
 import { registeredCode } from './converter-code.js';
+import type { MappingDefinition } from './definition.js';
 import { failureAt, MappingError } from './errors.js';
 import { kindWatcher, plainObjectWatcher } from './late-warnings.js';
+import { sourceOf } from './registry.js';
 import { collect, elementsOf, isCollection, stepTo } from './runtime.js';
 import { convertScalar, SCALARS } from './scalars.js';
 import { existingCode } from './target-code.js';
@@ -21,7 +23,10 @@ export function valueCode(assignment: Assignment, context: CodeContext): string 
   const single = elementCode(0, assignment, context, context.updates ? existingCode(assignment.to) : undefined);
   if (!collection && (single === '' || (type && !assignment.options.type))) return single;
   const elements = levelCode(0, assignment, context);
-  return collection ? elements : `if (${isCollectionCode(context.code)}) ${elements} else { ${single} }`;
+  if (collection) return elements;
+  const ofWhole = context.converters.filter(({ from, to }) => to === type && isCollectionClass(from));
+  const ofElements = `if (${isCollectionCode(context.code)}) ${elements} else { ${single} }`;
+  return assignment.translate ? ofElements : registeredCode(ofWhole, 'value', assignment, context, ofElements);
 }
 
 /** Each level has its own variables. */
@@ -101,14 +106,17 @@ function nestedCode(depth: number, assignment: Assignment, context: CodeContext,
   // A row stays the same row, and a converter's product is final.
   const keepsInstances =
     targetLink ?? assignment.options.convert ?? (sourceLink && planner.shapes.isKnown(assignment.type!));
-  const call = (mapper: string): string =>
-    `${mapper}(${asDeclaredCode(variable, assignment, context)}, run, source, target, ${existing && !targetLink ? `(${existing}) ?? undefined` : 'undefined'})`;
-  const byClass = call(context.mapperOf(destination));
+  const call = (mapper: string, value: string): string =>
+    `${mapper}(${value}, run, source, target, ${existing && !targetLink ? `(${existing}) ?? undefined` : 'undefined'})`;
+  const byClass = call(context.mapperOf(destination), asDeclaredCode(variable, assignment, context));
   const candidates = planner.candidatesFor(context.plan, assignment);
+  // The definition may use the getters and methods of its source's class.
+  const byDefinition = (definition: MappingDefinition<never, unknown>): string =>
+    call(context.mapperOf(definition), `run.instanceFor(${variable}, ${code.refer(sourceOf(definition))})`);
   const map =
     candidates.length === 0
       ? byClass
-      : `(${code.refer(plainObjectWatcher(assignment, candidates, context))}(${variable}) ? ${call(context.mapperOf(candidates[0]!))} : ${byClass})`;
+      : `(${code.refer(plainObjectWatcher(assignment, candidates, context))}(${variable}) ? ${byDefinition(candidates[0]!)} : ${byClass})`;
   const steps = ['field', ...Array.from({ length: depth }, (_, level) => named('index', level))];
   const reference = sourceLink && context.isRecursive ? `${code.refer(sourceLink)}.asReference(${variable}) ?? ` : '';
   return `${keepsInstances ? `if (!(${variable} instanceof ${code.refer(assignment.type)}))` : ''}

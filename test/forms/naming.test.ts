@@ -26,6 +26,7 @@ class AgentResult {
   first_name!: string;
   pay_grade!: number;
   pin_code!: string;
+  @Mapping('homeOffice') home_office_id!: number | null;
   @Mapping({ values: Rank }) job_rank!: keyof typeof Rank;
 }
 
@@ -52,7 +53,7 @@ class Agent {
 }
 
 const body = { first_name: 'Ada', job_rank: 'Senior', home_office: 1, home_place: { zip_code: '11' } };
-const shown = { id: 1, first_name: 'Ada', job_rank: 'Senior' };
+const shown = { id: 1, first_name: 'Ada', home_office_id: 1, job_rank: 'Senior' };
 const [hr, guest] = [as({ roles: ['HR'] }), as({ roles: [] })];
 
 describeApp(

@@ -18,6 +18,11 @@ describe('mapAll', () => {
     expect(await mapper.mapAllAsync(null, Price)).toBeNull();
   });
 
+  it('does not take text for a list of characters', async () => {
+    expect(refusalOf(() => mapper.mapAll('12', Number))).toBe('must be a list');
+    await expect(mapper.mapAllAsync('12', Number)).rejects.toThrow('must be a list');
+  });
+
   it('converts scalars of mixed types', async () => {
     expect(mapper.mapAll(['1', 2, null, 3n, '4'], Number)).toStrictEqual([1, 2, null, 3, 4]);
     expect(mapper.mapAll([1, new Date(0)], String)).toStrictEqual(['1', '1970-01-01T00:00:00.000Z']);
@@ -80,6 +85,25 @@ describe('a registered converter', () => {
     const price = make(Price, { cents: 5, label: '!' });
     expect(labelling.map(new Money(5), Price)).toStrictEqual(price);
     expect(labelling.map({ price: new Money(5) }, Offer).price).toStrictEqual(price);
+  });
+
+  it('does so after an await too, and once for each of two concurrent calls', async () => {
+    class Offer {
+      @Mapping() price!: Price;
+    }
+    let calls = 0;
+    class Labeller {
+      async convert(money: Money): Promise<Price> {
+        if (++calls > 2) throw new Error('endless');
+        await Promise.resolve();
+        return Object.assign(labelling.map(money, Price), { label: '!' });
+      }
+    }
+    const labelling: Mapper = new Mapper({ converters: [{ from: Money, to: Price, convert: Labeller }] });
+    const [money, price] = [new Money(5), make(Price, { cents: 5, label: '!' })];
+    expect(
+      await Promise.all([labelling.mapAsync({ price: money }, Offer), labelling.mapAsync(money, Price)]),
+    ).toStrictEqual([make(Offer, { price }), price]);
   });
 
   it('for a subclass wins over one for its parent, in either order', () => {

@@ -119,3 +119,36 @@ it('uses a converter to a collection, and then maps the elements', () => {
   expect(itemsOf('1,2', { type: [Number] }, mapper)).toStrictEqual([1, 2]);
   expect(itemsOf(['1,2', [3]], { type: [[Number]] }, mapper)).toStrictEqual([[1, 2], [3]]);
 });
+
+it('does not take an iterator for an empty record', () => {
+  expect(refusalOf(() => itemsOf([wheel].values(), { type: [WheelDto] }))).toBe('items must be a list');
+  expect(refusalOf(() => itemsOf([wheel].values(), { collection: 'record' }))).toBe('items must be an object');
+});
+
+it('follows a path through nested lists and a declared record', () => {
+  class Garage {
+    grid = [[wheel], [wheel, null]];
+    @Mapping({ type: [Wheel] }) byName: Record<string, Wheel> = { a: wheel, size: wheel };
+  }
+  class Sizes {
+    @Mapping('grid.size') ofGrid!: (number | null)[];
+    @Mapping('byName.size') ofRecord!: number[];
+    @Mapping('byName.length') count!: number;
+  }
+  expect(new Mapper({ unmapped: 'ignore' }).map(new Garage(), Sizes)).toStrictEqual(
+    make(Sizes, { ofGrid: [16, 16, null], ofRecord: [16, 16], count: 2 }),
+  );
+});
+
+it('uses a converter from a collection for a single value', () => {
+  class Post {
+    @Mapping({ type: [String] }) tags = ['a', 'b'];
+  }
+  class Line {
+    @Mapping() tags!: string;
+  }
+  const mapper = new Mapper({ converters: [{ from: Array, to: String, convert: (list: string[]) => list.join('+') }] });
+  expect(itemsOf(['a', 'b'], { type: String }, mapper)).toBe('a+b');
+  expect(mapper.map(new Post(), Line).tags).toBe('a+b');
+  expect(itemsOf([1, [2, 3]], { type: [String] }, mapper)).toStrictEqual(['1', '2+3']);
+});

@@ -54,6 +54,22 @@ describe('when', () => {
     expect(() => mapper.map(hidden, Slow)).toThrow('Use mapAsync().');
   });
 
+  it('of a source holds against a decorator of the target', async () => {
+    class Contact {
+      @Mapping({ when: isShown }) email = 'a@b.c';
+      isPublic = false;
+    }
+    class Card {
+      @Mapping({ convert: (email: string) => email.toUpperCase() }) email!: string;
+      @Mapping({ path: 'email', default: 'none' }) address!: string;
+      @Mapping({ path: 'email', when: () => false }) never!: string;
+    }
+    expect(mapper.map(new Contact(), Card)).toStrictEqual(make(Card, { address: 'none' }));
+    expect(await mapper.mapAsync(new Contact(), Card, { context: 'admin' })).toStrictEqual(
+      make(Card, { email: 'A@B.C', address: 'a@b.c' }),
+    );
+  });
+
   it('guards what a source writes, unless that is a result', () => {
     class UserDto {
       @Mapping({ when: ({ email }: UserDto) => email !== '' }) email = '';

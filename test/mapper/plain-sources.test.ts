@@ -32,6 +32,16 @@ describe('registered definitions', () => {
     expect(warnings).toEqual([]);
   });
 
+  it("find the methods of their source's class on such an object", () => {
+    class Van extends Car {
+      passengers(): number {
+        return this.seatCount - 1;
+      }
+    }
+    const vanToDto = defineMapping(Van, CarDto, { fields: { seats: { compute: (van) => van.passengers() } } });
+    expect(new Mapper({ mappings: [vanToDto] }).map({ best: { seatCount: 5 } }, Garage).best).toStrictEqual(dto);
+  });
+
   it("warn when such an object has the target's names", () => {
     const warnings = recordWarnings();
     new Mapper({ mappings: [carToDto] }).map({ best: { seats: 4 } }, Garage);

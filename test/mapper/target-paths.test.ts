@@ -1,6 +1,6 @@
 import { defineMapping, Mapper, Mapping } from 'restzilla/mapper';
 import { describe, expect, it } from 'vitest';
-import { make } from './fixtures.js';
+import { make, problemsOf } from './fixtures.js';
 import { recordWarnings } from './warnings.js';
 
 const mapper = new Mapper();
@@ -68,6 +68,17 @@ describe('a path on the target of a definition', () => {
     const picking = defineMapping(Crate, UntypedBox, { fields: { 'item.type': 'item.type' } });
     expect(mapper.map(crate, adding).item).toStrictEqual(make(Item, { name: 'Saw', type: 'tool' }));
     expect(mapper.map(crate, picking).item).toStrictEqual({ type: 'old' });
+  });
+
+  it('cannot ignore a part of an object that is mapped whole', () => {
+    const crate = make(Crate, { item: make(Item, { name: 'Saw', type: 'old' }) });
+    const fields = { 'item.type': { ignore: true } } as const;
+    expect(problemsOf(() => mapper.map(crate, defineMapping(Crate, Box, { fields })))).toEqual([
+      'Box.item.type cannot be ignored, since all of "item" is mapped. Give "item" a definition as its type, and ignore "type" there.',
+    ]);
+    const type = defineMapping(Item, Item, { fields: { type: { ignore: true } } });
+    const mended = defineMapping(Crate, Box, { fields: { ...fields, item: { type } } });
+    expect(mapper.map(crate, mended).item).toStrictEqual(make(Item, { name: 'Saw' }));
   });
 
   it('gets back no object that was computed on the way there', () => {

@@ -39,7 +39,7 @@ describe('a field behind accessors', () => {
     expect(mapper.map(mapper.map(ada, PersonResult), Peek).name).toBe('ADA');
   });
 
-  it('is kept by a copy if it has no setter', () => {
+  it('is kept by a copy, also of its JSON, if it has no setter', () => {
     class Ticket {
       constructor(private _code = '') {}
       get code(): string {
@@ -47,6 +47,7 @@ describe('a field behind accessors', () => {
       }
     }
     expect(mapper.map(new Ticket('A1'), Ticket).code).toBe('A1');
+    expect(mapper.map({ _code: 'A1' }, Ticket).code).toBe('A1');
     expect(mapper.mapInto({ _code: 'B2' }, new Ticket('A1')).code).toBe('A1');
   });
 });
