@@ -3,7 +3,17 @@ import { DatePattern } from './date-pattern.js';
 import { camelCase } from './naming.js';
 import type { FieldOptions, Naming } from './options.js';
 import { convertScalar, isScalarType } from './scalars.js';
-import { enumPairs, fits, isNumericEnum, isReversible, lookUp, type Pairs, pairsOf, reverse } from './value-table.js';
+import {
+  enumLookUp,
+  enumPairs,
+  fits,
+  isNumericEnum,
+  isReversible,
+  lookUp,
+  type Pairs,
+  pairsOf,
+  reverse,
+} from './value-table.js';
 
 type Translate = (value: unknown) => unknown;
 
@@ -57,10 +67,10 @@ export function createAssignment({ backwards, ...pairing }: Pairing): Assignment
   const isNamedAsKey = /Ids?$/.test(pairing.naming ? camelCase(name) : name);
   const takesKey = isPlain && !!source?.link && !target.link && (type.type ? isScalarType(type.type) : isNamedAsKey);
   const { values } = options;
-  const table =
-    values && isNumericEnum(values)
-      ? enumPairs(values, source, { ...target, ...type }, declaredOn === 'source' && !backwards)
-      : values && orient(pairsOf(values), backwards, source, target);
+  const isEnum = !!values && isNumericEnum(values);
+  const table = isEnum
+    ? enumPairs(values, source, { ...target, ...type }, declaredOn === 'source' && !backwards)
+    : values && orient(pairsOf(values), backwards, source, target);
   const dates = options.dateFormat === undefined ? undefined : dateTranslation(options, source, { ...target, ...type });
   const restore: Translate = (value) =>
     isScalarType(source?.type) && !source?.collection ? convertScalar(value, source!.type!) : value;
@@ -72,7 +82,7 @@ export function createAssignment({ backwards, ...pairing }: Pairing): Assignment
     table,
     takesKey,
     isConverted: !!options.convert,
-    translate: table ? lookUp(table) : dates?.translate,
+    translate: table ? (isEnum ? enumLookUp(values, table) : lookUp(table)) : dates?.translate,
     undo: isPlain && from ? undo : undefined,
   };
 }

@@ -37,9 +37,21 @@ export function enumPairs(table: ValueTable, source: Side | undefined, target: S
   const toNames = entries.flatMap(([key, value]) => (typeof value === 'string' ? [[Number(key), value] as const] : []));
   const holds = (side: Side | undefined): unknown =>
     side?.type ?? (side?.values && (side.values.every((value) => typeof value === 'number') ? Number : String));
-  if (holds(target) === Number) return toNumbers;
-  if (holds(target) === String || holds(source) === Number) return toNames;
-  return isOfForm ? toNumbers : entries;
+  const [from, to] = [holds(source), holds(target)];
+  if (from !== to && to === Number) return toNumbers;
+  if (from !== to && (to === String || from === Number)) return toNames;
+  // Between two fields of one type, the enum is only of use if the one that states it has the names.
+  const pairs = isOfForm ? toNumbers : from === Number ? toNames : entries;
+  return to === String ? pairs.map(([key, value]) => [key, String(value)]) : pairs;
+}
+
+/** Like `lookUp`, and lets a member pass that already is what the target takes. */
+export function enumLookUp(table: ValueTable, pairs: Pairs): (value: unknown) => unknown {
+  const find = lookUp(pairs);
+  const listed = new Set(pairs.map(([from]) => String(from)));
+  const members = Object.entries(table).flatMap((entry): unknown[] => (typeof entry[1] === 'number' ? entry : []));
+  const passing = new Set(members.filter((member) => !listed.has(String(member))));
+  return (value) => (passing.has(value) ? value : find(value));
 }
 
 export function reverse(pairs: Pairs): Pairs {

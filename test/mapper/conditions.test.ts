@@ -102,9 +102,14 @@ describe('a numeric enum as values', () => {
     ).toEqual([0, 5, 5]);
   });
 
-  it('refuses what is not on the side that it is read from', () => {
-    expect(refusalOf(() => mapper.map({ level: 5 }, Typed))).toBe('level must be one of Low, High, Top');
-    expect(refusalOf(() => mapper.map({ level: 'Low' }, TaskDto))).toBe('level must be one of 0, 5');
+  it('keeps a member that already fits the field', () => {
+    expect(mapper.map({ level: 5 }, Typed).level).toBe(5);
+    expect(mapper.map({ level: 'High' }, TaskDto).level).toBe('High');
+  });
+
+  it('refuses what is no member', () => {
+    expect(refusalOf(() => mapper.map({ level: 4 }, Typed))).toBe('level must be one of Low, High, Top');
+    expect(refusalOf(() => mapper.map({ level: 'Mid' }, TaskDto))).toBe('level must be one of 0, 5');
   });
 
   it('works both ways between fields of unknown type', () => {
