@@ -45,7 +45,12 @@ export function passOn<E>(error: E): E {
 
 /** Like `locate`, and makes any other error the cause of a `MappingError`, so that it has a path too. */
 export function failureAt(error: unknown, step: string | number): unknown {
-  if (error instanceof MappingConfigurationError || unwrapped.has(error as object)) return error;
+  if (error instanceof MappingConfigurationError || unwrapped.has(error as object) || isAnswer(error)) return error;
   const failure = error instanceof MappingError ? error : new CodeFailure('cannot be mapped', '', { cause: error });
   return locate(failure, step);
+}
+
+/** Nest's `HttpException`, told without an import. It is meant for the client, who would get a 500 for a wrapped one. */
+function isAnswer(error: unknown): boolean {
+  return error instanceof Error && 'getStatus' in error && 'getResponse' in error;
 }

@@ -1,5 +1,5 @@
-import { ForbiddenException } from '@nestjs/common';
-import { Mapping, RestResource } from 'restzilla';
+import { Controller, ForbiddenException, Get } from '@nestjs/common';
+import { Mapper, Mapping, RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { describeApp } from '../support/app.js';
@@ -43,6 +43,22 @@ describeApp('computed fields on a route', { entities: [Note], options: { mapper:
 
   it('are computed although a converter exists for the entity and its result', async () => {
     expectAnswer(await app.http.post('/note').send({ text: 'hi' }), 201, { shown: 'hi' });
+  });
+});
+
+@Controller('preview')
+class PreviewController {
+  constructor(private readonly mapper: Mapper) {}
+
+  @Get()
+  preview() {
+    return this.mapper.mapAll([{ text: 'result refusal' }], NoteResult);
+  }
+}
+
+describeApp('computed fields in a controller', { entities: [Note], controllers: [PreviewController] }, (app) => {
+  it('answer with the HttpException that they throw', async () => {
+    await app.http.get('/preview').expect(403);
   });
 });
 
