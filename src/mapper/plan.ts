@@ -117,8 +117,9 @@ class Matcher {
       if (isCarried || isStated) continue;
       const isReadOnly = !target.fields.get(name.slice(1))?.writable && !this.shapes.isKnown(target.type);
       if (source.backingFields?.has(name)) this.readInto(name, undefined);
-      else if (source.open && source.type === Object && isReadOnly)
+      else if (source.open && source.type === Object && isReadOnly) {
         this.readInto(name, undefined, { isFilledOnce: true });
+      }
     }
   }
 
