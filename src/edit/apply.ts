@@ -9,6 +9,7 @@ import { type FilledForm, mapForms } from './form-mapping.js';
 import { planLeftOut } from './left-out.js';
 import { link } from './links.js';
 import { loadCurrent } from './related-rows.js';
+import { settleRelationIds } from './relation-ids.js';
 import { isChanged, leavesScope, saveEdits } from './save.js';
 import { checkKey, prepareValues, screenValues } from './values.js';
 
@@ -32,6 +33,9 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
     leftOut.push(await planLeftOut(editing, edit));
   }
 
+  for (const [leaf, senders] of sendersByField(edits)) {
+    if (leaf.kind === 'relation' && leaf.relationId) await settleRelationIds(editing, leaf, senders);
+  }
   const byField = sendersByField(edits);
   for (const [leaf, senders] of byField) {
     const through = leaf.kind === 'value' ? leaf.through?.relation : undefined;
@@ -60,8 +64,11 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
   for (const edit of edits) checkKey(editing, edit);
 }
 
-function editRelation(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {
-  return field.relation.holdsChildren ? editChildren(editing, field, edits, applyEdits) : link(editing, field, edits);
+async function editRelation(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {
+  await (field.relation.holdsChildren ? editChildren(editing, field, edits, applyEdits) : link(editing, field, edits));
+  for (const { row, previous } of field.relationId ? edits : []) {
+    for (const state of previous ? [row, previous] : [row]) field.relationId!.fill(state);
+  }
 }
 
 function sendersByField(edits: readonly Edit[]): Map<Leaf, Edit[]> {

@@ -160,17 +160,17 @@ function ownFields(
   input: Input,
   { parent, item, stored, isAdopted }: Match,
 ): Properties {
-  const { isOwner, sourceColumns } = relation;
+  const { isOwner, sourceColumns, targetColumns } = relation;
   const backNames = backNamesOf(relation, input);
   const [parentKey, further] = sourceColumns;
   const namesAnother = (name: string): boolean => {
     const json = item.json[name];
     const part = isPlainObject(json) ? (json[parentKey!.shownName] ?? json[parentKey!.propertyName]) : json;
     if (part === undefined || (part === null && isAdopted)) return false;
-    return (
-      identify([tryParse(parentKey!.type, part, () => null)], sourceColumns) !==
-      identify(keyIn(parent.row, sourceColumns), sourceColumns)
-    );
+    // A stored child may spell the key otherwise than its parent.
+    const own = [keyIn(parent.row, sourceColumns), ...(stored && !isAdopted ? [keyIn(stored, targetColumns)] : [])];
+    const named = identify([tryParse(parentKey!.type, part, () => null)], sourceColumns);
+    return own.every((key) => identify(key, sourceColumns) !== named);
   };
   if (!isOwner && !further && backNames.some(namesAnother)) errors.push({ field: item.at, message: OTHER_PARENT });
   const passedOver = [...backNames, ...(stored ? item.keyNames : [])];

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { keyIn } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { snapshot } from '../entity/snapshot.js';
@@ -5,14 +6,14 @@ import { fieldProblem } from '../errors/problem.js';
 import type { Claim, Draft } from '../request/draft.js';
 import { discriminatorType } from '../resource/entity-view.js';
 import type { Scope } from '../security/scope.js';
-import { tryParse } from '../value/value-type.js';
+import { toJson, tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 
 export type EditSetting = Pick<Edit, 'scope' | 'view' | 'parent' | 'inverse' | 'service'>;
 
 /** Starts the edit of a stored row, or of a new one of the subtype that the draft names. */
 export function startEdit(editing: Editing, draft: Draft, stored: object | undefined, setting: EditSetting): Edit {
-  for (const error of draft.errors) editing.errors.push(error);
+  for (const error of draft.errors) if (!isSentBack(draft.doubts.get(error), stored)) editing.errors.push(error);
   const base = draft.input.entity;
   const entity = stored ? base.subtypeOf(stored) : subtypeFor(editing, draft);
   const row = stored ?? entity.create();
@@ -29,6 +30,12 @@ export function startEdit(editing: Editing, draft: Draft, stored: object | undef
     relinked: new Map(),
     exempt: new Set(),
   };
+}
+
+function isSentBack(doubt: Claim | undefined, stored: object | undefined): boolean {
+  if (!doubt || !stored) return false;
+  const { column, json } = doubt;
+  return isDeepStrictEqual(JSON.parse(JSON.stringify(toJson(column.type, column.get(stored)) ?? null)), json);
 }
 
 function subtypeFor({ errors }: Editing, { input: { entity }, claims }: Draft): EntityModel {

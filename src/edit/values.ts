@@ -27,8 +27,11 @@ export async function screenValues(editing: Editing, edit: Edit): Promise<void> 
       draft.sent.delete(leaf);
       edit.exempt.add(leaf);
     };
-    if (!belongsTo(entity, leaf)) fail(`is not a field of ${entity.name}`);
-    else if (leaf.kind !== 'relation') {
+    if (!belongsTo(entity, leaf)) {
+      // A form for all subclasses has null for what this one lacks.
+      if (value === null) draft.sent.delete(leaf);
+      else fail(`is not a field of ${entity.name}`);
+    } else if (leaf.kind !== 'relation') {
       const { isPrimary, isUpdate, isInsert } = leaf.column?.metadata ?? { isUpdate: true, isInsert: true };
       const isFixed = previous ? isPrimary || !isUpdate : !isInsert;
       if (!isFixed && leaf.write.length === 0) continue;

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { EntityMetadata, ValueTransformer } from 'typeorm';
 import type { Class } from '../mapper/class.js';
 import { plainJson } from '../value/json-types.js';
 import { toJson, type ValueType } from '../value/value-type.js';
-import type { ValueTransformer } from 'typeorm';
 import {
   asStored,
   elementType,
@@ -28,6 +28,8 @@ export class Column extends Property {
   readonly type: ValueType;
   /** Has no property of its own: a bare join column, or a discriminator. */
   readonly isVirtual: boolean;
+  /** A bare join column that has a `@RelationId` for its property. */
+  readonly isRelationId: boolean;
   readonly isTransformed: boolean;
   /** The column whose type and transformer apply. A bare join column takes those of the key that it points to. */
   readonly typed: ColumnMetadata;
@@ -39,11 +41,14 @@ export class Column extends Property {
     readonly metadata: ColumnMetadata,
     readonly entity: EntityModel,
   ) {
-    super(metadata, entity.type);
+    const relationId = relationIdOver(metadata, entity.metadata);
+    super(relationId ?? metadata, entity.type);
     const { driver } = entity.database.dataSource;
-    this.isVirtual =
+    const isBare =
       metadata.isVirtual || entity.metadata.relations.some(({ propertyPath }) => propertyPath === this.name);
-    this.typed = (this.isVirtual && metadata.referencedColumn) || withPropertyType(metadata);
+    this.isRelationId = !!relationId;
+    this.isVirtual = isBare && !relationId;
+    this.typed = (isBare && metadata.referencedColumn) || withPropertyType(metadata);
     this.sql = driver.escape(metadata.databaseName);
     this.stored = storedType(this.typed, driver, entity.database.dialect);
     this.type = propertyType(this.typed, this.stored);
@@ -134,6 +139,22 @@ export class Column extends Property {
       list.map((one) => (Array.isArray(one) && !isFlat ? each(one) : convert(one)));
     return Array.isArray(value) ? each(value) : value;
   }
+}
+
+function relationIdOver(
+  column: ColumnMetadata,
+  entity: EntityMetadata,
+): EntityMetadata['relationIds'][number] | undefined {
+  if (!column.isVirtual || column.embeddedMetadata) return undefined;
+  return [entity, ...entity.childEntityMetadatas]
+    .flatMap(({ relationIds }) => relationIds)
+    .find(
+      ({ propertyName, relation: { isWithJoinColumn, joinColumns } }) =>
+        isWithJoinColumn &&
+        joinColumns.length === 1 &&
+        joinColumns[0]!.databaseName === column.databaseName &&
+        !entity.findColumnWithPropertyName(propertyName),
+    );
 }
 
 /** The values of a key's columns, in their order. */

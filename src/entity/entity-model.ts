@@ -4,6 +4,7 @@ import type { Database } from '../repository/database.js';
 import { toJson, tryParse } from '../value/value-type.js';
 import { Column, type Key } from './column.js';
 import { isJoinable, Relation } from './relation.js';
+import { RelationId } from './relation-id.js';
 import { type ColumnMetadata, subscribersOf } from './typeorm-internals.js';
 
 /** A string, a number, or an object of key properties. */
@@ -30,6 +31,7 @@ export class EntityModel {
   readonly discriminator?: Column;
   private readonly family: readonly EntityMetadata[];
   private builtRelations?: readonly Relation[];
+  private builtRelationIds?: readonly RelationId[];
 
   private constructor(
     readonly metadata: EntityMetadata,
@@ -69,6 +71,18 @@ export class EntityModel {
       this.builtRelations = [...distinct.values()].map((relation) => new Relation(relation, this));
     }
     return this.builtRelations;
+  }
+
+  /** One with a query builder of its own is left out, since only TypeORM can run that. */
+  get relationIds(): readonly RelationId[] {
+    return (this.builtRelationIds ??= this.metadata.relationIds.flatMap(
+      ({ propertyName, relation, queryBuilderFactory }) => {
+        const own = this.relations.find(({ name }) => name === relation.propertyPath);
+        return own && !this.property(propertyName) && (own.isOwner || !queryBuilderFactory)
+          ? [new RelationId(propertyName, own)]
+          : [];
+      },
+    ));
   }
 
   /** Itself and, in single-table inheritance, its subclasses. */
@@ -114,6 +128,12 @@ export class EntityModel {
 
   columnFor(metadata: ColumnMetadata): Column {
     return this.columns.find((column) => column.metadata.databaseName === metadata.databaseName)!;
+  }
+
+  /** Whether rows of this very class have the column, which the classes above and below it may not. */
+  hasOwn({ metadata }: Column): boolean {
+    const own = this.columnFor(metadata) as Column | undefined;
+    return !!own && (own.isVirtual || own.embeddeds.length > 0 || own.holder === this.type);
   }
 
   /** The column or relation with this dotted path. */

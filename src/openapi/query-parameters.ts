@@ -73,6 +73,7 @@ export function listParameters(resource: Resource): Parameter[] {
       query(name, fixed === undefined ? type.schema : TEXT, `A parameter of the query ${method}.`),
     ),
   );
+  const cursor = query('cursor', TEXT, 'Keyset paging: empty to start, then the `nextCursor` of the last page.');
   const parameters = [
     query('page', { type: 'integer', minimum: 0 }, 'The page, counted from 0. It turns paging on.'),
     query(
@@ -81,10 +82,7 @@ export function listParameters(resource: Resource): Parameter[] {
       `Rows per page: ${defaultPageSize} by default, and at most ${maxPageSize}. It turns paging on.`,
     ),
     query('sort', arrayOf(TEXT), 'Fields and a direction, such as `name,desc`. Repeat it for further fields.'),
-    {
-      ...query('cursor', TEXT, 'Keyset paging: empty to start, then the `nextCursor` of the last page.'),
-      allowEmptyValue: true,
-    },
+    ...(resource.entity.keys.length > 0 ? [{ ...cursor, allowEmptyValue: true }] : []),
     query('filter', TEXT, 'An RSQL expression, such as `age=ge=18;(name==Jan,name=contains=an)`.'),
     ...(searchable.length > 0 ? [query('q', TEXT, `Words that must each occur in ${searchable.join(' or ')}.`)] : []),
     ...shapeParameters(resource, presentation),

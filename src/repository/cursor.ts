@@ -93,8 +93,10 @@ export type Range = (expressions: readonly string[], statement: Statement) => st
  * since `a > 1 OR a IS NULL` cannot seek in an index.
  */
 export function rangesAfter(order: readonly SortKey[], position: Position, nullsSortFirst: boolean): Range[] {
-  const nullsComeLast = (index: number): boolean =>
-    isNullable(order[index]!) && nullsSortFirst === order[index]!.descending;
+  const nullsComeLast = (index: number): boolean => {
+    const key = order[index]!;
+    return isNullable(key) && (key.nulls ? key.nulls === 'LAST' : nullsSortFirst === key.descending);
+  };
 
   const current: Range = (expressions, { dialect, bind }) => {
     const operand = (index: number): string => dialect.operand(position[index], order[index]!.column, bind);

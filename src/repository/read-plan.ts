@@ -80,13 +80,11 @@ class PlanBuilder {
     const hidden: string[] = [];
     const made = new Set<string>();
     for (const [column, cell] of cells) {
-      if (subtype !== column.entity && !subtype.columnFor(column.metadata)) continue;
+      if (!subtype.hasOwn(column)) continue;
       const value = this.valueCode(column, cell);
-      const relationIds = metadata.relationIds.filter(
-        ({ relation }) =>
-          relation.isWithJoinColumn && relation.joinColumns.length === 1 && relation.joinColumns[0] === column.metadata,
-      );
-      for (const { propertyName } of relationIds) lines.push(`${member(row, propertyName)} = ${value};`);
+      for (const { name, relation, isInRow } of subtype.relationIds) {
+        if (isInRow && relation.sourceColumns[0]!.sql === column.sql) lines.push(`${member(row, name)} = ${value};`);
+      }
       if (column.isVirtual) {
         hidden.push(`${literal(column.sql)}: ${value}`);
         continue;

@@ -1,12 +1,13 @@
 import type { QueryRunner } from 'typeorm';
-import { identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
+import { identify, isComplete, type Key, keyIn } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { type Join, Relation, relatedRows } from '../entity/relation.js';
 import { announceLoad } from '../entity/typeorm-internals.js';
 import { limitProblem } from '../errors/problem.js';
+import { isFromKey, parentKeySql, speltOtherwise } from './collation.js';
 import { type Condition, EVERY_ROW, hasKey, rowsOf } from './condition.js';
 import type { Position, Range } from './cursor.js';
-import { type SortKey, totalOrder } from './order.js';
+import { orderTerm, type SortKey, totalOrder } from './order.js';
 import { readPlan, type ReadStyle } from './read-plan.js';
 import type { Selection } from './selection.js';
 import { columnSql, junctionJoin, type RawRow, Statement } from './statement.js';
@@ -134,11 +135,9 @@ export class Reader {
     if (parents) {
       const columns = parents.join.junction?.near ?? parents.join.targetColumns;
       const alias = parents.join.junction ? 't0j' : 't0';
-      if (parents.join.junction) {
-        list += columns
-          .map((column, index) => `, ${dialect.select(`t0j.${column.sql}`, column)} AS k${index}`)
-          .join('');
-      }
+      list += parentKeySql(parents.join, columns, alias)
+        .map((sql, index) => `, ${sql} AS k${index}`)
+        .join('');
       from += junctionJoin(parents.join, 't0');
       conditions.push(statement.condition(hasKey(columns, parents.keys), alias));
     }
@@ -146,7 +145,7 @@ export class Reader {
     let sql = `SELECT ${list} FROM ${from}`;
     if (conditions.length > 0) sql += ` WHERE ${conditions.join(' AND ')}`;
     if (order.length > 0) {
-      sql += ` ORDER BY ${expressions.map((key, index) => (order[index]!.descending ? `${key} DESC` : key)).join(', ')}`;
+      sql += ` ORDER BY ${expressions.map((key, index) => orderTerm(key, order[index]!, dialect)).join(', ')}`;
     }
     if (limit !== undefined) sql += ` LIMIT ${statement.bind(limit)}`;
     if (offset) sql += ` OFFSET ${statement.bind(offset)}`;
@@ -169,10 +168,13 @@ export class Reader {
         }
       }
     }
+    for (const relationId of selection.entity.relationIds) {
+      if (!relationId.isInRow && selection.joins.has(relationId.relation)) for (const row of rows) relationId.fill(row);
+    }
   }
 
   private async loadRelation(join: Join, selection: Selection, rows: readonly object[]): Promise<void> {
-    const { target, sourceColumns, targetColumns, junction } = join;
+    const { target, sourceColumns, targetColumns } = join;
     const groups = new Map<string, object[]>();
     const keys: Key[] = [];
     const groupOfRow = rows.map((row) => {
@@ -190,22 +192,28 @@ export class Reader {
     const locks = !!lock && join instanceof Relation && (join.metadata.isCascadeUpdate || join.holdsChildren);
     const order = join.isMany ? totalOrder(target, orderOf?.(target) ?? []) : [];
     const limit = includedRows === undefined ? undefined : includedRows - this.includedRows + 1;
-    for (const chunk of chunksOf(keys)) {
+    const read = async (wanted: readonly Key[]): Promise<RawRow[]> => {
       const raws = await this.selectRows({ selection, where: this.visible(join), order, limit }, locks, {
         join,
-        keys: chunk,
+        keys: wanted,
       });
       if (raws.length === limit) this.include(limit);
-      for (const raw of raws) {
+      return raws;
+    };
+    const found: Key[] = [];
+    for (const chunk of chunksOf(keys)) {
+      for (const raw of await read(chunk)) {
         const related = hydrate(raw);
-        const id = junction
-          ? identify(
-              sourceColumns.map((column, index) => column.fromDatabase(raw[`k${index}`])),
-              sourceColumns,
-            )
-          : identifyRow(related, targetColumns);
-        groups.get(id)?.push(related);
+        const key =
+          'k0' in raw
+            ? sourceColumns.map((column, index) => column.fromDatabase(raw[`k${index}`]))
+            : keyIn(related, targetColumns);
+        groups.get(identify(key, sourceColumns))?.push(related);
+        found.push(key);
       }
+    }
+    for (const key of isFromKey(join) ? [] : speltOtherwise(keys, found, sourceColumns)) {
+      groups.get(identify(key, sourceColumns))!.push(...(await read([key])).map(hydrate));
     }
     rows.forEach((row, index) => {
       const group = groupOfRow[index]!;

@@ -1,6 +1,6 @@
 import type { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
-import type { Join } from '../entity/relation.js';
+import type { Join, Relation } from '../entity/relation.js';
 
 /** The columns and relations to load of an entity. It must not change once it has been read with. */
 export class Selection {
@@ -62,14 +62,26 @@ export class Selection {
     return count;
   }
 
-  /** The same with every default column, for rows that user code gets to see. */
+  /** The same with every default column, for rows that user code gets to see. A load listener gets all that `find` loads. */
   get whole(): Selection {
-    if (!this.widened) {
-      const widened = (this.widened = new Selection(this.entity).add(...this.columns, ...this.entity.defaultColumns));
-      widened.isReference = this.isReference;
-      for (const [join, related] of this.joins) widened.joins.set(join, related.whole);
+    return (this.widened ??= this.widen([]));
+  }
+
+  private widen(eager: readonly Join[]): Selection {
+    const { entity } = this;
+    const whole = new Selection(entity).add(...this.columns, ...entity.defaultColumns);
+    whole.widened = whole;
+    whole.isReference = this.isReference;
+    const isExpected = (relation: Relation): boolean =>
+      (eager.length > 0 || entity.hasLoadListeners) && relation.metadata.isEager && !eager.includes(relation);
+    const ids = entity.hasLoadListeners ? entity.relationIds.filter(({ isInRow }) => !isInRow) : [];
+    for (const { relation } of ids) whole.join(relation).add(...relation.target.defaultColumns);
+    const expected: readonly Join[] = entity.relations.filter(isExpected);
+    for (const join of new Set([...this.joins.keys(), ...expected])) {
+      const related = this.joins.get(join) ?? whole.join(join);
+      whole.joins.set(join, related.widen(expected.includes(join) ? [...eager, join] : []));
     }
-    return this.widened;
+    return whole;
   }
 
   get hasLoadListeners(): boolean {

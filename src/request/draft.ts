@@ -46,6 +46,8 @@ export interface Draft {
   readonly unread: ReadonlySet<string>;
   readonly claims: readonly Claim[];
   readonly errors: FieldError[];
+  /** The errors that are none if the row shows this very value: a database holds some that no body may bring. */
+  readonly doubts: ReadonlyMap<FieldError, Claim>;
 }
 
 export interface DraftSource {
@@ -87,6 +89,7 @@ export function readDraft(caller: Caller, source: DraftSource, received: Receive
     unread: received.unread,
     claims: reader.claims,
     errors: reader.errors,
+    doubts: reader.doubts,
   };
 }
 
@@ -114,6 +117,7 @@ export function fieldOf(draft: Pick<Draft, 'at'>, field: InputField): string {
 class DraftReader {
   readonly claims: Claim[] = [];
   readonly given = new Map<string, unknown>();
+  readonly doubts = new Map<FieldError, Claim>();
   readonly errors: FieldError[];
 
   constructor(
@@ -140,8 +144,11 @@ class DraftReader {
       if (!(field && !views) && isKept(this.received, label)) continue;
       if (!field) this.readOther(object, name, json[name], label, views ?? []);
       else if (name !== field.name && Object.hasOwn(json, field.name)) this.fail(label, `is also sent as "${name}"`);
-      else if (field.kind !== 'group') this.readLeaf(field, json[name], label, sent, isPartial);
-      else if (json[name] === null) {
+      else if (field.kind !== 'group') {
+        const errorCount = this.errors.length;
+        this.readLeaf(field, json[name], label, sent, isPartial);
+        for (const error of this.errors.slice(errorCount)) this.doubt(error, field, json[name], views ?? []);
+      } else if (json[name] === null) {
         for (const leaf of leavesOf(field.object)) {
           this.readLeaf(leaf, null, fieldOf(this.source, leaf), sent, isPartial);
         }
@@ -169,6 +176,14 @@ class DraftReader {
     if (this.errors.length > errorCount) return;
     sent.set(field, value);
     if (field.kind === 'value' && value !== json && !isDeepStrictEqual(value, json)) this.given.set(label, json);
+  }
+
+  private doubt(error: FieldError, field: Leaf, json: unknown, views: readonly View[]): void {
+    const column = field.kind === 'value' ? field.column : undefined;
+    const isShown = (shown: ViewField): boolean =>
+      shown.kind === 'value' && shown.isVerbatim && !shown.isMasked && shown.column === column;
+    if (column && this.shown(views, field.name).some(isShown))
+      this.doubts.set(error, { column, json, field: error.field });
   }
 
   private readDocuments({ object, isMany }: DocumentInput, json: unknown, label: string, isPartial: boolean): unknown {

@@ -16,6 +16,7 @@ export function parsePaging(
   const cursor = parameters.takeOne('cursor');
 
   if (cursor !== undefined) {
+    if (entity.keys.length === 0) throw queryProblem('cursor', 'needs rows with a key, which these lack. Use "page"');
     if (page !== undefined) throw queryProblem('page', 'cannot be combined with "cursor". Use one of them');
     return { kind: 'cursor', size, after: cursor === '' ? undefined : positionOf(totalOrder(entity, order), cursor) };
   }

@@ -100,6 +100,8 @@ function defined(options: OperationOptions | undefined): OperationOptions {
 }
 
 function isEnabled(name: OperationName, options: RestResourceOptions, entity: EntityModel): boolean {
+  // Without a key there is nothing to put in the path of one row.
+  if (name === 'findOne' && options.readOnly && entity.keys.length === 0) return options.findOne?.enabled ?? false;
   const isWritable = !options.readOnly && entity.metadata.tableType !== 'view';
   return options[name]?.enabled ?? (name === 'findAll' || name === 'findOne' || (isWritable && name !== 'restore'));
 }

@@ -1,6 +1,7 @@
 import type { Catalog } from './catalog.js';
 import { ignoredInBodies, ignoredInResponses, unchosenGroups } from './check-decorators.js';
 import { rowsShown, secretsShown, unseenWrites, widenings } from './check-exposure.js';
+import { unloadableRelations } from './check-relations.js';
 import { reachedObjects, reachedViews, writesOf } from './reach.js';
 import type { Resource } from './resource.js';
 import type { Warning } from './warning.js';
@@ -23,5 +24,6 @@ export function checkClasses(catalog: Catalog, served: readonly Resource[]): War
         ]),
       ]),
     ...served.flatMap(widenings),
+    ...served.flatMap(({ entity }) => unloadableRelations(entity)),
   ];
 }

@@ -63,7 +63,8 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
   const { catalog, entity, operations, name } = resource;
   const { problems, warnings } = catalog.bench.findings;
   const report = (problem: string): void => void problems.add(`${name} ${problem}`);
-  if (entity.keys.length === 0) report('has no key. Give it a primary column, or a column named "id".');
+  const needsKey = OPERATIONS.some((operation) => operation !== 'findAll' && operations[operation].isEnabled);
+  if (needsKey && entity.keys.length === 0) report('has no key. Give it a primary column, or a column named "id".');
 
   for (const path of resource.includes) {
     const end = followPath(rootOf(entity), path.split('.'));

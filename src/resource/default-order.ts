@@ -12,8 +12,8 @@ export function defaultOrder(
   report: (problem: string) => void,
 ): SortKey[] | undefined {
   const declared = declaredSorts(holder);
-  const sorts = declared ?? (holder === entity.type ? typeOrmSorts(entity) : undefined);
-  return sorts?.flatMap(({ property, direction }) => {
+  const sorts: readonly Sort[] | undefined = declared ?? (holder === entity.type ? typeOrmSorts(entity) : undefined);
+  return sorts?.flatMap(({ property, direction, nulls }) => {
     const end = followPath(rootOf(entity), property.split('.'));
     const column =
       end.kind === 'column' && !end.isInside
@@ -25,7 +25,7 @@ export function defaultOrder(
       report(`${holder.name} has @SortingDefault with the direction "${direction}". Use "asc" or "desc".`);
     }
     if (column && isComparable(column.stored) && !end.joins.some(({ isMany }) => isMany)) {
-      return [{ joins: end.joins, column, descending: direction.toLowerCase() === 'desc' }];
+      return [{ joins: end.joins, column, descending: direction.toLowerCase() === 'desc', nulls }];
     }
     if (declared) {
       report(
@@ -36,9 +36,14 @@ export function defaultOrder(
   });
 }
 
-function typeOrmSorts({ metadata }: EntityModel): DeclaredSort[] {
+type Sort = DeclaredSort & Pick<SortKey, 'nulls'>;
+
+const NULLS = { 'NULLS FIRST': 'FIRST', 'NULLS LAST': 'LAST' } as const;
+
+function typeOrmSorts({ metadata }: EntityModel): Sort[] {
   return Object.entries(metadata.orderBy ?? {}).map(([property, order]) => ({
     property,
     direction: typeof order === 'string' ? order : order.order,
+    nulls: typeof order === 'string' ? undefined : order.nulls && NULLS[order.nulls],
   }));
 }

@@ -1,5 +1,6 @@
 import { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
+import type { RelationId } from '../entity/relation-id.js';
 import type { Relation } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
 import { didYouMean } from '../mapper/nearest-name.js';
@@ -46,6 +47,12 @@ export function followPath(place: Place, names: readonly string[], joins: readon
 export function followSteps(place: Place, steps: readonly { readonly name: string }[]): PathEnd {
   const names = steps.map(({ name }) => name);
   return followPath(place, names);
+}
+
+/** The `@RelationId` that a path ends at, unless that is a column. */
+export function relationIdAt(end: PathEnd | undefined): RelationId | undefined {
+  const isAtTop = end?.kind === 'unmapped' && end.place.prefix === '';
+  return isAtTop ? end.place.entity.relationIds.find(({ name }) => name === end.name) : undefined;
 }
 
 export function columnsAt({ entity, prefix }: Place): Column[] {

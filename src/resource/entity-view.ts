@@ -1,5 +1,6 @@
 import { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
+import type { RelationId } from '../entity/relation-id.js';
 import type { Relation } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
 import { readMetadata } from '../mapper/class-shape.js';
@@ -7,10 +8,11 @@ import type { Class } from '../mapper/class.js';
 import { both, type Permission, type Rule } from '../security/rule.js';
 import { isExposed, membersOf } from '../transformer/metadata.js';
 import { declaredValueType } from '../value/declared-type.js';
+import { arrayType, unknownType } from '../value/json-types.js';
 import { enumType } from '../value/simple-types.js';
 import { isComparable, parseOperand, type ValueType } from '../value/value-type.js';
 import { declaredRestFields } from './declarations.js';
-import { embeddedAt, type Place } from './entity-path.js';
+import { embeddedAt, followPath, type Place, relationIdAt } from './entity-path.js';
 import { propertyValue } from './serializer.js';
 import { asShown, type Marks, marksOf, standingIn } from './shown-field.js';
 import type { RelationField, ValueField, View, ViewField } from './view.js';
@@ -53,6 +55,8 @@ function fieldFor(bench: Workbench, place: Place, name: string, guard?: EntityMo
   if (property) {
     return property instanceof Column ? columnField(property, read) : relationField(property, read, 'declared');
   }
+  const relationId = relationIdAt(followPath(place, [name]));
+  if (relationId) return relationIdField(relationId, read);
   if (!embeddedAt(inner)) {
     return isShown(entity, classAt(place), name) ? unmappedField(bench, place, name, read) : undefined;
   }
@@ -138,13 +142,31 @@ export function relationField(relation: Relation, read: Rule, origin: RelationFi
   };
 }
 
+function relationIdField({ name, relation, isInRow }: RelationId, read: Rule): ValueField {
+  const { keys, isMany, sourceColumns } = relation;
+  const properties = Object.fromEntries(keys.map(({ propertyName, type }) => [propertyName, type.schema]));
+  const one: ValueType = keys.length === 1 ? keys[0]!.type : { ...unknownType, schema: { type: 'object', properties } };
+  return {
+    kind: 'value',
+    name,
+    property: name,
+    read,
+    joins: [],
+    type: isMany ? arrayType(one) : one,
+    isOptional: false,
+    isNullable: !isMany,
+    isVerbatim: false,
+    loads: sourceColumns,
+    needs: isInRow ? [] : [{ joins: [relation], columns: [] }],
+  };
+}
+
 /** A property that TypeORM does not store is shown only where a decorator says that it is part of the API. */
 function isShown(entity: EntityModel, type: Class, name: string): boolean {
   return (
     declaredRestFields(type).has(name) ||
     (type === entity.type ? entity.subtypes : [{ type }]).some((one) => isExposed(one.type, name)) ||
-    readMetadata('swagger/apiModelProperties', type.prototype as object, name) !== undefined ||
-    entity.metadata.relationIds.some(({ propertyName, relation }) => propertyName === name && relation.isWithJoinColumn)
+    readMetadata('swagger/apiModelProperties', type.prototype as object, name) !== undefined
   );
 }
 
@@ -162,6 +184,10 @@ function unmappedField(bench: Workbench, place: Place, name: string, read: Rule)
     isOptional: true,
     isNullable: true,
     isVerbatim: false,
+    // A getter may read whatever `find` would have loaded.
     loads: place.entity.defaultColumns,
+    needs: place.entity.relations
+      .filter(({ metadata }) => metadata.isEager)
+      .map((relation) => ({ joins: [relation], columns: relation.target.defaultColumns })),
   };
 }

@@ -19,6 +19,9 @@ export interface FieldAccess {
   readonly isRuled: boolean;
 }
 
+const UNRULED: FieldAccess = { read: OPEN, write: OPEN, opensToForms: false, isStated: false, isRuled: false };
+const READ_ONLY: FieldAccess = { ...UNRULED, write: false };
+
 /** Works out who may read and write each property. */
 export class FieldRules {
   private readonly known = new Map<Class, Map<string, FieldAccess>>();
@@ -47,11 +50,20 @@ export class FieldRules {
   ofProperty(property: Column | Relation): FieldAccess {
     const isColumn = property instanceof Column;
     const own = this.of(property.holder, property.propertyName, isColumn && !property.metadata.isSelect);
-    const twins = isColumn ? relationsOver(property) : property.isOwner ? property.sourceColumns : [];
+    const twins = isColumn
+      ? relationsOver(property)
+      : property.sourceColumns.filter(({ isRelationId }) => property.isOwner && !isRelationId);
     const shared = own.isStated
       ? []
       : twins.map((twin) => this.of(twin.holder, twin.propertyName)).filter(({ isRuled }) => isRuled);
-    const further = isColumn ? [] : this.fromOtherSide(property);
+    const further = !isColumn
+      ? [...this.fromOtherSide(property), ...(property.isPersisted ? [] : [READ_ONLY])]
+      : property.isRelationId
+        ? relationsOver(property).map((relation) => ({
+            ...UNRULED,
+            write: this.throughForm(this.ofProperty(relation)),
+          }))
+        : [];
     const below = [property, ...twins].flatMap(({ entity, embeddeds, holder, propertyName }) =>
       embeddeds.length === 0 ? this.ofSubtypes(entity, holder, propertyName) : [],
     );
@@ -98,8 +110,15 @@ export class FieldRules {
 
   /** A property that is no column or relation, of an entity or of an object that is embedded in it. */
   ofMember(entity: EntityModel, holder: Class, name: string): FieldAccess {
-    const below = holder === entity.type ? this.ofSubtypes(entity, holder, name) : [];
-    return below.reduce(combine, this.of(holder, name));
+    const own = this.of(holder, name);
+    if (holder !== entity.type) return own;
+    const relation = entity.relationIds.find((relationId) => relationId.name === name)?.relation;
+    const linked = relation && this.ofProperty(relation);
+    // A `@RelationId` is another way to its relation.
+    const shared = linked
+      ? [{ ...UNRULED, read: linked.isRuled && !own.isStated ? linked.read : OPEN, write: this.throughForm(linked) }]
+      : [];
+    return [...shared, ...this.ofSubtypes(entity, holder, name)].reduce(combine, own);
   }
 
   /** A filter or a sort spans the rows of all subclasses, so what one of them adds to a field holds for all. */

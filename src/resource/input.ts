@@ -1,5 +1,6 @@
 import type { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
+import type { RelationId } from '../entity/relation-id.js';
 import type { Relation } from '../entity/relation.js';
 import type { Assignment } from '../mapper/assignment.js';
 import type { Class } from '../mapper/class.js';
@@ -78,6 +79,8 @@ export interface DocumentInput extends FieldBase {
 export interface RelationInput extends FieldBase {
   readonly kind: 'relation';
   readonly relation: Relation;
+  /** It is the relation's `@RelationId`, so a body may also have the relation itself. */
+  readonly relationId?: RelationId;
   /** The form that the parent's form names for its children. */
   readonly childInput?: () => Input;
   /** Its mapping has `nulls: 'skip'`. */

@@ -13,7 +13,7 @@ import { shownName } from '../transformer/metadata.js';
 import { declaredValueType } from '../value/declared-type.js';
 import { jsonType } from '../value/json-types.js';
 import { declaredRestFields } from './declarations.js';
-import { embeddedAt, followPath, followSteps, type PathEnd, type Place, rootOf } from './entity-path.js';
+import { embeddedAt, followPath, followSteps, type PathEnd, type Place, relationIdAt, rootOf } from './entity-path.js';
 import { classAt, marksAt, namesAt } from './entity-view.js';
 import { asValidated, formValueType } from './form-value-type.js';
 import { type Input, type InputField, type InputObject, leavesOf } from './input.js';
@@ -100,6 +100,8 @@ export class Inputs {
             ];
       }
       if (property) return [{ ...base, kind: 'relation', relation: property }];
+      const relationId = relationIdAt(followPath(place, [name]));
+      if (relationId) return [{ ...base, kind: 'relation', relation: relationId.relation, relationId }];
       if (embeddedAt(inner)) return [{ ...base, kind: 'group', object: this.entityObject(inner, base) }];
       const shape = planner.shapes.of(type).fields.get(name);
       if (!declaredRestFields(type).has(name) || shape?.writable === false) return [];
@@ -151,7 +153,8 @@ export class Inputs {
   private writeOf(type: Class, name: string, end: PathEnd | undefined): Permission {
     const { rules } = this.bench;
     const own = rules.of(type, name);
-    const property = end?.kind === 'column' ? end.column : end?.kind === 'relation' ? end.relation : undefined;
+    const property =
+      end?.kind === 'column' ? end.column : end?.kind === 'relation' ? end.relation : relationIdAt(end)?.relation;
     if (own.isStated || !property) return own.write;
     return [...end!.joins, property].map((step) => rules.throughForm(rules.ofProperty(step))).reduce(both, own.write);
   }
@@ -180,6 +183,9 @@ export class Inputs {
           : undefined;
       return { ...base, kind: 'relation', relation, childInput };
     }
+    const relationId = through ? undefined : relationIdAt(end);
+    if (relationId && isDirect(assignment!))
+      return { ...base, kind: 'relation', relation: relationId.relation, relationId };
     if (end?.kind === 'embedded' && !through && isDirect(assignment!)) {
       const isOwnClass = !nested || nested === classAt(end.place);
       const object = isOwnClass

@@ -1,7 +1,7 @@
 import type { Assignment } from '../mapper/assignment.js';
 import { hasHooks } from '../mapper/plan-code.js';
 import type { Plan } from '../mapper/plan.js';
-import { columnsAt, followPath, followSteps, type PathEnd, type Place, rootOf } from './entity-path.js';
+import { columnsAt, followPath, followSteps, type PathEnd, type Place, relationIdAt, rootOf } from './entity-path.js';
 import type { Need } from './view.js';
 
 /** Whether user code gets the whole row, so that nobody can tell which columns it reads. */
@@ -32,6 +32,8 @@ export function needsOf(assignment: Assignment, place: Place): Need[] {
   if (end.kind === 'column') {
     return [...stated, { joins: end.joins, columns: end.column.metadata.isSelect ? [end.column] : [] }];
   }
+  const relationId = relationIdAt(end);
+  if (relationId && !relationId.isInRow) stated.push({ joins: [...end.joins, relationId.relation], columns: [] });
   // A nested result or a key loads what it needs when it is shown.
   return end.kind === 'unmapped' || assignment.isConverted || assignment.collection === 'map'
     ? [...stated, ...wholeRows(end)]

@@ -10,6 +10,7 @@ export const WARNING_KINDS = [
   'parameter-name',
   'time-zone',
   'required-unfilled',
+  'relation-unloadable',
   'hidden-source',
   'fields-unknown',
   'class-mismatch',

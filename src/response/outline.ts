@@ -82,7 +82,8 @@ function build(
     true,
   );
   const isFlat =
-    selection.joins.size === 0 && [...selection.columns].every((column) => entity.defaultColumns.includes(column));
+    selection.whole.joins.size === 0 &&
+    [...selection.columns].every((column) => entity.defaultColumns.includes(column));
   return {
     selection,
     projection,
@@ -90,7 +91,7 @@ function build(
     isFlat,
     hasRepeats: repeats(projection, []),
     answers: projector.answers,
-    joins: joinsOf(selection),
+    joins: joinsOf(selection.whole),
   };
 }
 

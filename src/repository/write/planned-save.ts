@@ -99,7 +99,9 @@ function updateDetails(entity: EntityModel, row: object, previous: object | unde
   const relations = owners.filter(({ sourceColumns }) => sourceColumns.some((column) => columns.includes(column)));
   return [
     previous,
-    ...[columns.filter(({ isVirtual }) => !isVirtual), relations].map((all) => all.map(({ metadata }) => metadata)),
+    ...[columns.filter(({ metadata }) => !metadata.isVirtual), relations].map((all) =>
+      all.map(({ metadata }) => metadata),
+    ),
   ];
 }
 

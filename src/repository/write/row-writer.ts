@@ -159,7 +159,8 @@ function writtenSelection(entity: EntityModel): Selection {
 export function adoptGenerated(entity: EntityModel, row: object, stored: object): void {
   for (const column of writtenSelection(entity).columns) {
     const value = column.get(row);
-    if (column.isServerOwned || value === undefined || typeof value === 'function') column.set(row, column.get(stored));
+    const isFilled = column.isServerOwned || value === undefined || typeof value === 'function';
+    if (isFilled && entity.hasOwn(column)) column.set(row, column.get(stored));
   }
-  for (const relationId of entity.metadata.relationIds) relationId.setValue(row);
+  for (const relationId of entity.relationIds) relationId.fill(row);
 }

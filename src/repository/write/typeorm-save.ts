@@ -44,6 +44,12 @@ export class TypeOrmSave {
     const { entity, row, options } = this;
     const { previous, isTouched } = plan;
     const related = [...links, ...cascades];
+    for (const relation of entity.relations) {
+      // TypeORM does not write a `@RelationId`.
+      const key = keyIn(row, relation.sourceColumns);
+      if (!relation.isOwner || !relation.sourceColumns[0]!.isRelationId || relation.get(row) !== undefined) continue;
+      if (key[0] !== undefined) relation.set(row, isComplete(key) ? relation.rowWithKey(key) : null);
+    }
     const save = (own?: SaveOptions): Promise<unknown> =>
       this.without(this.spared(plan, related), () =>
         this.manager.save(entity.metadata.target, row, { ...options, ...own }),
