@@ -4,7 +4,7 @@ import type { Assignment } from '../mapper/assignment.js';
 import type { FieldShape } from '../mapper/class-shape.js';
 import type { Class } from '../mapper/class.js';
 import { MappingError } from '../mapper/errors.js';
-import { declaredValueType } from '../value/declared-type.js';
+import { collectionType, declaredValueType } from '../value/declared-type.js';
 import { jsonType } from '../value/json-types.js';
 import { checkText, enumType, textType } from '../value/simple-types.js';
 import { InvalidValue, type ValueType } from '../value/value-type.js';
@@ -16,8 +16,11 @@ export function formValueType(
   assignment: Assignment | undefined,
   column: Column | undefined,
 ): ValueType {
-  if (assignment?.table) return enumType(assignment.table.map(([from]) => from));
-  if (assignment?.translate) return translatableText(assignment.translate);
+  if (assignment?.translate) {
+    const { table, translate } = assignment;
+    const one = table ? enumType(table.map(([from]) => from)) : translatableText(translate);
+    return collectionType(shape, one) ?? one;
+  }
   const declared = declaredValueType(shape);
   if (!column || !isDirect(assignment!)) return declared ?? jsonType;
   const { type } = column;

@@ -15,7 +15,7 @@ import { createZodDto } from 'nestjs-zod';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Mapping, RestField, RestResource } from 'restzilla';
-import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { WARNING_KINDS } from '../../src/resource/warning.js';
@@ -157,6 +157,8 @@ const FINDINGS: Record<string, (isMended: boolean) => object> = {
     ),
   'required-unfilled:User.role': (isMended) =>
     user({ name: [text], role: [isMended ? text : Column('varchar')] }, { inputType: named(), scope: byOwner }),
+  'relation-unloadable:User.friends': (isMended) =>
+    user({ name: [text], friends: [ManyToMany('User'), ...(isMended ? [JoinTable()] : [])] }),
   'transform-both-ways:User.name': (isMended) => user({ name: [text, Transform(shout, { toClassOnly: isMended })] }),
   'transform-skipped:UserDto.name': (isMended) =>
     user(

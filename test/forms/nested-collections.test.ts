@@ -8,6 +8,7 @@ class BoardForm {
   @Mapping({ type: [[Number]] }) grid!: number[][];
   @Mapping({ type: [Number], collection: 'record' }) scores!: Record<string, number>;
   players!: object;
+  @Mapping({ type: [String], values: { RED: 'r' } }) colours?: string[];
 }
 
 class PlayerResult {
@@ -28,6 +29,7 @@ class Board {
   @Column('simple-json') grid!: number[][];
   @Column('simple-json') scores!: Record<string, number>;
   @Column('simple-json') players!: object;
+  @Column('simple-json', { nullable: true }) colours!: string[];
 }
 
 const body = { grid: [[1, 2], []], scores: { a: 1 }, players: { red: [{ name: 'Ada', pin: '1' }] } };
@@ -54,6 +56,15 @@ describeApp('records and nested lists on a route', { entities: [Board] }, (app) 
       ...board,
       ...changes,
     });
+  });
+
+  it('have each element translated by values', async () => {
+    await app.http
+      .patch('/board/1')
+      .send({ colours: ['RED'] })
+      .expect(200);
+    expect((await app.dataSource.manager.findOneByOrFail(Board, { id: 1 })).colours).toEqual(['r']);
+    expectInvalid(await app.http.patch('/board/1').send({ colours: 'RED' }), { colours: 'must be an array' });
   });
 
   it('are checked at every level', async () => {

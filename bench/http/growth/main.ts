@@ -5,7 +5,9 @@ import { printHardware, printTable, verdict } from '../harness/figures.js';
 import { CURSOR_PAGE_SIZE, cursorDepth } from './cursor.js';
 import type { Finding } from './finding.js';
 import { heapGrowth } from './heap.js';
+import { relationCosts } from './relations.js';
 import { requestSize } from './size.js';
+import { sortCosts } from './sorts.js';
 import { startUp } from './start-up.js';
 
 async function main(): Promise<void> {
@@ -24,6 +26,8 @@ async function main(): Promise<void> {
   const items = {
     cursor: (database: Database) => cursorDepth(database, rows, rounds),
     size: (database: Database) => requestSize(database, rounds),
+    relations: (database: Database) => relationCosts(database, rounds),
+    sorts: (database: Database) => sortCosts(database, rounds),
     'start-up': (database: Database) => startUp(database, rounds),
     heap: (database: Database) => heapGrowth(database, requests),
   };

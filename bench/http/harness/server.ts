@@ -6,7 +6,7 @@ import type { Command } from '../contenders/serve.js';
 import type { Database } from './database.js';
 
 export interface Request {
-  readonly method: 'GET' | 'POST' | 'PATCH';
+  readonly method: 'GET' | 'POST' | 'PATCH' | 'DELETE';
   readonly path: string;
   readonly body?: string;
   readonly token?: string;
