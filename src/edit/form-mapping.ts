@@ -13,6 +13,7 @@ import { fieldAt } from '../resource/view.js';
 import { mergePatch, plainJson } from '../value/json-types.js';
 import { attempt, toJson } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
+import { restoreKeptParts } from './kept-parts.js';
 
 /** A valid form, ready to be mapped onto its row. */
 export interface FilledForm {
@@ -49,7 +50,10 @@ export async function mapForms(editing: Editing, forms: readonly FilledForm[]): 
     const run = new Run('mapInto', { context }, batches);
     await reportRefusal(editing, edit, forms.length === 1 ? edit.draft.at : '', () => run.finishAsync());
   }
-  for (const { edit, leaves } of mapped) for (const leaf of leaves) checkColumns(editing, edit, leaf);
+  for (const { edit, leaves } of mapped) {
+    for (const leaf of leaves) checkColumns(editing, edit, leaf);
+    restoreKeptParts(edit);
+  }
 }
 
 /** Gives a new row what a factory has set. Its links and stamps stay, whatever the initializers say. */

@@ -4,6 +4,7 @@ import { construct, type Properties } from '../mapper/class.js';
 import { isKept, fieldOf } from '../request/draft.js';
 import type { InputObject, Leaf } from '../resource/input.js';
 import { fieldAt } from '../resource/view.js';
+import { mergePatch } from '../value/json-types.js';
 import { toJson, tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
@@ -80,7 +81,12 @@ export async function prepareForm(editing: Editing, edit: Edit, leftOut: readonl
       leaf.kind === 'value' && leaf.assignment?.undo && !leaf.assignment.translate && !leaf.assignment.isConverted;
     if (isCopied && isKept(draft, fieldOf(draft, leaf))) values.set(leaf, value);
   }
-  const merged = buildForm(input, new Map([...current, ...values]));
+  const isMerged = (leaf: Leaf): boolean =>
+    mode === 'patch' && leaf.kind === 'value' && leaf.column?.type.kind === 'json' && !leaf.assignment?.isConverted;
+  const changed = [...values].map(
+    ([leaf, value]) => [leaf, isMerged(leaf) ? mergePatch(current.get(leaf), value) : value] as const,
+  );
+  const merged = buildForm(input, new Map([...current, ...changed]));
   await validateEdit(editing, edit, merged, () => buildForm(input, current));
 
   const { planner } = caller.operation.resource.catalog.bench;

@@ -34,7 +34,7 @@ export function readDrafts(caller: Caller, given: readonly Body[]): Draft[] | Pr
   const isPlain = (body: Body): boolean =>
     !transformsOf(body.source.input, body.source.views).isActive && (!body.stored || comparedIn(body).length === 0);
   if (convertsImplicitly || !bodies.every(isPlain)) return receiveAll(caller, bodies).then(read);
-  return read(bodies.map(({ json }) => ({ json, kept: NOTHING, unread: NOTHING, errors: [] })));
+  return read(bodies.map(({ json }) => ({ json, kept: NOTHING, unread: NOTHING, keptParts: [], errors: [] })));
 }
 
 /** Whether a body can be read only once its row is there. */

@@ -7,12 +7,11 @@ import { isPlainObject, type Properties } from '../mapper/class.js';
 import { isWithin } from '../mapper/dotted-path.js';
 import { type DraftSource, isKept, type Received } from '../request/draft.js';
 import { leavesOf } from '../resource/input.js';
-import { objectSchemaOf } from '../resource/standard-schema.js';
+import { itemsOf, objectSchemaOf } from '../resource/standard-schema.js';
 import type { Caller } from '../security/caller.js';
 import type { Schema } from '../value/value-type.js';
 import { HIDDEN } from './messages.js';
 import { type Access, type SchemaBody, SchemaState } from './schema-state.js';
-import { itemsOf } from './schema-values.js';
 import { canRead, canSee } from './write-rules.js';
 
 type Outcome = StandardSchemaV1.Result<unknown>;

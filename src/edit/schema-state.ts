@@ -2,9 +2,9 @@
 import { joinPath } from '../errors/problem.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import { type DraftSource, isAtOrBelow, isKept, isLeftAlone, type Received } from '../request/draft.js';
-import { objectSchemaOf } from '../resource/standard-schema.js';
+import { itemsOf, objectSchemaOf } from '../resource/standard-schema.js';
 import type { Schema } from '../value/value-type.js';
-import { isClosed, itemsOf, merged, standIn, storedJson } from './schema-values.js';
+import { isClosed, merged, standIn, storedJson } from './schema-values.js';
 
 /** What the caller may do with one of the schema's fields. */
 export interface Access {
@@ -126,7 +126,7 @@ export class SchemaState {
       // A strict object would refuse a key that the caller does not know of.
       const isWithheld = unread.has(place) && (this.isBlind || (!own && isClosed(schema)));
       if (!isWithheld && !this.replaced.has(place)) return this.withStandIns(item, own ?? {}, place, variant);
-      if (!this.replaced.has(place)) this.replaced.set(place, 0);
+      if (isRequired && !this.replaced.has(place)) this.replaced.set(place, 0);
       return isRequired ? standIn(own ?? {}, variant ?? this.replaced.get(place)!) : undefined;
     };
     if (Array.isArray(value)) return value.map((item, index) => part(item, index, itemsOf(schema), true));

@@ -35,10 +35,6 @@ export function merged(stored: unknown, patch: unknown, schema: Schema): unknown
   return Object.fromEntries(entries.filter(([key]) => patch[key] !== null || schemaOf(key)?.nullable));
 }
 
-export function itemsOf({ items, anyOf = [] }: Schema): Schema | undefined {
-  return (items as Schema | undefined) ?? (anyOf as Schema[]).map(itemsOf).find(Boolean);
-}
-
 /** Whether an object may have no other keys than those that the schema names. */
 export function isClosed({ additionalProperties, anyOf = [] }: Schema): boolean {
   return additionalProperties === false || (anyOf as Schema[]).some(isClosed);

@@ -30,6 +30,13 @@ export interface Claim {
   readonly field: string;
 }
 
+/** A part of a JSON value that stays as it is stored, while the object or list around it is replaced. */
+export interface KeptPart {
+  readonly column: Column;
+  readonly path: readonly (string | number)[];
+  readonly stored: unknown;
+}
+
 /** The body of one row, with its values parsed. Relations stay as they were sent. */
 export interface Draft {
   readonly input: Input;
@@ -44,6 +51,7 @@ export interface Draft {
   readonly kept: ReadonlySet<string>;
   /** The places inside JSON values where something stays that the caller is not shown as it is stored. */
   readonly unread: ReadonlySet<string>;
+  readonly keptParts: readonly KeptPart[];
   readonly claims: readonly Claim[];
   readonly errors: FieldError[];
 }
@@ -66,6 +74,7 @@ export interface Received {
   readonly output?: Properties;
   readonly kept: ReadonlySet<string>;
   readonly unread: ReadonlySet<string>;
+  readonly keptParts: readonly KeptPart[];
   readonly errors: readonly FieldError[];
 }
 
@@ -85,6 +94,7 @@ export function readDraft(caller: Caller, source: DraftSource, received: Receive
     given: reader.given,
     kept: received.kept,
     unread: received.unread,
+    keptParts: received.keptParts,
     claims: reader.claims,
     errors: reader.errors,
   };

@@ -1,36 +1,23 @@
 // Runs class-transformer's decorators on a body, as `plainToInstance` would, but only on what was sent and changed.
 import { HttpException } from '@nestjs/common';
-import { isDeepStrictEqual } from 'node:util';
-import { type FieldError, joinPath } from '../errors/problem.js';
+import { type FieldError } from '../errors/problem.js';
 import { readMetadata } from '../mapper/class-shape.js';
 import { type Class, isPlainObject, type Properties } from '../mapper/class.js';
 import { declaredFields } from '../mapper/decorators.js';
 import { onlyDescribes } from '../mapper/plan.js';
+import { declaredRestFields } from '../resource/declarations.js';
 import type { InputField, InputObject } from '../resource/input.js';
+import { objectSchemaOf } from '../resource/standard-schema.js';
+import { Validators } from '../resource/validators.js';
 import { fieldNamed } from '../resource/view.js';
 import type { Caller } from '../security/caller.js';
+import { both, OPEN, type Permission } from '../security/rule.js';
 import { membersOf, type Member, propertyNamed, shownName } from '../transformer/metadata.js';
 import { convertTo, initialValues, isConvertedTo, isMap, statedType } from '../transformer/stated-type.js';
 import { runTransform } from '../transformer/transforms.js';
 import { plainJson } from '../value/json-types.js';
-import type { DraftSource, Received } from './draft.js';
-import { ownValue } from './keys.js';
-
-/** What stood at one place of the body before the request. */
-export interface Before {
-  /** What each of the row's views shows the caller there. */
-  readonly shown: readonly unknown[];
-  /** The row itself or, inside a JSON column, what is stored there. */
-  readonly stored?: unknown;
-}
-
-interface Place extends Before {
-  readonly label: string;
-  /** It is inside a JSON column. */
-  readonly isStoredWhole: boolean;
-  /** A patch merges into it. */
-  readonly isPartial: boolean;
-}
+import type { DraftSource, KeptPart, Received } from './draft.js';
+import { type Before, heldClass, inside, isShownAt, type Place, placesOf } from './places.js';
 
 /** `type` is the row's own class, or the form. */
 export async function receive(
@@ -41,14 +28,26 @@ export async function receive(
   before: Before,
 ): Promise<Received> {
   const receiver = new Receiver(caller);
-  const place = { ...before, label: source.at, isStoredWhole: false, isPartial: source.mode === 'patch' };
-  const { kept, unread, errors } = receiver;
-  return { json: await receiver.object(json, type, source.input, place), kept, unread, errors };
+  const { input, mode, at } = source;
+  const schema = input.schema && { properties: Object.fromEntries(input.schema.properties) };
+  const place = { ...before, label: at, path: [], schema, isStoredWhole: false, isPartial: mode === 'patch' };
+  const { kept, unread, keptParts, errors } = receiver;
+  return { json: await receiver.object(json, type, input, place), kept, unread, keptParts, errors };
+}
+
+/** One object of a body. */
+interface Shape {
+  readonly type: Class;
+  readonly input: InputObject | undefined;
+  readonly at: Place;
+  /** Inside a JSON column, the entity's class for it, if that is not `type`. */
+  readonly held?: Class;
 }
 
 class Receiver {
   readonly kept = new Set<string>();
   readonly unread = new Set<string>();
+  readonly keptParts: KeptPart[] = [];
   readonly errors: FieldError[] = [];
 
   constructor(private readonly caller: Caller) {}
@@ -56,25 +55,29 @@ class Receiver {
   /** With an `input`, the draft will judge which keys the object may have. Without one, it is plain JSON. */
   async object(json: Properties, type: Class, input: InputObject | undefined, at: Place): Promise<Properties> {
     const entries = new Map<string, unknown>();
-    for (const [key, sent] of Object.entries(json)) {
+    const holder = heldClass(at, json);
+    const shape = { type, input, at, held: holder === type ? undefined : holder };
+    for (const [name, sent] of Object.entries(json)) {
+      const key = shape.held && !declares(shape, name) ? propertyNamed(shape.held, name) : name;
       const field = input && fieldNamed(input, key);
       const property = field?.property ?? propertyNamed(type, key);
-      const place = inside(at, field?.name ?? shownName(type, property), property, field);
+      const place = inside(at, field?.name ?? shownName(type, property), property, field, holder);
       // What a form's own options convert is stored in another form than it is sent in.
       const isComparable =
         !at.isStoredWhole || (place.stored !== undefined && onlyDescribes(declaredFields(type).get(property) ?? {}));
       let value = sent;
       if (isComparable && this.keeps(sent, place)) value = at.isStoredWhole ? place.stored : sent;
-      else if (!input && !(await this.mayWrite(type, property, place))) value = place.stored;
-      else if (field ?? !input) value = await this.property(sent, json, type, property, field, place);
+      else if (at.isStoredWhole && (field ?? !input) && !(await this.mayWrite(shape, property, place))) {
+        value = place.stored;
+      } else if (field ?? !input) value = await this.property(sent, json, type, property, field, place);
       if (value !== undefined) entries.set(input ? key : property, value);
     }
     if (!at.isStoredWhole) return Object.fromEntries(entries);
-    const staying = await this.staying(type, at, entries);
+    const staying = await this.staying(shape, entries);
     for (const property of Object.keys(staying)) {
-      const place = inside(at, shownName(type, property), property);
-      this.noteUnread(place);
-      if (!at.isPartial) this.kept.add(place.label);
+      const place = inside(at, shownName(type, property), property, undefined, holder);
+      if (at.isPartial) this.noteUnread(place);
+      else this.keep(place);
     }
     if (at.isPartial) return Object.fromEntries(entries);
     return { ...(!input && initialValues(type)), ...staying, ...Object.fromEntries(entries) };
@@ -142,89 +145,67 @@ class Receiver {
 
   /** A value that comes back as it was shown is no change, whatever a transform would make of it. */
   private keeps(sent: unknown, place: Place): boolean {
-    if (!isShownAt(place, sent)) return false;
-    this.kept.add(place.label);
+    const isEcho = isShownAt(place, sent);
+    if (isEcho) this.keep(place);
+    return isEcho;
+  }
+
+  private keep(place: Place): void {
+    const { label, column, path, stored } = place;
+    this.kept.add(label);
     if (place.isStoredWhole) this.noteUnread(place);
-    return true;
+    if (column && path.length > 0) this.keptParts.push({ column, path, stored });
   }
 
   private noteUnread(place: Place): void {
     if (!isShownAt(place, place.stored)) this.unread.add(place.label);
   }
 
-  private async mayWrite(type: Class, property: string, { label }: Place): Promise<boolean> {
-    if (type === Object) return true;
+  private async mayWrite(shape: Shape, property: string, { label }: Place): Promise<boolean> {
     const { caller } = this;
-    const { read, write } = caller.operation.resource.catalog.bench.rules.of(type, property);
-    if (write) await caller.decide(() => caller.require(write, `change "${label}"`));
-    else if (!(await caller.decide(() => caller.allows(read)))) {
+    const { read, write } = this.accessTo(shape, property);
+    if (write && write.length > 0) await caller.decide(() => caller.require(write, `change "${label}"`));
+    if (!write && !(await caller.decide(() => caller.allows(read)))) {
       this.errors.push({ field: label, message: 'is not a known field' });
     }
     return !!write;
   }
 
+  /** A form's key shares the rules of the one that it sets, unless it has a `@RestField` of its own. */
+  private accessTo(shape: Shape, property: string): { read: Permission; write: Permission } {
+    const { type, held } = shape;
+    const { rules } = this.caller.operation.resource.catalog.bench;
+    const own = type === Object ? { read: OPEN, write: OPEN } : rules.of(type, property);
+    if (!held || declaredRestFields(type).has(property)) return own;
+    const [target] = (declaredFields(type).get(property)?.path ?? property).split('.');
+    const stored = rules.of(held, propertyNamed(held, target!));
+    const write = declares(shape, property) ? rules.throughForm(stored) : stored.write;
+    return { read: both(own.read, stored.read), write: both(own.write, write) };
+  }
+
   /** The stored keys that a patch leaves out. Replacing their object keeps those that the caller cannot see or write. */
-  private async staying(
-    type: Class,
-    { shown, stored, isPartial }: Place,
-    sent: ReadonlyMap<string, unknown>,
-  ): Promise<Properties> {
+  private async staying(shape: Shape, sent: ReadonlyMap<string, unknown>): Promise<Properties> {
     const { caller } = this;
-    const { rules } = caller.operation.resource.catalog.bench;
+    const { type, held = type } = shape;
+    const { shown, stored, isPartial } = shape.at;
     const leftOut = Object.entries(isPlainObject(stored) ? stored : {}).filter(
       ([property]) => !sent.has(property) && !sent.has(shownName(type, property)),
     );
     if (isPartial) return Object.fromEntries(leftOut);
+    const lacks = (one: unknown, property: string): boolean =>
+      isPlainObject(one) && [type, held].every((named) => !Object.hasOwn(one, shownName(named, property)));
     const isOutOfReach = ([property]: [string, unknown]): boolean =>
-      shown.some((one) => isPlainObject(one) && !Object.hasOwn(one, shownName(type, property))) ||
-      !caller.allows(rules.of(type, property).write);
+      shown.some((one) => lacks(one, property)) || !caller.allows(this.accessTo(shape, property).write);
     return Object.fromEntries(shown.length > 0 ? await caller.decide(() => leftOut.filter(isOutOfReach)) : []);
   }
 }
 
-function isShownAt({ shown }: Place, value: unknown): boolean {
-  return shown.some((one) => isDeepStrictEqual(one, value));
-}
-
-function inside(at: Place, name: string, property: string, field?: InputField): Place {
-  const shown = at.shown.flatMap((one) => (isPlainObject(one) && Object.hasOwn(one, name) ? [one[name]] : []));
-  const base = { ...at, shown, label: joinPath(at.label, name) };
-  if (at.isStoredWhole) {
-    return { ...base, stored: isPlainObject(at.stored) ? ownValue(at.stored, property) : undefined };
-  }
-  if (!field || field.kind === 'group' || field.kind === 'relation') return base;
-  return { ...base, isStoredWhole: true, stored: at.stored && plainJson(field.column?.get(at.stored)) };
-}
-
-/**
- * Pairs each element of a list with the one that it was: an equal one, else one with its `id`, else the next that is left.
- * A list that a transform has shortened tells nothing about the stored one.
- */
-function placesOf(sent: readonly unknown[], at: Place): Place[] {
-  const stored = Array.isArray(at.stored) ? (at.stored as unknown[]) : [];
-  const shown = at.shown.find((one): one is unknown[] => Array.isArray(one) && one.length === stored.length) ?? [];
-  const idOf = (item: unknown): unknown => (isPlainObject(item) ? ownValue(item, 'id') : undefined);
-  const free = new Set(shown.keys());
-  const pairs = new Map<number, number>();
-  const pair = (keyOf: (item: unknown) => string | undefined): void => {
-    const byKey = new Map<string | undefined, number[]>();
-    for (const index of free) byKey.set(keyOf(shown[index]), [...(byKey.get(keyOf(shown[index])) ?? []), index]);
-    byKey.delete(undefined);
-    sent.forEach((item, position) => {
-      const index = pairs.has(position) ? undefined : byKey.get(keyOf(item))?.shift();
-      if (index !== undefined && free.delete(index)) pairs.set(position, index);
-    });
-  };
-  pair((item) => JSON.stringify(item));
-  pair((item) => JSON.stringify(idOf(item)));
-  // With one added or removed, the order no longer tells which is which.
-  if (sent.length - pairs.size === free.size) pair((item) => (idOf(item) === undefined ? '' : undefined));
-  return sent.map((_, position) => {
-    const index = pairs.get(position);
-    const before =
-      index === undefined ? { shown: [], stored: undefined } : { shown: [shown[index]], stored: stored[index] };
-    return { ...at, ...before, label: joinPath(at.label, position), isPartial: false };
-  });
+/** Whether the form itself has a key of this name. */
+function declares({ type, input, at: { schema } }: Shape, name: string): boolean {
+  if (input) return !!fieldNamed(input, name);
+  const property = propertyNamed(type, name);
+  const isInSchema = !!schema && !!objectSchemaOf(schema)?.properties.has(name);
+  return isInSchema || membersOf(type).has(property) || Validators.of(type).of(property).length > 0;
 }
 
 /** Only an HttpException is written for clients. Any other message may hold the value, or the app's insides. */

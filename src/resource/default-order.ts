@@ -16,7 +16,7 @@ export function defaultOrder(
   return sorts?.flatMap(({ property, direction }) => {
     const end = followPath(rootOf(entity), property.split('.'));
     const column =
-      end.kind === 'column' && !end.isInside
+      end.kind === 'column' && end.inside.length === 0
         ? end.column
         : end.kind === 'relation' && end.relation.isOwner
           ? end.relation.sourceColumns[0]

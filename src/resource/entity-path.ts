@@ -15,7 +15,8 @@ export type PathEnd = { readonly joins: readonly Relation[] } & (
   | {
       readonly kind: 'column';
       readonly column: Column;
-      /** The path goes on into the column's value. */ readonly isInside: boolean;
+      /** The rest of the path, which goes on into the column's value. */
+      readonly inside: readonly string[];
     }
   | { readonly kind: 'relation'; readonly relation: Relation }
   | { readonly kind: 'embedded'; readonly place: Place }
@@ -32,7 +33,7 @@ export function followPath(place: Place, names: readonly string[], joins: readon
   if (first === undefined) return { kind: 'embedded', place, joins };
   const name = joinPath(place.prefix, first);
   const property = place.entity.property(name);
-  if (property instanceof Column) return { kind: 'column', column: property, isInside: rest.length > 0, joins };
+  if (property instanceof Column) return { kind: 'column', column: property, inside: rest, joins };
   if (property) {
     return rest.length === 0
       ? { kind: 'relation', relation: property, joins }

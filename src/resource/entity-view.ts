@@ -10,7 +10,7 @@ import { declaredValueType } from '../value/declared-type.js';
 import { enumType } from '../value/simple-types.js';
 import { isComparable, parseOperand, type ValueType } from '../value/value-type.js';
 import { declaredRestFields } from './declarations.js';
-import { embeddedAt, type Place } from './entity-path.js';
+import { embeddedAt, type PathEnd, type Place } from './entity-path.js';
 import { propertyValue } from './serializer.js';
 import { asShown, type Marks, marksOf, standingIn } from './shown-field.js';
 import type { RelationField, ValueField, View, ViewField } from './view.js';
@@ -79,6 +79,25 @@ export function marksAt(place: Place, name: string, guard?: EntityModel): Marks 
   const own = property ? marksOf(property) : { classes, property: name, isResult: false, entity };
   const original = !declaredRestFields(classAt(place)).has(name) && guard?.property(path);
   return original ? standingIn(own, marksOf(original)) : own;
+}
+
+/** The rules of all that a path leads through. */
+export function readsAlong(bench: Workbench, end: PathEnd, guard?: EntityModel): Permission[] {
+  const { rules } = bench;
+  const properties = [
+    ...end.joins,
+    ...(end.kind === 'column' ? [end.column] : end.kind === 'relation' ? [end.relation] : []),
+  ];
+  const others =
+    end.kind === 'unmapped'
+      ? [rules.ofMember(end.place.entity, classAt(end.place), end.name)]
+      : end.kind === 'embedded'
+        ? rules.ofEmbeddeds(end.place.entity, embeddedAt(end.place)!.embeddedMetadataTree)
+        : [];
+  return [
+    ...properties.map((property, index) => readOf(bench, property, index === 0 ? guard : undefined)),
+    ...others.map(({ read }) => read),
+  ];
 }
 
 export function readOf({ rules }: Workbench, property: Column | Relation, guard?: EntityModel): Permission {

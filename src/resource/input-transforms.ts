@@ -1,8 +1,9 @@
+import type { Column } from '../entity/column.js';
 import type { Class } from '../mapper/class.js';
 import { type Member, membersOf } from '../transformer/metadata.js';
 import { isConvertedTo, statedType } from '../transformer/stated-type.js';
 import { renames, takenBy } from './counterparts.js';
-import type { Input, InputField, InputObject } from './input.js';
+import { columnsOf, type Input, type InputField, type InputObject } from './input.js';
 import { changesInside } from './nested-classes.js';
 import type { View, ViewField } from './view.js';
 
@@ -37,12 +38,19 @@ export function transformsOf(input: Input, views: readonly View[]): InputTransfo
     isActive:
       !!input.schema ||
       changed.length > 0 ||
+      input.leaves.flatMap(columnsOf).some(isDecoratedInside) ||
       fieldsWith(input, classes, (member) => isConvertedTo(statedType(member))).length > 0,
     isRenamed: views.some((view) => renames(input, view)),
     comparedNames: new Set(compared.flatMap(({ name, property }) => [name, property])),
   };
   known.set(input, [...earlier, { views, transforms }]);
   return transforms;
+}
+
+/** The names and rules inside a JSON column hold for a form too. */
+function isDecoratedInside({ holder, propertyName }: Column): boolean {
+  const member = membersOf(holder).get(propertyName);
+  return !!member && changesInside(member);
 }
 
 function changesValue(member: Member, field: InputField): boolean {

@@ -17,6 +17,7 @@ import { embeddedAt, followPath, followSteps, type PathEnd, type Place, rootOf }
 import { classAt, marksAt, namesAt } from './entity-view.js';
 import { asValidated, formValueType } from './form-value-type.js';
 import { type Input, type InputField, type InputObject, leavesOf } from './input.js';
+import { accessAlong, marksInto } from './json-path.js';
 import { checkFormLimits } from './mapping-limits.js';
 import type { InputType } from './options.js';
 import { SchemaForms } from './schema-form.js';
@@ -153,7 +154,9 @@ export class Inputs {
     const own = rules.of(type, name);
     const property = end?.kind === 'column' ? end.column : end?.kind === 'relation' ? end.relation : undefined;
     if (own.isStated || !property) return own.write;
-    return [...end!.joins, property].map((step) => rules.throughForm(rules.ofProperty(step))).reduce(both, own.write);
+    return [...[...end!.joins, property].map((step) => rules.ofProperty(step)), ...accessAlong(rules, marksInto(end))]
+      .map((access) => rules.throughForm(access))
+      .reduce(both, own.write);
   }
 
   private formField(
@@ -188,7 +191,7 @@ export class Inputs {
       return { ...base, kind: 'group', object };
     }
 
-    const target = end?.kind === 'column' && !end.isInside ? end.column : undefined;
+    const target = end?.kind === 'column' && end.inside.length === 0 ? end.column : undefined;
     const column = through ? undefined : target;
     // Null on the way to a related row that is not there creates none.
     const acceptsNull = !column || column.metadata.isNullable || 'default' in assignment!.options;

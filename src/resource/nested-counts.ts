@@ -70,7 +70,7 @@ function countAt(end: PathEnd): Count {
   if (end.kind === 'unmapped') return statedCount(classAt(end.place), end.name) ?? 'one';
   const { type, holder, propertyName } = end.column;
   if (type.kind !== 'json') return type.kind === 'array' ? 'list' : 'one';
-  return (end.isInside ? undefined : statedCount(holder, propertyName)) ?? 'unknown';
+  return (end.inside.length > 0 ? undefined : statedCount(holder, propertyName)) ?? 'unknown';
 }
 
 function statedCount(type: Class, name: string): Count | undefined {

@@ -103,7 +103,7 @@ export function columnField(
 }
 
 export function isCopy(assignment: Assignment, end: PathEnd | undefined): boolean {
-  if (end?.kind !== 'column' || end.isInside || assignment.collection || assignment.translate) return false;
+  if (end?.kind !== 'column' || end.inside.length > 0 || assignment.collection || assignment.translate) return false;
   return !assignment.type || assignment.type === assignment.from!.at(-1)!.type;
 }
 

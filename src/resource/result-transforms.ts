@@ -1,18 +1,29 @@
 // Where the fields of a result meet transforms: their own, or those of the properties that they come from.
+import type { EntityModel } from '../entity/entity-model.js';
 import { rowsAlong } from '../entity/relation.js';
 import type { Assignment } from '../mapper/assignment.js';
 import type { Class } from '../mapper/class.js';
 import { hasHooks } from '../mapper/plan-code.js';
 import { onlyDescribes, type Plan } from '../mapper/plan.js';
+import { isDynamic, statedClasses } from '../transformer/stated-type.js';
 import { isOutwardOnly } from '../transformer/transforms.js';
 import { declaredRestFields } from './declarations.js';
 import { embeddedAt, type PathEnd, type Place } from './entity-path.js';
 import { classAt, marksAt } from './entity-view.js';
 import { hidesInside } from './nested-classes.js';
-import { asCopied, type Marks, membersIn, transformsIn, wholeRow } from './shown-field.js';
+import { asCopied, asShown, type Marks, membersIn, transformsIn, wholeRow } from './shown-field.js';
 import type { ValueField, ViewField } from './view.js';
 import { warning } from './warning.js';
 import type { Workbench } from './workbench.js';
+
+/** What a result is mapped from. */
+export interface Origin {
+  readonly place?: Place;
+  /** The entity that a `queryType` stands in for. */
+  readonly guard?: EntityModel;
+  /** The decorators of the JSON value, if it is one. */
+  readonly json?: Marks;
+}
 
 export interface FieldSource {
   readonly plan: Plan;
@@ -20,17 +31,17 @@ export interface FieldSource {
   readonly place: Place;
   readonly end: PathEnd;
   /** The entity that a `queryType` stands in for. */
-  readonly guard?: Parameters<typeof marksAt>[2];
+  readonly guard?: EntityModel;
 }
 
 /** The decorators of a field of these result classes, which show the rows or embedded objects at `place`. */
-export function resultMarks(
-  classes: readonly Class[],
-  property: string,
-  { place, guard }: Partial<Pick<FieldSource, 'place' | 'guard'>>,
-): Marks {
+export function resultMarks(classes: readonly Class[], property: string, { place, guard, json }: Origin): Marks {
   const entities = [place?.entity, guard].flatMap((entity) => entity?.subtypes ?? []);
-  const sources = place?.prefix ? [classAt(place)] : entities.map(({ type }) => type);
+  const sources = json
+    ? membersIn(json).flatMap(statedClasses)
+    : place?.prefix
+      ? [classAt(place)]
+      : entities.map(({ type }) => type);
   return { classes, property, isResult: true, entity: place?.entity, sources };
 }
 
@@ -46,19 +57,48 @@ export function withSourceTransforms(bench: Workbench, field: ViewField, source:
     return asCopied(bench, field, marks, hasHooks(plan) || !!assignment.options.when);
   }
 
-  const isMasked =
-    transformsIn(marks).some(isOutwardOnly) ||
-    (end.kind === 'column' && field.kind === 'value' && membersIn(marks).some(hidesInside));
-  if (isMasked && !assignment.takesKey) {
-    bench.findings.warnings.add(
-      warning(
-        'transform-skipped',
-        `${plan.target.name}.${field.property}`,
-        `is mapped from the stored value of ${marks.classes[0]!.name}.${marks.property}, so the decorators that mask that property do not run. Give the field a @Transform of its own.`,
-      ),
-    );
-  }
+  // The keys that a path or a nested result takes out of a JSON value keep their own decorators.
+  const isWhole = end.kind === 'column' && field.kind === 'value' && end.inside.length === 0;
+  const isMasked = end.kind === 'column' ? masks(marks, isWhole) : transformsIn(marks).some(isOutwardOnly);
+  if (isMasked && !assignment.takesKey) warnOfSkipped(bench, field, plan, marks);
   return field;
+}
+
+/** The same for a key of a JSON value. `keys` has the decorators of that value, and of each key on the way. */
+export function withKeyTransforms(
+  bench: Workbench,
+  field: ViewField,
+  plan: Plan,
+  assignment: Assignment,
+  [, ...keys]: readonly Marks[],
+): ViewField {
+  const last = keys.at(-1)!;
+  if (
+    transformsIn(resultMarks([plan.target], field.property, {})).length > 0 ||
+    declaredRestFields(plan.target).has(field.property)
+  ) {
+    return field;
+  }
+  const isCopied = field.kind === 'value' && !assignment.isConverted && !assignment.translate;
+  const skipped = keys.find((key) =>
+    key === last ? !isCopied && masks(key, field.kind === 'value') : masks(key, false),
+  );
+  if (skipped) warnOfSkipped(bench, field, plan, skipped);
+  return isCopied && masks(last, true) ? asShown(bench, field, { ...last, name: field.name }) : field;
+}
+
+function masks(marks: Marks, isWhole: boolean): boolean {
+  return transformsIn(marks).some(isOutwardOnly) || membersIn(marks).some(isWhole ? hidesInside : isDynamic);
+}
+
+function warnOfSkipped({ findings }: Workbench, field: ViewField, { target }: Plan, marks: Marks): void {
+  findings.warnings.add(
+    warning(
+      'transform-skipped',
+      `${target.name}.${field.property}`,
+      `is mapped from the stored value of ${marks.classes[0]!.name}.${marks.property}, so the decorators that mask that property do not run. Give the field a @Transform of its own.`,
+    ),
+  );
 }
 
 function marksAtEnd({ end, guard }: FieldSource): Marks | undefined {

@@ -1,6 +1,4 @@
-import type { Column } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
-import type { Relation } from '../entity/relation.js';
 import { joinPath } from '../errors/problem.js';
 import type { Assignment } from '../mapper/assignment.js';
 import { isNestedOrRecord } from '../mapper/class-shape.js';
@@ -9,14 +7,16 @@ import { declaredFields } from '../mapper/decorators.js';
 import type { Plan } from '../mapper/plan.js';
 import { type Destination, sourceOf } from '../mapper/planner.js';
 import { both, OPEN, type Permission, type Rule } from '../security/rule.js';
-import { embeddedAt, followSteps, type PathEnd, type Place, rootOf } from './entity-path.js';
-import { classAt, entityView, readOf, relationField } from './entity-view.js';
+import { followSteps, type PathEnd, rootOf } from './entity-path.js';
+import { classAt, entityView, readOf, readsAlong, relationField } from './entity-view.js';
 import { fieldsByTrial } from './factory-fields.js';
+import { accessAlong, marksAlong, marksInto } from './json-path.js';
 import { checkResultLimits } from './mapping-limits.js';
+import { hidesInside } from './nested-classes.js';
 import { columnField, conditionalField, isCopy, looseField, sharedField } from './result-field.js';
 import { needsOf, seesEverything } from './result-needs.js';
-import { resultMarks, withSourceTransforms } from './result-transforms.js';
-import { asShown, marksOf } from './shown-field.js';
+import { type Origin, resultMarks, withKeyTransforms, withSourceTransforms } from './result-transforms.js';
+import { asShown, type Marks, marksOf, membersIn } from './shown-field.js';
 import { fieldNamed, type Need, type View, type ViewField } from './view.js';
 import { warning } from './warning.js';
 import type { Workbench } from './workbench.js';
@@ -39,13 +39,14 @@ export class ResultViews {
   /** `guard` is the entity that a `queryType` stands in for. */
   of(entity: EntityModel, type: Class, guard?: EntityModel): View {
     this.bench.planner.check(entity.type, type, this.bench.findings, 'result');
-    return this.viewOf(entity.type, type, rootOf(entity), guard);
+    return this.viewOf(entity.type, type, { place: rootOf(entity), guard });
   }
 
-  private viewOf(source: Class, destination: Destination, place: Place | undefined, guard?: EntityModel): View {
+  private viewOf(source: Class, destination: Destination, origin: Origin): View {
+    const { place, guard, json } = origin;
     const plan = this.bench.planner.plan(source, destination);
     if (!this.views.has(plan)) this.views.set(plan, new Map());
-    const key = `${place?.entity.table} ${place?.prefix} ${guard?.table}`;
+    const key = `${place?.entity.table} ${place?.prefix} ${guard?.table} ${json?.classes.map(({ name }) => name).join()} ${json?.property}`;
     const known = this.views.get(plan)!.get(key);
     if (known) return known;
 
@@ -66,12 +67,12 @@ export class ResultViews {
     this.views.get(plan)!.set(key, view);
     if (variants.some(seesEverything)) this.opaque.add(view);
 
-    const hidden = variants.flatMap((variant) => this.fill(view, variant, variant !== plan, place, guard));
+    const hidden = variants.flatMap((variant) => this.fill(view, variant, variant !== plan, origin));
     for (const name of hidden) fields.delete(name);
 
     const classes = variants.map(({ target }) => target);
     const shown = [...fields.values()].map((field) =>
-      asShown(this.bench, field, resultMarks(classes, field.property, { place, guard })),
+      asShown(this.bench, field, resultMarks(classes, field.property, origin)),
     );
     fields.clear();
     for (const field of shown) fields.set(field.name, field);
@@ -98,7 +99,7 @@ export class ResultViews {
   }
 
   /** Adds what one plan shows and reads. Gives the names that it hides. */
-  private fill(view: GrowingView, plan: Plan, isSubtype: boolean, place?: Place, guard?: EntityModel): string[] {
+  private fill(view: GrowingView, plan: Plan, isSubtype: boolean, { place, guard, json }: Origin): string[] {
     const assignments = new Map(plan.assignments.map((assignment) => [assignment.to[0]!.name, assignment]));
     if (place) view.needs.push(...plan.assignments.flatMap((assignment) => needsOf(assignment, place)));
     checkResultLimits(this.bench, plan);
@@ -106,6 +107,13 @@ export class ResultViews {
     for (const name of this.namesOf(plan)) {
       const assignment = assignments.get(name);
       const end = place && assignment?.from && followSteps(place, assignment.from);
+      const keys =
+        json && assignment?.from
+          ? marksAlong(
+              json,
+              assignment.from.map((step) => step.name),
+            )
+          : marksInto(end);
       // Paths may fill one field from several properties, and it keeps the rules of them all.
       const sources = plan.assignments.flatMap((one) =>
         place && one.from && one.to[0]!.name === name
@@ -114,16 +122,19 @@ export class ResultViews {
       );
       const read = sources
         .filter((source) => source.assignment !== assignment)
-        .map((source) => this.readOf(plan.target, name, source.end, guard))
-        .reduce(both, this.readOf(plan.target, name, end, guard));
+        .map((source) => this.readOf(plan.target, name, source.end, marksInto(source.end), guard))
+        .reduce(both, this.readOf(plan.target, name, end, keys, guard));
       view.converts ||= !assignment || !isCopy(assignment, end);
       for (const source of sources) this.addGuard(view, source.end, this.bench.rules.guardOf(plan.target, name));
       if (!read) {
         hidden.push(name);
         continue;
       }
-      const mapped = this.fieldOf(plan, name, assignment, end, read);
-      const field = sources.reduce((shown, source) => withSourceTransforms(this.bench, shown, source), mapped);
+      const mapped = this.fieldOf(plan, name, assignment, end, read, keys.at(-1));
+      const field = sources.reduce(
+        (shown, source) => withSourceTransforms(this.bench, shown, source),
+        keys.length > 1 ? withKeyTransforms(this.bench, mapped, plan, assignment!, keys) : mapped,
+      );
       if (field.kind === 'value' && field.column) view.needs.push({ joins: field.joins, columns: [field.column] });
       const shown = assignment?.options.when ? conditionalField(field) : field;
       this.add(view, isSubtype && !view.fields.has(name) ? { ...shown, isOptional: true } : shown);
@@ -183,11 +194,12 @@ export class ResultViews {
     assignment: Assignment | undefined,
     end: PathEnd | undefined,
     read: Rule,
+    json: Marks | undefined,
   ): ViewField {
     if (assignment?.to.length !== 1) {
       return looseField(this.bench, name, read, this.bench.planner.shapes.of(plan.target).fields.get(name));
     }
-    const field = this.mappedField(assignment, end, read);
+    const field = this.mappedField(assignment, end, read, json);
     return field.isNullable && plan.definition?.setting('nulls') === 'skip' ? { ...field, isOptional: true } : field;
   }
 
@@ -203,23 +215,20 @@ export class ResultViews {
   }
 
   /** A result field shares the rules of what it shows, unless it has a `@RestField` of its own. */
-  private readOf(type: Class, name: string, end: PathEnd | undefined, guard?: EntityModel): Permission {
+  private readOf(
+    type: Class,
+    name: string,
+    end: PathEnd | undefined,
+    keys: readonly Marks[],
+    guard?: EntityModel,
+  ): Permission {
     const { rules, findings } = this.bench;
     const own = rules.of(type, name);
-    if (!end || own.isStated || !own.read) return own.read;
-    const properties: (Column | Relation)[] = [
-      ...end.joins,
-      ...(end.kind === 'column' ? [end.column] : end.kind === 'relation' ? [end.relation] : []),
+    if (own.isStated || !own.read) return own.read;
+    const inherited = [
+      ...(end ? readsAlong(this.bench, end, guard) : []),
+      ...accessAlong(rules, keys).map(({ read }) => read),
     ];
-    const inherited = properties.map((property, index) =>
-      readOf(this.bench, property, index === 0 ? guard : undefined),
-    );
-    if (end.kind === 'unmapped') inherited.push(rules.ofMember(end.place.entity, classAt(end.place), end.name).read);
-    if (end.kind === 'embedded') {
-      inherited.push(
-        ...rules.ofEmbeddeds(end.place.entity, embeddedAt(end.place)!.embeddedMetadataTree).map(({ read }) => read),
-      );
-    }
     const read = inherited.reduce(both, OPEN);
     if (!read) {
       findings.warnings.add(
@@ -233,7 +242,7 @@ export class ResultViews {
     return both(read, own.read);
   }
 
-  private mappedField(assignment: Assignment, end: PathEnd | undefined, read: Rule): ViewField {
+  private mappedField(assignment: Assignment, end: PathEnd | undefined, read: Rule, json?: Marks): ViewField {
     const { options, type, takesKey, isConverted } = assignment;
     const name = assignment.to[0]!.name;
     if (isNestedOrRecord(assignment)) return looseField(this.bench, name, read, assignment);
@@ -275,10 +284,11 @@ export class ResultViews {
           : source?.kind === 'embedded'
             ? source.place
             : undefined;
-      const view = this.viewOf(...nested, place);
-      return { ...base, kind: 'object', isMany, view, isNullable: base.isNullable || !place };
+      const isMasked = !!json && membersIn(json).some(hidesInside);
+      const view = this.viewOf(...nested, { place, json: json?.classes.length ? json : undefined });
+      return { ...base, kind: 'object', isMany, view, isMasked, isNullable: base.isNullable || !place };
     }
-    if (source?.kind === 'column' && !source.isInside && !nested) {
+    if (source?.kind === 'column' && source.inside.length === 0 && !nested) {
       return columnField(this.bench, assignment, source.column, base);
     }
     if (source?.kind === 'relation' && takesKey && source.relation.target.keys.length === 1) {

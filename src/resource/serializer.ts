@@ -2,7 +2,7 @@ import { type Class, classOf, isPlainObject, type Properties } from '../mapper/c
 import type { Databases } from '../repository/databases.js';
 import type { Caller } from '../security/caller.js';
 import { type Member, membersOf, shownName } from '../transformer/metadata.js';
-import { convertTo, isConvertedTo, isMap, statedType } from '../transformer/stated-type.js';
+import { convertTo, elementOf, isConvertedTo, isMap, statedType } from '../transformer/stated-type.js';
 import { runTransform } from '../transformer/transforms.js';
 import { plainJson, unknownType } from '../value/json-types.js';
 import type { ValueType } from '../value/value-type.js';
@@ -35,10 +35,7 @@ export class Serializer {
       return [...value].map((item) => this.toJson(item, caller, origin, path));
     }
     if (value instanceof Map || (origin?.member && isMap(origin.member) && isPlainObject(value))) {
-      const element = origin?.member && {
-        ...origin,
-        member: { ...origin.member, type: { ...origin.member.type, reflectedType: undefined } },
-      };
+      const element = origin?.member && { ...origin, member: elementOf(origin.member) };
       const entries = value instanceof Map ? [...value] : Object.entries(value);
       return Object.fromEntries(entries.map(([key, item]) => [key, this.toJson(item, caller, element, path)]));
     }

@@ -71,6 +71,10 @@ export function objectSchemaOf({ properties, required = [], allOf, anyOf, oneOf 
   };
 }
 
+export function itemsOf({ items, anyOf = [] }: Schema): Schema | undefined {
+  return (items as Schema | undefined) ?? (anyOf as Schema[]).map(itemsOf).find(Boolean);
+}
+
 /** A schema that contains itself is any value at that place. */
 function inlined(node: unknown, root: Properties, followed: readonly string[]): unknown {
   if (Array.isArray(node)) return node.map((item) => inlined(item, root, followed));

@@ -43,11 +43,21 @@ export function isMap({ type }: Member): boolean {
   return type?.reflectedType === Map;
 }
 
+/** The decorators for one value of a `Map`. */
+export function elementOf(member: Member): Member {
+  return { ...member, type: { ...member.type, reflectedType: undefined } };
+}
+
+/** The classes that `@Type()` may make of a property's own objects. */
+export function statedClasses(member: Member): Class[] {
+  const subtypes = member.type?.options?.discriminator?.subTypes.map(({ value }) => value) ?? [];
+  return [statedType(member), ...subtypes].filter((type): type is Class => !!type && !isConvertedTo(type));
+}
+
 /** The classes that `@Type()` puts inside a property, at any depth. */
 export function classesInside(member: Member, found = new Set<Class>()): Set<Class> {
-  const subtypes = member.type?.options?.discriminator?.subTypes.map(({ value }) => value) ?? [];
-  for (const type of [statedType(member), ...subtypes]) {
-    if (!type || isConvertedTo(type) || found.has(type)) continue;
+  for (const type of statedClasses(member)) {
+    if (found.has(type)) continue;
     found.add(type);
     for (const inner of membersOf(type).values()) classesInside(inner, found);
   }
