@@ -110,10 +110,11 @@ function note(seen: Seen, { input }: DraftSource, view: View, fields: readonly V
   }
 }
 
-/** The class whose decorators apply: the form, or in single-table inheritance the row's own. */
+/** The row's own class, in single-table inheritance. */
 function classFor({ source: { input }, json, stored }: Body): Class {
-  const { isForm, type, entity } = input;
-  if (isForm || !entity.discriminator) return type;
+  const { entity } = input;
+  const { type } = entity;
+  if (!entity.discriminator) return type;
   const named = json[entity.discriminator.shownName] ?? json[entity.discriminator.name];
   return stored
     ? classOf(stored)

@@ -21,6 +21,8 @@ export interface Before {
 
 export interface Place extends Before {
   readonly label: string;
+  /** The row's own class, in single-table inheritance. */
+  readonly rowType: Class;
   /** It is inside a JSON column. */
   readonly isStoredWhole: boolean;
   /** A patch merges into it. */
@@ -64,7 +66,7 @@ export function inside(at: Place, name: string, property: string, field?: InputF
   }
   if (!field || field.kind === 'group' || field.kind === 'relation') return base;
   const { column } = field;
-  const held = column && membersOf(column.holder).get(column.propertyName);
+  const held = column && membersOf(column.embeddeds.length > 0 ? column.holder : at.rowType).get(column.propertyName);
   return { ...base, isStoredWhole: true, column, held, stored: at.stored && plainJson(column?.get(at.stored)) };
 }
 

@@ -19,20 +19,25 @@ import { plainJson } from '../value/json-types.js';
 import type { DraftSource, KeptPart, Received } from './draft.js';
 import { type Before, heldClass, inside, isShownAt, type Place, placesOf } from './places.js';
 
-/** `type` is the row's own class, or the form. */
 export async function receive(
   caller: Caller,
   source: DraftSource,
-  type: Class,
+  rowType: Class,
   json: Properties,
   before: Before,
 ): Promise<Received> {
   const receiver = new Receiver(caller);
   const { input, mode, at } = source;
   const schema = input.schema && { properties: Object.fromEntries(input.schema.properties) };
-  const place = { ...before, label: at, path: [], schema, isStoredWhole: false, isPartial: mode === 'patch' };
+  const place = { ...before, label: at, rowType, path: [], schema, isStoredWhole: false, isPartial: mode === 'patch' };
   const { kept, unread, keptParts, errors } = receiver;
-  return { json: await receiver.object(json, type, input, place), kept, unread, keptParts, errors };
+  return {
+    json: await receiver.object(json, input.isForm ? input.type : rowType, input, place),
+    kept,
+    unread,
+    keptParts,
+    errors,
+  };
 }
 
 /** One object of a body. */

@@ -5,6 +5,7 @@ import { isConvertedTo, statedType } from '../transformer/stated-type.js';
 import { renames, takenBy } from './counterparts.js';
 import { columnsOf, type Input, type InputField, type InputObject } from './input.js';
 import { changesInside } from './nested-classes.js';
+import { marksOf, membersIn } from './shown-field.js';
 import type { View, ViewField } from './view.js';
 
 /** Where class-transformer's decorators have a say in a body. */
@@ -48,9 +49,8 @@ export function transformsOf(input: Input, views: readonly View[]): InputTransfo
 }
 
 /** The names and rules inside a JSON column hold for a form too. */
-function isDecoratedInside({ holder, propertyName }: Column): boolean {
-  const member = membersOf(holder).get(propertyName);
-  return !!member && changesInside(member);
+function isDecoratedInside(column: Column): boolean {
+  return membersIn(marksOf(column)).some(changesInside);
 }
 
 function changesValue(member: Member, field: InputField): boolean {

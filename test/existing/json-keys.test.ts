@@ -3,7 +3,7 @@ import { Controller } from '@nestjs/common';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import { IsObject, IsOptional, ValidateNested } from 'class-validator';
 import { Mapping, RestField, RestResource } from 'restzilla';
-import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { ChildEntity, Column, Entity, PrimaryGeneratedColumn, TableInheritance } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { as, describeApp } from '../support/app.js';
@@ -164,5 +164,31 @@ describeApp('the keys of a JSON column', { entities: [Tenant], controllers }, (a
   it('are named at start-up where a result asks for a hidden one', () => {
     const ids = app.logs.warn.flatMap((line) => /\[((?:hidden-source|transform-skipped):\S+)\]$/.exec(line)?.[1] ?? []);
     expect(ids.toSorted()).toEqual(['hidden-source:FlatResult.seed', 'hidden-source:SettingsResult.seed']);
+  });
+});
+
+@Entity()
+@TableInheritance({ column: { type: 'varchar', name: 'type' } })
+@RestResource({ inputType: PlainForm })
+class Site {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column('simple-json') settings!: object;
+}
+
+@ChildEntity()
+class Store extends Site {
+  @Type(() => Settings) override settings: Settings = { lang: 'en' };
+}
+
+describeApp("the keys that a subclass describes, through its parent's form", { entities: [Site, Store] }, (app) => {
+  it('keep their rules on the rows of that subclass only', async () => {
+    const settings = { plan: 'gold' };
+    await app.http.post('/site').send({ type: 'Store', settings }).expect(401);
+    await app.http.post('/site').send({ type: 'Site', settings }).expect(201);
+    const { body } = await app.http
+      .post('/site')
+      .send({ type: 'Store', settings: { lang: 'de' } })
+      .expect(201);
+    await app.http.patch(`/site/${body.id}`).send({ settings }).expect(401);
   });
 });
