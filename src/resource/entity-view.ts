@@ -81,6 +81,19 @@ export function marksAt(place: Place, name: string, guard?: EntityModel): Marks 
   return original ? standingIn(own, marksOf(original)) : own;
 }
 
+export function marksAtEnd(end: PathEnd, guard?: EntityModel): Marks {
+  const standsIn = end.joins.length === 0 ? guard : undefined;
+  if (end.kind === 'unmapped') return marksAt(end.place, end.name);
+  const { entity, name } =
+    end.kind === 'embedded'
+      ? { entity: end.place.entity, name: embeddedAt(end.place)!.propertyPath }
+      : end.kind === 'column'
+        ? end.column
+        : end.relation;
+  const steps = name.split('.');
+  return marksAt({ entity, prefix: steps.slice(0, -1).join('.') }, steps.at(-1)!, standsIn);
+}
+
 /** The rules of all that a path leads through. */
 export function readsAlong(bench: Workbench, end: PathEnd, guard?: EntityModel): Permission[] {
   const { rules } = bench;

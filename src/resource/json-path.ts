@@ -1,8 +1,10 @@
 // A mapping may reach into a JSON column, where the classes that `@Type()` names have rules and masks of their own.
+import type { EntityModel } from '../entity/entity-model.js';
 import { elementOf, isMap, statedClasses } from '../transformer/stated-type.js';
 import type { PathEnd } from './entity-path.js';
+import { marksAtEnd } from './entity-view.js';
 import type { FieldAccess, FieldRules } from './field-rules.js';
-import { type Marks, marksOf, membersIn } from './shown-field.js';
+import { type Marks, membersIn } from './shown-field.js';
 
 /** The decorators of each key on a path, after those of the value that it starts in. */
 export function marksAlong(start: Marks, names: readonly string[]): Marks[] {
@@ -19,8 +21,8 @@ export function marksAlong(start: Marks, names: readonly string[]): Marks[] {
 }
 
 /** Those of a column, and of the keys that a path enters in it. */
-export function marksInto(end: PathEnd | undefined): Marks[] {
-  return end?.kind === 'column' ? marksAlong(marksOf(end.column), end.inside) : [];
+export function marksInto(end: PathEnd | undefined, guard?: EntityModel): Marks[] {
+  return end?.kind === 'column' ? marksAlong(marksAtEnd(end, guard), end.inside) : [];
 }
 
 /** The rules of the keys, without those of the value that they are in. */

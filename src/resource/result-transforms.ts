@@ -8,8 +8,8 @@ import { onlyDescribes, type Plan } from '../mapper/plan.js';
 import { isDynamic, statedClasses } from '../transformer/stated-type.js';
 import { isOutwardOnly } from '../transformer/transforms.js';
 import { declaredRestFields } from './declarations.js';
-import { embeddedAt, type PathEnd, type Place } from './entity-path.js';
-import { classAt, marksAt } from './entity-view.js';
+import type { PathEnd, Place } from './entity-path.js';
+import { classAt, marksAtEnd } from './entity-view.js';
 import { hidesInside } from './nested-classes.js';
 import { asCopied, asShown, type Marks, membersIn, transformsIn, wholeRow } from './shown-field.js';
 import type { ValueField, ViewField } from './view.js';
@@ -51,8 +51,8 @@ export function withSourceTransforms(bench: Workbench, field: ViewField, source:
   if (transformsIn(resultMarks([plan.target], field.property, source)).length > 0) {
     return field.kind === 'value' && onlyDescribes(assignment.options) ? withUnconvertedValue(field, source) : field;
   }
-  const marks = marksAtEnd(source);
-  if (!marks || declaredRestFields(plan.target).has(field.property)) return field;
+  const marks = marksAtEnd(end, source.guard);
+  if (declaredRestFields(plan.target).has(field.property)) return field;
   if (field.kind === 'value' && field.isVerbatim && end.kind === 'column') {
     return asCopied(bench, field, marks, hasHooks(plan) || !!assignment.options.when);
   }
@@ -99,19 +99,6 @@ function warnOfSkipped({ findings }: Workbench, field: ViewField, { target }: Pl
       `is mapped from the stored value of ${marks.classes[0]!.name}.${marks.property}, so the decorators that mask that property do not run. Give the field a @Transform of its own.`,
     ),
   );
-}
-
-function marksAtEnd({ end, guard }: FieldSource): Marks | undefined {
-  const standsIn = end.joins.length === 0 ? guard : undefined;
-  if (end.kind === 'unmapped') return marksAt(end.place, end.name);
-  const { entity, name } =
-    end.kind === 'embedded'
-      ? { entity: end.place.entity, name: embeddedAt(end.place)!.propertyPath }
-      : end.kind === 'column'
-        ? end.column
-        : end.relation;
-  const steps = name.split('.');
-  return marksAt({ entity, prefix: steps.slice(0, -1).join('.') }, steps.at(-1)!, standsIn);
 }
 
 /**

@@ -113,7 +113,7 @@ export class ResultViews {
               json,
               assignment.from.map((step) => step.name),
             )
-          : marksInto(end);
+          : marksInto(end, guard);
       // Paths may fill one field from several properties, and it keeps the rules of them all.
       const sources = plan.assignments.flatMap((one) =>
         place && one.from && one.to[0]!.name === name
@@ -122,7 +122,7 @@ export class ResultViews {
       );
       const read = sources
         .filter((source) => source.assignment !== assignment)
-        .map((source) => this.readOf(plan.target, name, source.end, marksInto(source.end), guard))
+        .map((source) => this.readOf(plan.target, name, source.end, marksInto(source.end, guard), guard))
         .reduce(both, this.readOf(plan.target, name, end, keys, guard));
       view.converts ||= !assignment || !isCopy(assignment, end);
       for (const source of sources) this.addGuard(view, source.end, this.bench.rules.guardOf(plan.target, name));

@@ -3,7 +3,7 @@ import { Controller } from '@nestjs/common';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import { IsObject, IsOptional, ValidateNested } from 'class-validator';
 import { Mapping, RestField, RestResource } from 'restzilla';
-import { ChildEntity, Column, Entity, PrimaryGeneratedColumn, TableInheritance } from 'typeorm';
+import { ChildEntity, Column, Entity, PrimaryGeneratedColumn, TableInheritance, ViewColumn, ViewEntity } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { as, describeApp } from '../support/app.js';
@@ -65,6 +65,12 @@ class FlatForm {
   @Mapping('settings.plan') plan!: string;
 }
 
+@ViewEntity({ expression: 'SELECT id, settings FROM tenant' })
+class TenantView {
+  @ViewColumn() id!: number;
+  @ViewColumn({ transformer: { from: (text) => JSON.parse(text), to: (value) => value } }) settings!: object;
+}
+
 class FlatResult {
   @Mapping('settings.lang') lang!: string;
   @Mapping('settings.pin') pin!: string;
@@ -91,6 +97,7 @@ const controllers = Object.entries({
   schema: { inputType: schema },
   flat: { inputType: FlatForm, resultType: FlatResult },
   shown: { inputType: NestedForm, resultType: NestedResult },
+  viewed: { readOnly: true, queryType: TenantView, resultType: FlatResult },
 }).map(([path, options]) => {
   @Controller(path)
   @RestResource({ entityType: Tenant, ...options })
@@ -98,7 +105,7 @@ const controllers = Object.entries({
   return Object.defineProperty(TenantController, 'name', { value: `${path}Controller` });
 });
 
-describeApp('the keys of a JSON column', { entities: [Tenant], controllers }, (app) => {
+describeApp('the keys of a JSON column', { entities: [Tenant, TenantView], controllers }, (app) => {
   const [a, b] = ['a', 'b'].map((name) => ({ name, token: `token-${name}` }));
   const old = { lang: 'en', zone: 'UTC', pin: '1234', seed: 's', plan: 'free', note: 'n', devices: [a, b] };
   const settings = async () => (await stored(app, Tenant))[0].settings;
@@ -138,7 +145,7 @@ describeApp('the keys of a JSON column', { entities: [Tenant], controllers }, (a
 
   it('keep their rules and masks at the end of a path', async () => {
     await app.http.patch('/flat/1').send({ plan: 'gold' }).expect(401);
-    await app.http.get('/flat/1').expect(200, { lang: 'en', pin: '**34' });
+    for (const path of ['/flat/1', '/viewed/1']) await app.http.get(path).expect(200, { lang: 'en', pin: '**34' });
     await app.http
       .patch('/flat/1')
       .set(admin)
