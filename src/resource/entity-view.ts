@@ -12,7 +12,7 @@ import { arrayType, unknownType } from '../value/json-types.js';
 import { enumType } from '../value/simple-types.js';
 import { isComparable, parseOperand, type ValueType } from '../value/value-type.js';
 import { declaredRestFields } from './declarations.js';
-import { embeddedAt, followPath, type Place, relationIdAt } from './entity-path.js';
+import { embeddedAt, followPath, type PathEnd, type Place, relationIdAt } from './entity-path.js';
 import { propertyValue } from './serializer.js';
 import { asShown, type Marks, marksOf, standingIn } from './shown-field.js';
 import type { RelationField, ValueField, View, ViewField } from './view.js';
@@ -83,6 +83,38 @@ export function marksAt(place: Place, name: string, guard?: EntityModel): Marks 
   const own = property ? marksOf(property) : { classes, property: name, isResult: false, entity };
   const original = !declaredRestFields(classAt(place)).has(name) && guard?.property(path);
   return original ? standingIn(own, marksOf(original)) : own;
+}
+
+export function marksAtEnd(end: PathEnd, guard?: EntityModel): Marks {
+  const standsIn = end.joins.length === 0 ? guard : undefined;
+  if (end.kind === 'unmapped') return marksAt(end.place, end.name);
+  const { entity, name } =
+    end.kind === 'embedded'
+      ? { entity: end.place.entity, name: embeddedAt(end.place)!.propertyPath }
+      : end.kind === 'column'
+        ? end.column
+        : end.relation;
+  const steps = name.split('.');
+  return marksAt({ entity, prefix: steps.slice(0, -1).join('.') }, steps.at(-1)!, standsIn);
+}
+
+/** The rules of all that a path leads through. */
+export function readsAlong(bench: Workbench, end: PathEnd, guard?: EntityModel): Permission[] {
+  const { rules } = bench;
+  const properties = [
+    ...end.joins,
+    ...(end.kind === 'column' ? [end.column] : end.kind === 'relation' ? [end.relation] : []),
+  ];
+  const others =
+    end.kind === 'unmapped'
+      ? [rules.ofMember(end.place.entity, classAt(end.place), end.name)]
+      : end.kind === 'embedded'
+        ? rules.ofEmbeddeds(end.place.entity, embeddedAt(end.place)!.embeddedMetadataTree)
+        : [];
+  return [
+    ...properties.map((property, index) => readOf(bench, property, index === 0 ? guard : undefined)),
+    ...others.map(({ read }) => read),
+  ];
 }
 
 export function readOf({ rules }: Workbench, property: Column | Relation, guard?: EntityModel): Permission {
