@@ -13,7 +13,8 @@ import { canRead } from './write-rules.js';
 /** The fields of the row's own class that its body does not mention, not even as the other half of a foreign key. */
 function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
   const { input, sent, errors } = draft;
-  const settled = new Set([...[...sent.keys()].flatMap(columnsOf), ...(inverse?.isOwner ? inverse.sourceColumns : [])]);
+  const settled = new Set(inverse?.isOwner ? inverse.sourceColumns : []);
+  for (const leaf of sent.keys()) for (const column of columnsOf(leaf)) settled.add(column);
   const isMentioned = (leaf: Leaf): boolean =>
     errors.some(({ field }) => isWithin(fieldOf(draft, leaf), field) || isWithin(field, fieldOf(draft, leaf)));
   return input.leaves.filter(

@@ -19,8 +19,10 @@ export function startEdit(editing: Editing, draft: Draft, stored: object | undef
   const row = stored ?? entity.create();
   if (stored) for (const claim of draft.claims) checkClaim(editing, claim, entity, stored);
   else stamp(entity, row, setting.scope);
+  // Spreading the setting would take a fifth of the time of a bulk create.
+  const { scope, view, parent, inverse, service } = setting;
   return {
-    ...setting,
+    scope, view, parent, inverse, service,
     draft,
     entity,
     row,

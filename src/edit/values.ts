@@ -12,7 +12,7 @@ import type { Edit, Editing } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
 import { currentValue, prepareForm } from './form-values.js';
 import { belongsTo, fillLeftOut } from './left-out.js';
-import { validateEdit } from './validate-edit.js';
+import { isValidated, validateEdit } from './validate-edit.js';
 import { requireWrite } from './write-rules.js';
 
 type ValueLeaf = Exclude<Leaf, { kind: 'relation' }>;
@@ -98,8 +98,8 @@ export async function prepareValues(
       ] = value;
     }
   }
-  await fillLeftOut(editing, edit, leftOut);
-  await validateEdit(editing, edit, row, () => previous!);
+  if (leftOut.length > 0) await fillLeftOut(editing, edit, leftOut);
+  if (isValidated(edit)) await validateEdit(editing, edit, row, () => previous!);
   return undefined;
 }
 

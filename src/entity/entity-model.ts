@@ -13,6 +13,14 @@ export type EntityId = string | number | Readonly<Record<string, unknown>>;
 export type WriteEvent = 'Insert' | 'Update' | 'Remove' | 'SoftRemove' | 'Recover';
 type Hook = `${'before' | 'after'}${WriteEvent}` | 'afterLoad';
 
+const HOOKS: Readonly<Record<WriteEvent, readonly Hook[]>> = {
+  Insert: ['beforeInsert', 'afterInsert'],
+  Update: ['beforeUpdate', 'afterUpdate'],
+  Remove: ['beforeRemove', 'afterRemove'],
+  SoftRemove: ['beforeSoftRemove', 'afterSoftRemove'],
+  Recover: ['beforeRecover', 'afterRecover'],
+};
+
 const models = new WeakMap<EntityMetadata, EntityModel>();
 
 /** TypeORM's metadata of one entity, in the terms that routes and SQL need. */
@@ -30,6 +38,7 @@ export class EntityModel {
   readonly deleteDate?: Column;
   readonly discriminator?: Column;
   private readonly family: readonly EntityMetadata[];
+  private readonly listeners: ReadonlySet<Hook>;
   private builtRelations?: readonly Relation[];
   private builtRelationIds?: readonly RelationId[];
 
@@ -56,6 +65,8 @@ export class EntityModel {
     this.deleteDate = this.columns.find((column) => column.metadata.isDeleteDate);
     this.discriminator = metadata.discriminatorColumn && this.columnFor(metadata.discriminatorColumn);
     this.family = [metadata, ...metadata.childEntityMetadatas];
+    const hooks: Hook[] = ['afterLoad', ...Object.values(HOOKS).flat()];
+    this.listeners = new Set(hooks.filter((hook) => this.family.some((type) => type[`${hook}Listeners`].length > 0)));
   }
 
   static of(metadata: EntityMetadata, database: Database): EntityModel {
@@ -114,7 +125,7 @@ export class EntityModel {
   }
 
   listensTo(event: WriteEvent): boolean {
-    return this.hasHook(`before${event}`) || this.hasHook(`after${event}`);
+    return HOOKS[event].some((hook) => this.hasHook(hook));
   }
 
   /** Whether a listener or subscriber can give a new row values. */
@@ -176,7 +187,7 @@ export class EntityModel {
   private hasHook(hook: Hook): boolean {
     const { dataSource } = this.database;
     return (
-      this.family.some((type) => type[`${hook}Listeners`].length > 0) ||
+      this.listeners.has(hook) ||
       (dataSource.subscribers.length > 0 &&
         subscribersOf(dataSource, this.metadata).some((subscriber) => hook in subscriber))
     );

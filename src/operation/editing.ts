@@ -30,8 +30,8 @@ export function bodiesOf(
   handled?: readonly string[],
 ): Body[] {
   const grouping = { write: mode === 'create' ? mode : 'update', stated: operation.validationGroups } as const;
-  const source = { input: inputOf(operation), mode, grouping, views: viewsOf(operation), handled };
-  return rows.map((json, index) => ({ source: { ...source, at: isList ? String(index) : '' }, json }));
+  const [input, views] = [inputOf(operation), viewsOf(operation)];
+  return rows.map((json, index) => ({ source: { input, mode, grouping, views, handled, at: isList ? String(index) : '' }, json }));
 }
 
 export function newEditing({ caller, serviceOf }: Call, drafts: readonly Draft[]): Editing {

@@ -32,9 +32,11 @@ export function pathOfKey({ keys }: EntityModel, key: Key): string {
   return key.map((part, index) => encodeURIComponent(String(toJson(keys[index]!.type, part)))).join('/');
 }
 
+const UNREACHABLE: ReadonlySet<unknown> = new Set(['', '.', '..']);
+
 /** The parts of a new row's key that no URL can hold, since clients and routers drop such a segment. */
 export function unreachableKeys({ keys }: EntityModel, row: object): Column[] {
-  return keys.filter((key) => !key.isServerOwned && ['', '.', '..'].includes(toJson(key.type, key.get(row)) as string));
+  return keys.filter((key) => !key.isServerOwned && UNREACHABLE.has(toJson(key.type, key.get(row))));
 }
 
 /** The names under which clients know the key's parts: those of the response, where it shows them. */

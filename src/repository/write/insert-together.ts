@@ -52,7 +52,7 @@ export async function insertTogether(
   if (!stored) return false;
   rows.forEach((row, index) => stored[index] && adoptGenerated(entity, row, stored[index]));
   if (returnsFinalRow(entity)) entity.database.currentTransaction!.noteWritten(stored);
-  for (const plan of all) await writeChildren(plan.row, plan, afterwards);
+  for (const plan of all) if (plan.nested?.length) await writeChildren(plan.row, plan, afterwards);
   return true;
 }
 
