@@ -14,6 +14,10 @@ export type EditSetting = Pick<Edit, 'scope' | 'view' | 'parent' | 'inverse' | '
 /** Starts the edit of a stored row, or of a new one of the subtype that the draft names. */
 export function startEdit(editing: Editing, draft: Draft, stored: object | undefined, setting: EditSetting): Edit {
   for (const error of draft.errors) if (!isSentBack(draft.doubts.get(error), stored)) editing.errors.push(error);
+  for (const leaf of draft.sent.keys()) {
+    const doubt = draft.doubts.get(leaf);
+    if (isSentBack(doubt, stored)) draft.sent.set(leaf, doubt!.column.get(stored!));
+  }
   const base = draft.input.entity;
   const entity = stored ? base.subtypeOf(stored) : subtypeFor(editing, draft);
   const row = stored ?? entity.create();

@@ -128,7 +128,11 @@ export class Column extends Property {
 
   isSame(one: unknown, other: unknown): boolean {
     if (one === other) return true;
-    return isDeepStrictEqual(plainJson(toJson(this.type, one)), plainJson(toJson(this.type, other)));
+    const both = [one, other].map((value) => plainJson(toJson(this.type, value)));
+    if (isDeepStrictEqual(both[0], both[1])) return true;
+    // A response shows -0 as 0, and a number too large for a double as null.
+    const isNested = both.every((json) => typeof json === 'object' && json !== null);
+    return isNested && isDeepStrictEqual(...(JSON.parse(JSON.stringify(both)) as [unknown, unknown]));
   }
 
   private eachElement(value: unknown, convert: (element: unknown) => unknown): unknown {

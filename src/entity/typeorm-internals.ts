@@ -88,6 +88,20 @@ export function statedFeatures(metadata: EntityMetadata): StatedFeatures | undef
   };
 }
 
+const overlooked = new WeakMap<ColumnMetadata, WeakMap<object, () => boolean>>();
+
+/** While `isHidden`, TypeORM finds no value for a column in this one row, though listeners do. Gives what ends that. */
+export function hideFromTypeOrm(column: ColumnMetadata, row: object, isHidden: () => boolean): () => void {
+  if (!overlooked.has(column)) {
+    const rows = new WeakMap<object, () => boolean>();
+    const read = column.getEntityValue.bind(column);
+    column.getEntityValue = (entity, ...rest): unknown => (rows.get(entity)?.() ? undefined : read(entity, ...rest));
+    overlooked.set(column, rows);
+  }
+  overlooked.get(column)!.set(row, isHidden);
+  return () => overlooked.get(column)!.delete(row);
+}
+
 /** SQLite's `jsonb`, new in TypeORM 1, is read and written through a function. */
 export function wrapJson(dataSource: DataSource, sql: string, column: ColumnMetadata, isWrite: boolean): string {
   const driver = dataSource.driver as {

@@ -60,6 +60,8 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
     if (isFixed || !isComparable(column.stored) || column.isTransformed || column.stored.kind === 'timestamp') {
       return undefined;
     }
+    // SQLite may hold these in another spelling, which is no change if it is sent back.
+    if (draft.given.size > 0 && (column.stored.kind === 'uuid' || column.stored.kind === 'time')) return undefined;
     differences.push({
       kind: 'sql',
       column,

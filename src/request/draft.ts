@@ -46,8 +46,8 @@ export interface Draft {
   readonly unread: ReadonlySet<string>;
   readonly claims: readonly Claim[];
   readonly errors: FieldError[];
-  /** The errors that are none if the row shows this very value: a database holds some that no body may bring. */
-  readonly doubts: ReadonlyMap<FieldError, Claim>;
+  /** What is neither an error nor a change if the row shows this very value, which parsing has refused or respelt. */
+  readonly doubts: ReadonlyMap<FieldError | Leaf, Claim>;
 }
 
 export interface DraftSource {
@@ -117,7 +117,7 @@ export function fieldOf(draft: Pick<Draft, 'at'>, field: InputField): string {
 class DraftReader {
   readonly claims: Claim[] = [];
   readonly given = new Map<string, unknown>();
-  readonly doubts = new Map<FieldError, Claim>();
+  readonly doubts = new Map<FieldError | Leaf, Claim>();
   readonly errors: FieldError[];
 
   constructor(
@@ -148,6 +148,7 @@ class DraftReader {
         const errorCount = this.errors.length;
         this.readLeaf(field, json[name], label, sent, isPartial);
         for (const error of this.errors.slice(errorCount)) this.doubt(error, field, json[name], views ?? []);
+        if (this.given.has(label) && !field.assignment) this.doubt(field, field, json[name], views ?? []);
       } else if (json[name] === null) {
         for (const leaf of leavesOf(field.object)) {
           this.readLeaf(leaf, null, fieldOf(this.source, leaf), sent, isPartial);
@@ -178,12 +179,12 @@ class DraftReader {
     if (field.kind === 'value' && value !== json && !isDeepStrictEqual(value, json)) this.given.set(label, json);
   }
 
-  private doubt(error: FieldError, field: Leaf, json: unknown, views: readonly View[]): void {
+  private doubt(about: FieldError | Leaf, field: Leaf, json: unknown, views: readonly View[]): void {
     const column = field.kind === 'value' ? field.column : undefined;
     const isShown = (shown: ViewField): boolean =>
       shown.kind === 'value' && shown.isVerbatim && !shown.isMasked && shown.column === column;
     if (column && this.shown(views, field.name).some(isShown))
-      this.doubts.set(error, { column, json, field: error.field });
+      this.doubts.set(about, { column, json, field: field.label });
   }
 
   private readDocuments({ object, isMany }: DocumentInput, json: unknown, label: string, isPartial: boolean): unknown {

@@ -1,3 +1,4 @@
+import { isPlainObject } from '../mapper/class.js';
 import { checkText } from './simple-types.js';
 import { refuse, type Schema, type ValueType } from './value-type.js';
 
@@ -14,8 +15,13 @@ export function databaseText(example?: string, check?: (text: string) => void, s
   };
 }
 
-/** For a column type that Restzilla has not heard of. */
-export const unknownColumnType = databaseText();
+const anyText = databaseText();
+
+/** For a column type that Restzilla has not heard of. It may be a domain over a boolean or over JSON. */
+export const unknownColumnType: ValueType = {
+  ...anyText,
+  parse: (json) => anyText.parse(typeof json === 'boolean' || isPlainObject(json) ? JSON.stringify(json) : json),
+};
 
 /** Binary digits, such as "101". */
 export function bitsType(fewest: number, most = Infinity): ValueType {

@@ -53,6 +53,11 @@ export function bigintType(unsigned = false, asNumber = false): ValueType {
   };
 }
 
+/** A 32-bit float with ever more digits, up to the nine that tell any two apart. */
+export function spellingsOf(float: number): number[] {
+  return Array.from({ length: 9 }, (_, index) => Number(float.toPrecision(index + 1)));
+}
+
 export function floatType(isSingle = false, unsigned = false): ValueType {
   const read = (json: unknown): number => {
     const value = digitsOf(json) ? Number(json) : NaN;
@@ -66,9 +71,7 @@ export function floatType(isSingle = false, unsigned = false): ValueType {
     parse(json) {
       const value = read(json);
       if (unsigned && value < 0) refuse('must not be negative');
-      const fits =
-        !isSingle ||
-        [0, 1, 2, 3].some((extra) => Number(Math.fround(value).toPrecision(SINGLE_DIGITS + extra)) === value);
+      const fits = !isSingle || spellingsOf(Math.fround(value)).includes(value);
       return fits ? value : refuse(`must have at most ${SINGLE_DIGITS} significant digits`);
     },
     parseOperand: read,

@@ -3,9 +3,11 @@ import { databaseText } from './database-text.js';
 import { arrayType, recordType } from './json-types.js';
 import { floatType } from './number-types.js';
 import { textType } from './simple-types.js';
-import { refuse, type ValueType } from './value-type.js';
+import { refuse, toJson, tryParse, type ValueType } from './value-type.js';
 
 type Parts = Record<string, number>;
+
+const float = floatType();
 
 /** A type that the driver reads as an object of numbers. A body may have that object, or the database's text. */
 function partsType(
@@ -23,7 +25,7 @@ function partsType(
   const text = databaseText();
   const properties = Object.fromEntries(names.map((name) => [name, { type: 'number' }]));
   const fits = (json: Properties): boolean =>
-    Object.entries(json).every(([name, part]) => names.includes(name) && Number.isFinite(part)) &&
+    Object.entries(json).every(([name, part]) => names.includes(name) && tryParse(float, part) !== undefined) &&
     (!needsAll || names.every((name) => name in json));
   const isShown = (name: string, value: Properties): boolean => needsAll || !!value[name];
   return {
@@ -32,13 +34,18 @@ function partsType(
     parse(json) {
       if (typeof json === 'string' || typeof json === 'number') return text.parse(json);
       return isPlainObject(json) && fits(json)
-        ? Object.assign(new Value(), json)
+        ? Object.assign(
+            new Value(),
+            Object.fromEntries(Object.entries(json).map(([name, part]) => [name, Number(part)])),
+          )
         : refuse(`must be text, or an object with numbers for ${needsAll ? '' : 'some of '}${names.join(', ')}`);
     },
     format(value) {
       if (typeof value !== 'object') return value;
       const parts = value as Properties;
-      return Object.fromEntries(names.filter((name) => isShown(name, parts)).map((name) => [name, parts[name]]));
+      return Object.fromEntries(
+        names.filter((name) => isShown(name, parts)).map((name) => [name, toJson(float, parts[name])]),
+      );
     },
   };
 }
@@ -76,16 +83,26 @@ export function hstoreType(isObject: boolean): ValueType {
 
 /** A `cube` or a vector. */
 export function numbersType(length?: number): ValueType {
-  const list = arrayType(floatType());
+  const list = arrayType(float);
   const example = Array.from({ length: length ?? 2 }, () => 1);
   return {
     kind: 'other',
     schema: { ...list.schema, ...(length && { minItems: length, maxItems: length }), example },
     parse(json) {
-      if (typeof json === 'string' && json.startsWith('[')) return databaseText().parse(json);
       const numbers = list.parse(json) as number[];
       return length && numbers.length !== length ? refuse(`must have ${length} elements`) : numbers;
     },
+    format: list.format,
+  };
+}
+
+/** pgvector's own text is a JSON array too. */
+export function vectorType(length?: number): ValueType {
+  const numbers = numbersType(length);
+  const text = databaseText();
+  return {
+    ...numbers,
+    parse: (json) => (typeof json === 'string' && json.startsWith('[') ? text : numbers).parse(json),
   };
 }
 

@@ -2,8 +2,8 @@ import type { Driver } from 'typeorm';
 import { unknownColumnType } from '../../value/database-text.js';
 import { addressType, bitFieldType, instantOf, packedVectorType } from '../../value/mysql-types.js';
 import { isNumericEnum } from '../../value/simple-types.js';
-import { wellKnownTextType } from '../../value/spatial-types.js';
 import { timestampType } from '../../value/time-types.js';
+import { wellKnownTextType } from '../../value/well-known-text.js';
 import { type Dialect, type Failure, likePattern } from './dialect.js';
 
 const FAILURES: readonly (readonly [readonly number[], Failure['kind']])[] = [
@@ -62,6 +62,8 @@ export const mysql: Dialect = {
   },
   placeholder: () => '?',
   store(value, { typed: { type, srid }, entity }, bind) {
+    // The driver reads a zero date, such as a column's default, as an invalid one, and would write that as null.
+    if (value instanceof Date && Number.isNaN(value.getTime())) return bind('0000-00-00 00:00:00');
     if (!entity.database.dataSource.driver.spatialTypes.includes(type) || value === null) return bind(value);
     // MariaDB makes null of text that it cannot read. The text itself is no geometry, so the column refuses it.
     return `COALESCE(ST_GeomFromText(${bind(value)}${srid ? `, ${Number(srid)}` : ''}), ${bind('?')})`;

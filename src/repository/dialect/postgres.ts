@@ -1,4 +1,4 @@
-import { bitsType, databaseText, unknownColumnType } from '../../value/database-text.js';
+import { bitsType, databaseText } from '../../value/database-text.js';
 import {
   circleType,
   hstoreType,
@@ -6,11 +6,13 @@ import {
   numbersType,
   pointType,
   POSTGRES_TEXTS,
+  vectorType,
 } from '../../value/postgres-types.js';
 import { isNumericEnum } from '../../value/simple-types.js';
 import { geoJsonType } from '../../value/spatial-types.js';
 import type { ValueType } from '../../value/value-type.js';
 import { type Dialect, type Failure, likePattern } from './dialect.js';
+import { isSpatial, restore, select, store } from './postgres-values.js';
 
 const FAILURES: readonly (readonly [RegExp, Failure['kind']])[] = [
   [/^(23505|23P01)/, 'unique'],
@@ -24,10 +26,6 @@ const FAILURES: readonly (readonly [RegExp, Failure['kind']])[] = [
 ];
 
 const OBJECTS: Readonly<Record<string, ValueType>> = { interval: intervalType, point: pointType, circle: circleType };
-/** The driver leaves arrays of these unparsed, or reads their elements as local midnights and as floats. */
-const TEXT_ELEMENTS = /^(date|decimal|numeric|citext|hstore|cube|bit|varbit|bit varying|timetz|vector|halfvec)$/;
-
-const isSpatial = (type: unknown): type is string => type === 'geometry' || type === 'geography';
 
 /** Each table under its own name, where the search path finds it, and under that with its schema. */
 const PATHS = `SELECT pg_class.oid, path FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace,
@@ -63,35 +61,22 @@ export const postgres: Dialect = {
     const size = Number(length) || undefined;
     if (isSpatial(name)) return geoJsonType(spatialFeatureType, name === 'geography');
     if (name === 'hstore') return hstoreType(form === 'object');
-    if (/^(cube|vector|halfvec)$/.test(name)) return numbersType(size);
+    if (name === 'cube') return numbersType();
+    if (name === 'vector' || name === 'halfvec') return vectorType(size);
     if (name === 'bit') return bitsType(size ?? 1, size ?? 1);
     if (name === 'bit varying') return bitsType(0, size);
     return name in POSTGRES_TEXTS ? databaseText(POSTGRES_TEXTS[name]) : OBJECTS[name];
   },
   placeholder: (position) => `$${position}`,
-  store(value, { typed: { type, srid } }, bind) {
-    if (!isSpatial(type)) return bind(value);
-    const geometry = `ST_GeomFromGeoJSON(${bind(value)}::text)`;
-    return `${srid === undefined || srid === null ? geometry : `ST_SetSRID(${geometry}, ${Number(srid)})`}::${type}`;
-  },
+  store,
   defaultCell: () => 'DEFAULT',
   cast(sql, { typed, entity }) {
     const { driver } = entity.database.dataSource;
     const type = typed.enum && /enum/.test(String(typed.type)) ? 'text' : driver.normalizeType(typed);
     return `CAST(${sql} AS ${driver.createFullType({ ...typed, type } as never)})`;
   },
-  select(sql, { element, typed: { type, isArray } }) {
-    const isText = element === unknownColumnType || element.kind === 'date';
-    if (isArray) {
-      const isUnparsed = element.kind === 'enum' || TEXT_ELEMENTS.test(String(type)) || String(type) in POSTGRES_TEXTS;
-      // As text, an address would gain its prefix length.
-      return (isText || isUnparsed) && type !== 'inet' ? `${sql}::text[]` : sql;
-    }
-    // The driver would read a date as midnight in the process's zone.
-    if (isText) return `${sql}::text`;
-    return isSpatial(type) ? `ST_AsGeoJSON(${sql}, 17)::json` : sql;
-  },
-  restore: (raw) => raw,
+  select,
+  restore,
   sortable: (sql) => sql,
   comparable: (sql, { stored }) =>
     stored.kind === 'enum' ? `${sql}::text${isNumericEnum(stored) ? '::numeric' : ''}` : sql,

@@ -4,6 +4,7 @@ import type { EntityModel } from '../../entity/entity-model.js';
 import type { Property } from '../../entity/property.js';
 import { type Relation, relatedRows } from '../../entity/relation.js';
 import { changedColumns } from '../../entity/snapshot.js';
+import { hideFromTypeOrm } from '../../entity/typeorm-internals.js';
 import { Announcer } from './announcer.js';
 import type { RelatedWrites, SavePlan } from './save-plan.js';
 
@@ -52,7 +53,7 @@ export class TypeOrmSave {
     }
     const save = (own?: SaveOptions): Promise<unknown> =>
       this.without(this.spared(plan, related), () =>
-        this.manager.save(entity.metadata.target, row, { ...options, ...own }),
+        this.keeping(previous, () => this.manager.save(entity.metadata.target, row, { ...options, ...own })),
       );
 
     if (!previous && isComplete(keyIn(row, entity.keys)) && !leadsBack(row, cascades)) {
@@ -71,19 +72,27 @@ export class TypeOrmSave {
 
   /**
    * What `save` must not see: children that are written otherwise and, unless a listener may read them, unchanged
-   * values. It takes quadratic time over a collection, and writes every object again.
+   * collections, over which it takes quadratic time.
    */
   private spared({ previous, nested = [] }: SavePlan, related: readonly Relation[]): Property[] {
-    const { entity, row } = this;
+    const { entity } = this;
     const children = nested.map(({ relation }) => relation).filter(({ isOwner }) => !isOwner);
     if (!previous || entity.hasWriteListeners) return children;
-    const changed = changedColumns(entity, row, previous);
-    return [
-      ...entity.relations.filter((relation) => !relation.isOwner && !related.includes(relation)),
-      ...entity.columns.filter(
-        (column) => column.stored.kind === 'other' && !column.metadata.isPrimary && !changed.includes(column),
-      ),
-    ];
+    return entity.relations.filter((relation) => !relation.isOwner && !related.includes(relation));
+  }
+
+  /** `save` would take an unchanged interval, NaN or zero date for a change, and not always write it back as it was. */
+  private async keeping(previous: object | undefined, work: () => Promise<unknown>): Promise<void> {
+    const { entity, row } = this;
+    const linking = entity.relations.flatMap(({ sourceColumns }) => sourceColumns);
+    const ends = (previous ? entity.columns : [])
+      .filter((column) => !column.metadata.isPrimary && !column.isServerOwned && !linking.includes(column))
+      // Text and whole numbers compare well, and a foreign key of another entity may have to read them.
+      .filter((column) => !/^(text|uuid)$/.test(column.stored.kind) && !Number.isSafeInteger(column.get(row)))
+      .map((column) =>
+        hideFromTypeOrm(column.metadata, row, () => column.isSame(column.get(row), column.get(previous!))),
+      );
+    await work().finally(() => ends.forEach((end) => end()));
   }
 
   private async without(properties: readonly Property[], work: () => Promise<unknown>): Promise<void> {
