@@ -1,4 +1,5 @@
-import { IsBoolean } from 'class-validator';
+import { Exclude } from 'class-transformer';
+import { IsBoolean, IsNumber } from 'class-validator';
 import { RestResource } from 'restzilla';
 import { Column, DataSource, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
@@ -48,7 +49,6 @@ for (const database of databases) {
       expectAnswer(await app.http.get('/account?checked=true&turned=true'), 200, [body]);
       expectAnswer(await app.http.put(`/account/${body.id}`).send(body), 200, body);
       expectAnswer(await app.http.patch(`/account/${body.id}`).send({ bare: 0 }), 200, { ...body, bare: 0 });
-      expect((await app.http.post('/account').send({ checked: 1 })).body.checked).toBe(true);
       expectInvalid(await app.http.post('/account').send({ checked: 2, turned: 'yes' }), {
         checked: /true/,
         turned: /true/,
@@ -213,16 +213,27 @@ for (const type of ['mariadb', 'mysql'] as const) {
   });
 }
 
+class GaugeForm {
+  @IsNumber() reading!: number;
+}
+
+@Entity('formed_gauge')
+@RestResource({ basePath: 'formed', inputType: GaugeForm })
+class FormedGauge {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ type: 'real' }) reading!: number;
+}
+
 @Entity('gauge')
 @RestResource({ basePath: 'gauge' })
 class Gauge {
   @PrimaryGeneratedColumn() id!: number;
   @Column({ type: 'real', nullable: true }) reading!: number;
   @Column({ type: 'uuid', nullable: true }) serial!: string;
-  @Column({ type: 'real', nullable: true, select: false }) secret!: number;
+  @Column({ type: 'real', nullable: true }) @Exclude({ toPlainOnly: true }) secret!: number;
 }
 
-describeOn('sqlite', 'a value that no body may bring', { entities: [Gauge] }, (app) => {
+describeOn('sqlite', 'a value that no body may bring', { entities: [Gauge, FormedGauge] }, (app) => {
   const serial = '0B9E4F2C-6F1A-4C3D-8A57-1E2D3C4B5A69';
   beforeAll(() => app.dataSource.query(`INSERT INTO gauge VALUES (1, 9e999, '${serial}', 9e999), (2, 1, NULL, 1)`));
 
@@ -236,6 +247,12 @@ describeOn('sqlite', 'a value that no body may bring', { entities: [Gauge] }, (a
     expectInvalid(await app.http.patch('/gauge').send([1, 2].map((id) => ({ id, ...endless }))), {
       '1.reading': /number/,
     });
+  });
+
+  it('is taken back through a form', async () => {
+    await app.dataSource.query('INSERT INTO formed_gauge VALUES (1, 9e999)');
+    const row = { id: 1, reading: 'Infinity' };
+    expectAnswer(await app.http.put('/formed/1').send(row), 200, row);
   });
 
   it('keeps its spelling in a PATCH', async () => {

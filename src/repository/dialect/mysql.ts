@@ -61,9 +61,9 @@ export const mysql: Dialect = {
     };
   },
   placeholder: () => '?',
-  store(value, { typed: { type, srid }, entity }, bind) {
+  store(value, { typed: { type, srid, isNullable }, entity }, bind) {
     // The driver reads a zero date, such as a column's default, as an invalid one, and would write that as null.
-    if (value instanceof Date && Number.isNaN(value.getTime())) return bind('0000-00-00 00:00:00');
+    if (!isNullable && value instanceof Date && Number.isNaN(value.getTime())) return bind('0000-00-00 00:00:00');
     if (!entity.database.dataSource.driver.spatialTypes.includes(type) || value === null) return bind(value);
     // MariaDB makes null of text that it cannot read. The text itself is no geometry, so the column refuses it.
     return `COALESCE(ST_GeomFromText(${bind(value)}${srid ? `, ${Number(srid)}` : ''}), ${bind('?')})`;
