@@ -183,8 +183,9 @@ class DraftReader {
     const column = field.kind === 'value' ? field.column : undefined;
     const isShown = (shown: ViewField): boolean =>
       shown.kind === 'value' && shown.isVerbatim && !shown.isMasked && shown.column === column;
-    if (column && this.shown(views, field.name).some(isShown))
+    if (column && this.shown(views, field.name).some(isShown)) {
       this.doubts.set(about, { column, json, field: field.label });
+    }
   }
 
   private readDocuments({ object, isMany }: DocumentInput, json: unknown, label: string, isPartial: boolean): unknown {

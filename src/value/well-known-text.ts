@@ -48,8 +48,9 @@ function isWellKnownText(text: string): boolean {
   let rest = text.replace(SIMPLE_SHAPE, (shape) =>
     !shape.includes('POLYGON') || shape.match(/(?<=\()[^()]+/g)!.every(isClosed) ? 'g' : '?',
   );
-  for (let level = 0; level < MOST_LEVELS; level++)
+  for (let level = 0; level < MOST_LEVELS; level++) {
     rest = rest.replace(/GEOM(ETRY)?COLLECTION( EMPTY|\((g(,g)*)?\))/g, 'g');
+  }
   return rest === 'g';
 }
 

@@ -1,6 +1,8 @@
+import type { Response } from 'supertest';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { startApp, type TestApp } from '../support/app.js';
 import { databases } from '../support/databases.js';
+import { exampleOf } from './example.js';
 import { mariadbSamples } from './mariadb-samples.js';
 import { postgresSamples } from './postgres-samples.js';
 import { sqliteSamples } from './sqlite-samples.js';
@@ -116,7 +118,7 @@ for (const database of databases) {
       }
 
       it('takes its OpenAPI example', async () => {
-        const { example } = (app.openApi().paths[`/${path}`]!.post!.requestBody as any).content['application/json'];
+        const example = exampleOf(app, `/${path}`);
         expect(Object.keys(example)).toEqual(['note', ...fields.map(({ name }) => name)]);
         const { id } = await send('post', '', example);
         // The example of an array is empty.
@@ -177,7 +179,7 @@ for (const database of databases) {
       it('refuses junk, and names its field', async () => {
         const { id } = await send('post', '', {});
         const before = await textOf(id);
-        const named = async (request: PromiseLike<{ status: number; body: any }>): Promise<string[]> => {
+        const named = async (request: PromiseLike<Response>): Promise<string[]> => {
           const { status, body } = await request;
           return status === 400 ? (body.errors ?? []).map(({ field }) => field) : [`status ${status}`];
         };

@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { expectAnswer, expectInvalid } from '../routes/answers.js';
 import { type AppSetup, startApp, type TestApp } from '../support/app.js';
 import { type DatabaseName, databases } from '../support/databases.js';
+import { exampleOf } from './example.js';
 
 function describeOn(database: DatabaseName, title: string, setup: AppSetup, suite: (app: TestApp) => void) {
   describe.runIf(databases.includes(database))(`${title} (${database})`, () => {
@@ -15,9 +16,6 @@ function describeOn(database: DatabaseName, title: string, setup: AppSetup, suit
     suite(app);
   });
 }
-
-const exampleOf = (app: TestApp, path: string) =>
-  (app.openApi().paths[path]!.post!.requestBody as any).content['application/json'].example;
 
 @Entity('account')
 @RestResource({ basePath: 'account' })
@@ -225,7 +223,7 @@ class FormedGauge {
 }
 
 @Entity('gauge')
-@RestResource({ basePath: 'gauge' })
+@RestResource({ basePath: 'gauge', bulk: true })
 class Gauge {
   @PrimaryGeneratedColumn() id!: number;
   @Column({ type: 'real', nullable: true }) reading!: number;

@@ -86,8 +86,9 @@ export const mysql: Dialect = {
   },
   select(sql, { stored, typed: metadata, entity }) {
     // The driver would read a date as midnight in its own zone, and parse JSON that TypeORM then parses again.
-    if (stored.kind === 'date' || metadata.type === 'json' || stored === unknownColumnType)
+    if (stored.kind === 'date' || metadata.type === 'json' || stored === unknownColumnType) {
       return `CAST(${sql} AS CHAR)`;
+    }
     return entity.database.dataSource.driver.spatialTypes.includes(metadata.type) ? `ST_AsText(${sql})` : sql;
   },
   restore(raw, column) {

@@ -9,7 +9,8 @@ const TEXT_ELEMENTS = /^(decimal|numeric|citext|hstore|cube|circle|bit|varbit|bi
 /** The ids of the types that are read as text, and then given to the driver's parser. */
 const PARSED: Readonly<Record<string, number>> = { interval: 1186, circle: 718 };
 
-export const isSpatial = (type: unknown): type is string => type === 'geometry' || type === 'geography';
+export const isSpatial = (type: unknown): type is 'geometry' | 'geography' =>
+  type === 'geometry' || type === 'geography';
 
 function eachOf(array: string, convert: (element: string) => string): string {
   return `CASE WHEN ${array} IS NOT NULL THEN ARRAY(SELECT ${convert('element')} FROM unnest(${array}) element) END`;
