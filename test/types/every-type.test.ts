@@ -1,4 +1,6 @@
+import type { OpenAPIObject } from '@nestjs/swagger';
 import type { Response } from 'supertest';
+import { In } from 'typeorm';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { startApp, type TestApp } from '../support/app.js';
 import { databases } from '../support/databases.js';
@@ -46,11 +48,13 @@ for (const database of databases) {
 
   describe(`every column type (${database})`, () => {
     let app: TestApp;
+    let document: OpenAPIObject;
     beforeAll(async () => {
       // The samples of timestamps without a zone are in UTC.
       vi.stubEnv('TZ', 'UTC');
       const entities = WAYS.map((way) => wideEntity(way, fieldsFor(way)));
       app = await startApp({ database, adapter: 'express' }, { entities });
+      document = app.openApi();
     });
     afterAll(() => app?.close());
 
@@ -98,10 +102,13 @@ for (const database of databases) {
         return (await app.dataSource.query(`SELECT ${list.join()} FROM ${path} WHERE id = ${id}`))[0];
       }
 
-      async function stateOf(id: number) {
-        const select = each((field) => !beyondTypeOrm(field));
-        const [found] = await app.dataSource.getRepository(path).find({ select, where: { id } });
-        return { text: await textOf(id), found: { ...found } };
+      /** For each row, the database's text and what TypeORM finds. */
+      async function statesOf(ids: number[]) {
+        const select = { id: true, ...each((field) => !beyondTypeOrm(field)) };
+        const rows = await app.dataSource.getRepository(path).find({ select, where: { id: In(ids) } });
+        const states = new Map<number, object>();
+        for (const { id, ...found } of rows) states.set(id, { text: await textOf(id), found });
+        return ids.map((id) => states.get(id)!);
       }
 
       async function send(method: 'post' | 'put' | 'patch', id: number | '', body: object) {
@@ -116,18 +123,6 @@ for (const database of databases) {
           [...query.split(' WHERE ')[0]!.matchAll(/["`](\w+)["`] = /g)].map(([, name]) => name),
         );
       }
-
-      it('takes its OpenAPI example', async () => {
-        const example = exampleOf(app, `/${path}`);
-        expect(Object.keys(example)).toEqual(['note', ...fields.map(({ name }) => name)]);
-        const { id } = await send('post', '', example);
-        // The example of an array is empty.
-        await send(
-          'put',
-          id,
-          each(({ name, options }) => (options.array ? [example[name.replace(/_array$/, '')]] : example[name])),
-        );
-      });
 
       it('shows what SQL has stored, and never writes it back', async () => {
         // TypeORM's own read fails on a geometry that GeoJSON cannot hold.
@@ -148,6 +143,21 @@ for (const database of databases) {
         }
       });
 
+      // With both, only what stays unchanged takes a way of its own.
+      if (way.isSaved && way.hasListener) return;
+
+      it('takes its OpenAPI example', async () => {
+        const example = exampleOf(document, `/${path}`);
+        expect(Object.keys(example)).toEqual(['note', ...fields.map(({ name }) => name)]);
+        const { id } = await send('post', '', example);
+        // The example of an array is empty.
+        await send(
+          'put',
+          id,
+          each(({ name, options }) => (options.array ? [example[name.replace(/_array$/, '')]] : example[name])),
+        );
+      });
+
       it('stores a value as SQL would, by POST, PUT and a bulk POST', async () => {
         const rows = rowsOf(writable);
         const together = await send(
@@ -158,12 +168,11 @@ for (const database of databases) {
         const { id } = await send('post', '', {});
         for (const [index, { json, sql }] of rows.entries()) {
           const reference = await insert(sql);
-          const expected = await stateOf(reference);
           const shown = (await app.http.get(`/${path}/${reference}`)).body;
-          for (const answer of [await send('post', '', json), await send('put', id, json), together[index]]) {
-            expect.soft(answer).toEqual({ ...shown, id: answer.id });
-            expect.soft(await stateOf(answer.id)).toEqual(expected);
-          }
+          const answers = [await send('post', '', json), await send('put', id, json), together[index]];
+          const [expected, ...states] = await statesOf([reference, ...answers.map((answer) => answer.id)]);
+          expect.soft(answers).toEqual(answers.map((answer) => ({ ...shown, id: answer.id })));
+          expect.soft(states).toEqual(answers.map(() => expected));
         }
       });
 

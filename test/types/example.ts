@@ -1,5 +1,5 @@
-import type { TestApp } from '../support/app.js';
+import type { OpenAPIObject } from '@nestjs/swagger';
 
 /** The body that the OpenAPI document offers for a POST. */
-export const exampleOf = (app: TestApp, path: string) =>
-  app.openApi().paths[path]!.post!.requestBody!['content']['application/json'].example;
+export const exampleOf = (document: OpenAPIObject, path: string) =>
+  document.paths[path]!.post!.requestBody!['content']['application/json'].example;

@@ -69,7 +69,7 @@ for (const database of databases) {
     });
 
     it('leaves a column with `insert: false` out of the example of a POST', async () => {
-      const example = exampleOf(app, '/account');
+      const example = exampleOf(app.openApi(), '/account');
       expect(example).not.toHaveProperty('later');
       expect((await app.http.post('/account').send(example)).text).toContain('"later":3');
     });
@@ -107,7 +107,7 @@ describeOn('postgres', 'intervals and defaults', { entities: [Plan] }, (app) => 
   });
 
   it("takes the example of an array with `default: '{}'`", async () => {
-    const { status, body } = await app.http.post('/plan').send(exampleOf(app, '/plan'));
+    const { status, body } = await app.http.post('/plan').send(exampleOf(app.openApi(), '/plan'));
     expect({ status, ...body }).toMatchObject({
       status: 201,
       tags: [],
@@ -161,7 +161,7 @@ describe('a type of a later TypeORM', () => {
       expect(queries.filter((query) => query.startsWith('UPDATE'))).toEqual([]);
       expectAnswer(await app.http.put('/mark/1').send({}), 200, { id: 1, position: '0/1', objects: null });
       expectInvalid(await app.http.post('/mark').send({ position: 'junk' }), { position: /database/ });
-      expect((await app.http.post('/mark').send(exampleOf(app, '/mark'))).status).toBe(201);
+      expect((await app.http.post('/mark').send(exampleOf(app.openApi(), '/mark'))).status).toBe(201);
     });
   });
 });
