@@ -1,11 +1,11 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdir, mkdtemp, readdir, readFile, rm, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { mkdir, mkdtemp, rm } from 'node:fs/promises';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import supertest from 'supertest';
 import type { DataSourceOptions } from 'typeorm';
-import { transformWithOxc } from 'vite';
+import { build } from 'vite';
 import { afterAll, onTestFinished } from 'vitest';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -14,19 +14,18 @@ async function compileApp(): Promise<string> {
   // Inside the checkout, so that the app finds its dependencies.
   await mkdir(join(root, 'build'), { recursive: true });
   const folder = await mkdtemp(join(root, 'build/faults-'));
-  // A package can import itself by name, which leads the app's imports to the compiled source.
-  const manifest = { name: 'restzilla', type: 'module', exports: './src/index.js' };
-  await writeFile(join(folder, 'package.json'), JSON.stringify(manifest));
-  for (const part of ['src', 'test/faults/app']) {
-    const names = await readdir(join(root, part), { recursive: true });
-    for (const name of names.filter((name) => name.endsWith('.ts'))) {
-      const [source, target] = [join(root, part, name), join(folder, part, name.replace(/ts$/, 'js'))];
-      // The compiler that Vitest uses for every other test. tsc takes seconds for this.
-      const { code } = await transformWithOxc(await readFile(source, 'utf8'), source, { sourcemap: false });
-      await mkdir(dirname(target), { recursive: true });
-      await writeFile(target, code);
-    }
-  }
+  // With the compiler and the aliases of every other test. tsc takes seconds for this.
+  await build({
+    configFile: join(root, 'vitest.config.ts'),
+    root,
+    logLevel: 'error',
+    build: {
+      ssr: 'test/faults/app/main.ts',
+      outDir: folder,
+      // One bundle would rename classes that share a name.
+      rolldownOptions: { output: { preserveModules: true, preserveModulesRoot: root } },
+    },
+  });
   return folder;
 }
 
