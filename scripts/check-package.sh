@@ -2,39 +2,13 @@
 # Installs the working tree as users would, into fresh apps outside the checkout, and runs them.
 # Needs `npm ci`, the npm registry, and a POSTGRES_URL whose user may create databases.
 # Set KEEP_APPS=1 to look at the apps afterwards.
-set -euo pipefail
-
-: "${POSTGRES_URL:?must be set. Run 'docker compose up -d' and use postgres://restzilla:restzilla@127.0.0.1/restzilla}"
-
-root=$(cd "$(dirname "$0")/.." && pwd)
-fixtures=$root/test/package
-tools=$root/node_modules/.bin
-work=$(mktemp -d)
-tarball=$work/restzilla.tgz
-trap 'wait; if [ -n "${KEEP_APPS:-}" ]; then echo "The apps are in $work"; else rm -rf "$work"; fi' EXIT
-
-export npm_config_audit=false npm_config_fund=false npm_config_prefer_offline=true npm_config_loglevel=error
-
-# Runs one check, and shows its output only if it fails. The others go on, so that one run shows every fault.
-check() {
-  local title=$1 started=$SECONDS log status
-  shift
-  log=$(mktemp "$work/log.XXXXXX")
-  (set -e; "$@") >"$log" 2>&1 &
-  wait $! && status=0 || status=$?
-  if [ "$status" = 0 ]; then
-    echo "ok      $title ($((SECONDS - started)) s)"
-  else
-    printf 'FAILED  %s\n%s\n' "$title" "$(sed 's/^/        /' "$log")"
-    touch "$work/failed"
-  fi
-}
+source "$(dirname "$0")/common.sh"
+need POSTGRES_URL
 
 # A repository with the working tree as its one commit. Building there leaves the checkout's dist alone.
 copy_source() {
   git init --quiet "$work/source"
-  git -C "$root" ls-files -z --cached --others --exclude-standard |
-    tar -C "$root" --null --ignore-failed-read -T - -cf - | tar -C "$work/source" -xf -
+  copy_working_tree
   cd "$work/source"
   # npm installs the dev dependencies of a git package before it builds it. The build needs no compiled better-sqlite3.
   echo 'ignore-scripts=true' >>.npmrc
@@ -55,11 +29,6 @@ new_app() {
   if [ -n "${3:-}" ]; then cp "$fixtures/$3"/*.ts "$work/$1/src"; fi
   cd "$work/$1"
   npm install "$2"
-}
-
-within() {
-  cd "$work/$1"
-  "${@:2}"
 }
 
 mapper_alone() {

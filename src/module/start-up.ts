@@ -16,6 +16,7 @@ import { checkEnhancers, typeOf } from './check-enhancers.js';
 import { Converters } from './converters.js';
 import type { Discovery } from './discovery.js';
 import { enhancersOn, keepGuard, pipeOptionsOf } from './nest-internals.js';
+import { onHttpAdapter } from './on-http-adapter.js';
 import { WarningLog } from './warning-log.js';
 
 /** Provided by each module that `forFeature` makes. */
@@ -61,12 +62,9 @@ export class StartUp implements OnModuleInit {
     table.arrange();
     container.onVersioningEnabled(() => table.arrange());
     describeRoutes(table.routes, container.controllers(), this.endpoints.keptRules);
-    // In a test the adapter comes later, and an app without HTTP has none.
-    adapterHost.init$.subscribe(() => {
-      if (adapterHost.httpAdapter) {
-        acceptMediaTypes(adapterHost.httpAdapter, (method, path) => table.isGenerated(method, path));
-      }
-    });
+    onHttpAdapter(adapterHost, (adapter) =>
+      acceptMediaTypes(adapter, (method, path) => table.isGenerated(method, path)),
+    );
   }
 
   async inspectDatabases(): Promise<this> {
