@@ -26,9 +26,9 @@ new_app() {
   "$tools/tsc"
 }
 
-# smoke <app> <TypeORM drivers...>
+# smoke <app> <TypeORM driver>
 smoke() {
-  within "$1" node --test-reporter=spec dist/smoke.spec.js "${@:2}"
+  within "$1" node --test-reporter=spec dist/smoke.spec.js "$2"
 }
 
 # Fewer connections to the server than the app has to the pooler, handed out in turn.

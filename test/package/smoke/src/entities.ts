@@ -18,12 +18,3 @@ export class Book {
   @Column({ default: 0 }) pages!: number;
   @ManyToOne(() => Author, (author) => author.books) author!: Relation<Author> | null;
 }
-
-/** Only on MariaDB, where TypeORM reads and writes a point as text. */
-@Entity()
-@RestResource()
-export class Place {
-  @PrimaryGeneratedColumn() id!: number;
-  @Column() name!: string;
-  @Column({ type: 'point' }) location!: string;
-}

@@ -1,4 +1,4 @@
-// Takes the TypeORM drivers to run on as its arguments. The tests of one app build on each other's rows.
+// Takes the TypeORM driver to run on as its argument. The tests of one app build on each other's rows.
 import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { deepEqual, equal, ok } from 'node:assert/strict';
@@ -6,18 +6,16 @@ import { after, before, describe, it } from 'node:test';
 import { DataSource } from 'typeorm';
 import { adapters, createDatabase, factories, moduleFor } from './start.js';
 
-const types = process.argv.slice(2);
-ok(types.length > 0, 'Name at least one driver.');
+const type = process.argv[2];
+ok(type, 'Name a driver: postgres, mariadb or sqlite.');
 
-for (const type of types) {
-  for (const adapter of ['Express', 'Fastify'] as const) {
-    for (const factory of Object.keys(factories)) {
-      describe(`${type}, ${adapter}, ${factory}`, () => smoke(type, adapter, factory));
-    }
+for (const adapter of ['Express', 'Fastify'] as const) {
+  for (const factory of Object.keys(factories)) {
+    describe(`${type}, ${adapter}, ${factory}`, () => smoke(adapter, factory));
   }
 }
 
-function smoke(type: string, adapter: keyof typeof adapters, factory: string): void {
+function smoke(adapter: keyof typeof adapters, factory: string): void {
   let database: Awaited<ReturnType<typeof createDatabase>>;
   let app: INestApplication;
   let url: string;
@@ -27,7 +25,7 @@ function smoke(type: string, adapter: keyof typeof adapters, factory: string): v
     database = await createDatabase(type);
     const complain = (message: unknown) => complaints.push(message);
     const logger = { log() {}, warn: complain, error: complain };
-    app = await factories[factory](moduleFor(database.options), adapters[adapter](), logger);
+    app = await factories[factory](await moduleFor(database.options), adapters[adapter](), logger);
     await app.listen(0, '127.0.0.1');
     url = await app.getUrl();
   });

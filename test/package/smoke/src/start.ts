@@ -7,7 +7,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { randomBytes } from 'node:crypto';
 import { RestzillaModule } from 'restzilla';
 import { DataSource, type DataSourceOptions } from 'typeorm';
-import { Author, Book, Place } from './entities.js';
+import { Author, Book } from './entities.js';
 
 export const adapters = { Express: () => new ExpressAdapter(), Fastify: () => new FastifyAdapter() };
 
@@ -40,8 +40,8 @@ export async function createDatabase(type: string) {
   };
 }
 
-export function moduleFor(options: { type: string }): Type {
-  const entities = [Author, Book, ...(options.type === 'mariadb' ? [Place] : [])];
+export async function moduleFor(options: { type: string }): Promise<Type> {
+  const entities = [Author, Book, ...(options.type === 'mariadb' ? [(await import('./place.js')).Place] : [])];
 
   @Module({
     imports: [

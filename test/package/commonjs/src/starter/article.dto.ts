@@ -14,6 +14,7 @@ import {
   Min,
   ValidateNested,
 } from 'class-validator';
+import { RestField } from 'restzilla';
 import { IdDto, lowerCase, trim } from './user.dto.js';
 
 export enum Status {
@@ -30,7 +31,8 @@ export class CreateArticleDto {
   @Transform(trim) @Length(3, 60) title!: string;
   @Transform(lowerCase) @Matches(/^[a-z-]+$/) slug!: string;
   @IsOptional() @Type(() => Number) @IsInt() @Min(1) @Max(60) minutes?: number | null;
-  @IsOptional() @MaxLength(40) editorNote?: string | null;
+  // The groups of the result's field guard writing too. This lets a member write what only admins are shown.
+  @RestField() @IsOptional() @MaxLength(40) editorNote?: string | null;
   @IsDefined() @ValidateNested() @Type(() => IdDto) author!: IdDto;
   @IsOptional() @IsArray() @ValidateNested({ each: true }) @Type(() => SectionDto) sections?: SectionDto[];
 

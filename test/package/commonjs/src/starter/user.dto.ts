@@ -16,6 +16,7 @@ import {
   MinLength,
   ValidateNested,
 } from 'class-validator';
+import { RestField } from 'restzilla';
 import { User } from './user.entity.js';
 
 export const lowerCase = ({ value }: TransformFnParams) =>
@@ -37,7 +38,8 @@ export class LinkDto {
 }
 
 export class CreateUserDto {
-  @ApiProperty() @Transform(lowerCase) @IsEmail() email!: string;
+  // The groups of the entity's property guard writing too. This lets a guest sign up.
+  @RestField() @ApiProperty() @Transform(lowerCase) @IsEmail() email!: string;
   @ApiProperty() @MinLength(8) password!: string;
   @ApiProperty() @Transform(trim) @IsString() @IsNotEmpty() firstName!: string;
   @ApiPropertyOptional({ type: String }) @IsOptional() @IsString() lastName?: string | null;
