@@ -217,9 +217,11 @@ export class NestContainer {
   /** Removes the other controllers of one of our modules, with the guards that only they use, before any is built. */
   keepControllers(module: Module, kept: ReadonlySet<unknown>): void {
     for (const token of module.controllers.keys()) if (!kept.has(token)) module.controllers.delete(token);
-    const used = new Set([...module.controllers.values()].flatMap((wrapper) => wrapper.getEnhancersMetadata() ?? []));
+    // By token, since early versions of Nest 11 replace a module's wrappers with copies.
+    const enhancers = [...module.controllers.values()].flatMap((wrapper) => wrapper.getEnhancersMetadata() ?? []);
+    const used = new Set(enhancers.map(({ token }) => token));
     for (const [token, wrapper] of module.injectables) {
-      if (!used.has(wrapper)) module.injectables.delete(token);
+      if (!used.has(token)) module.injectables.delete(token);
       else if (wrapper.metatype) this.exposeDependenciesOf(wrapper.metatype, module);
     }
   }
