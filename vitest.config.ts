@@ -15,6 +15,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // Loading Nest and TypeORM takes longer than most files' tests, so workers are reused and reset between files.
     isolate: false,
+    // Most objects die with their request. A large young generation collects them less often, and needs no threads.
+    execArgv: ['--min-semi-space-size=64', '--max-semi-space-size=64', '--single-threaded-gc'],
     setupFiles: ['test/support/fresh-state.ts'],
     globalSetup: ['test/support/announce-databases.ts'],
     // Tests mostly wait for databases, and each worker takes some of their connections.

@@ -1,16 +1,20 @@
-// Runs before each test file. A worker keeps its packages loaded, so this undoes what the file before left in them.
+// Runs before each test file. A worker keeps its packages and src/ loaded, so this undoes what the file before left in them.
 // Not in `setupFiles`, whose entries run again for each file: every copy would slow down each look-up of metadata.
 import 'reflect-metadata';
+import { fileURLToPath } from 'node:url';
 import { Logger } from '@nestjs/common';
 // @ts-expect-error The package ships the types of this file under another path.
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
 import { getMetadataStorage } from 'class-validator';
 import { getMetadataArgsStorage } from 'typeorm';
-import { vi } from 'vitest';
+import { vi, type WorkerGlobalState } from 'vitest';
 // By path, since the package does not export them.
 import { DataSourceNameRegistry } from '../../node_modules/@nestjs/typeorm/dist/data-source-name.registry.js';
 import { EntitiesMetadataStorage } from '../../node_modules/@nestjs/typeorm/dist/entities-metadata.storage.js';
+import { markedPairs } from '../../src/mapper/decorators.js';
 import { context } from '../../src/repository/context.js';
+import { declarations } from '../../src/resource/declarations.js';
+import { layerOverrides } from '../../src/service/layers.js';
 
 function empty(registry: object) {
   for (const collection of Object.values(registry)) {
@@ -30,6 +34,16 @@ function restore(target: object) {
   Object.assign(target, initial);
 }
 
+/** Fixtures declare their classes again, while the library keeps the code that V8 has compiled for it. */
+function resetModulesOutside(folder: string) {
+  const { evaluatedModules } = Reflect.get(globalThis, '__vitest_worker__') as WorkerGlobalState;
+  const kept = [...evaluatedModules.idToModuleMap.values()]
+    .filter(({ id }) => id.startsWith(folder))
+    .map((module) => [module, { ...module }] as const);
+  vi.resetModules();
+  for (const [module, state] of kept) Object.assign(module, state);
+}
+
 vi.useRealTimers();
 vi.unstubAllGlobals();
 vi.unstubAllEnvs();
@@ -42,8 +56,9 @@ empty(getMetadataStorage());
 empty(defaultMetadataStorage);
 empty(DataSourceNameRegistry);
 empty(EntitiesMetadataStorage);
+// The library's own. Its other state is in weak collections, by the classes and objects of one file.
+empty({ declarations, layerOverrides, markedPairs });
 
-// This is still the last file's. Each storage that stays enabled slows down every promise.
+// Until a file uses it again. While it is enabled, every promise is slower.
 context.disable();
-// The library's own registries go with its modules.
-vi.resetModules();
+resetModulesOutside(fileURLToPath(new URL('../../src/', import.meta.url)).replaceAll('\\', '/'));
