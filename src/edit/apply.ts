@@ -9,8 +9,9 @@ import { type FilledForm, mapForms } from './form-mapping.js';
 import { planLeftOut } from './left-out.js';
 import { link } from './links.js';
 import { loadCurrent } from './related-rows.js';
-import { leavesScope, saveEdit, isChanged } from './save.js';
-import { prepareValues, screenValues } from './values.js';
+import { settleRelationIds } from './relation-ids.js';
+import { isChanged, leavesScope, saveEdits } from './save.js';
+import { checkKey, prepareValues, screenValues } from './values.js';
 
 /** Applies the bodies to their rows and, if all are valid, saves those that have changed. Gives what the service gave. */
 export async function writeEdits(editing: Editing, edits: readonly Edit[]): Promise<object[]> {
@@ -18,10 +19,10 @@ export async function writeEdits(editing: Editing, edits: readonly Edit[]): Prom
   if (editing.errors.length > 0) throw validationProblem(editing.errors);
   if (!edits.every(({ scope, row }) => hasStamps(scope, row))) throw leavesScope(editing.caller);
   for (const write of editing.before) await write();
-  const saved: object[] = [];
-  for (const edit of edits) saved.push(isChanged(edit) ? await saveEdit(edit) : edit.row);
+  const changed = edits.filter(isChanged);
+  const saved = new Map((await saveEdits(changed)).map((row, index) => [changed[index], row]));
   for (const write of editing.after) await write();
-  return saved;
+  return edits.map((edit) => saved.get(edit) ?? edit.row);
 }
 
 /** Each stage takes all rows at once, so that a relation costs one query however many rows there are. */
@@ -32,6 +33,9 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
     leftOut.push(await planLeftOut(editing, edit));
   }
 
+  for (const [leaf, senders] of sendersByField(edits)) {
+    if (leaf.kind === 'relation' && leaf.relationId) await settleRelationIds(editing, leaf, senders);
+  }
   const byField = sendersByField(edits);
   for (const [leaf, senders] of byField) {
     const through = leaf.kind === 'value' ? leaf.through?.relation : undefined;
@@ -57,10 +61,14 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
     }
   }
   await linkForeignKeys(editing, edits);
+  for (const edit of edits) checkKey(editing, edit);
 }
 
-function editRelation(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {
-  return field.relation.holdsChildren ? editChildren(editing, field, edits, applyEdits) : link(editing, field, edits);
+async function editRelation(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {
+  await (field.relation.holdsChildren ? editChildren(editing, field, edits, applyEdits) : link(editing, field, edits));
+  for (const { row, previous } of field.relationId ? edits : []) {
+    for (const state of previous ? [row, previous] : [row]) field.relationId!.fill(state);
+  }
 }
 
 function sendersByField(edits: readonly Edit[]): Map<Leaf, Edit[]> {

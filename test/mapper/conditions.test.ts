@@ -54,6 +54,22 @@ describe('when', () => {
     expect(() => mapper.map(hidden, Slow)).toThrow('Use mapAsync().');
   });
 
+  it('of a source holds against a decorator of the target', async () => {
+    class Contact {
+      @Mapping({ when: isShown }) email = 'a@b.c';
+      isPublic = false;
+    }
+    class Card {
+      @Mapping({ convert: (email: string) => email.toUpperCase() }) email!: string;
+      @Mapping({ path: 'email', default: 'none' }) address!: string;
+      @Mapping({ path: 'email', when: () => false }) never!: string;
+    }
+    expect(mapper.map(new Contact(), Card)).toStrictEqual(make(Card, { address: 'none' }));
+    expect(await mapper.mapAsync(new Contact(), Card, { context: 'admin' })).toStrictEqual(
+      make(Card, { email: 'A@B.C', address: 'a@b.c' }),
+    );
+  });
+
   it('guards what a source writes, unless that is a result', () => {
     class UserDto {
       @Mapping({ when: ({ email }: UserDto) => email !== '' }) email = '';
@@ -86,9 +102,14 @@ describe('a numeric enum as values', () => {
     ).toEqual([0, 5, 5]);
   });
 
-  it('refuses what is not on the side that it is read from', () => {
-    expect(refusalOf(() => mapper.map({ level: 5 }, Typed))).toBe('level must be one of Low, High, Top');
-    expect(refusalOf(() => mapper.map({ level: 'Low' }, TaskDto))).toBe('level must be one of 0, 5');
+  it('keeps a member that already fits the field', () => {
+    expect(mapper.map({ level: 5 }, Typed).level).toBe(5);
+    expect(mapper.map({ level: 'High' }, TaskDto).level).toBe('High');
+  });
+
+  it('refuses what is no member', () => {
+    expect(refusalOf(() => mapper.map({ level: 4 }, Typed))).toBe('level must be one of Low, High, Top');
+    expect(refusalOf(() => mapper.map({ level: 'Mid' }, TaskDto))).toBe('level must be one of 0, 5');
   });
 
   it('works both ways between fields of unknown type', () => {
