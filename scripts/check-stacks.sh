@@ -26,9 +26,9 @@ new_app() {
   "$tools/tsc"
 }
 
-# smoke <app> <TypeORM driver>
+# smoke <app> <TypeORM driver>. An app that fails to start leaves its connections open, hence the forced exit.
 smoke() {
-  within "$1" node --test-reporter=spec dist/smoke.spec.js "$2"
+  within "$1" node --test-force-exit --test-reporter=spec dist/smoke.spec.js "$2"
 }
 
 # Fewer connections to the server than the app has to the pooler, handed out in turn.
