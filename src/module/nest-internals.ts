@@ -8,7 +8,13 @@ import {
   ValidationPipe,
   type VersioningOptions,
 } from '@nestjs/common';
-import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import {
+  type AbstractHttpAdapter,
+  type ApplicationConfig,
+  type HttpAdapterHost,
+  MetadataScanner,
+  type ModulesContainer,
+} from '@nestjs/core';
 import type { Class, Properties } from '../mapper/class.js';
 
 type Module = NonNullable<ReturnType<ModulesContainer['get']>>;
@@ -104,6 +110,23 @@ export function enhancersOn(kind: keyof typeof ENHANCERS, ...targets: object[]):
 /** A guard costs each request some time, so one that has nothing to check is left out. */
 export function keepGuard(handler: object, guard: object, isNeeded: boolean): void {
   amendMetadata<object[]>(ENHANCERS.guards, handler, (guards) => guards?.filter((one) => isNeeded || one !== guard));
+}
+
+/** Calls `use` as soon as the app has its adapter. In a test the adapter comes late, and an app without HTTP has none. */
+export function onHttpAdapter(host: HttpAdapterHost, use: (adapter: AbstractHttpAdapter) => void): void {
+  const notify = (): void => void (host.httpAdapter && use(host.httpAdapter));
+  if (host.init$) return void host.init$.subscribe(notify);
+  if (host.httpAdapter) return notify();
+
+  // Before 11.1.4, Nest does not announce the adapter. This shadows the accessor of the class until it is set.
+  Object.defineProperty(host, 'httpAdapter', {
+    configurable: true,
+    set(adapter: AbstractHttpAdapter) {
+      Reflect.deleteProperty(host, 'httpAdapter');
+      host.httpAdapter = adapter;
+      notify();
+    },
+  });
 }
 
 /** What `@SerializeOptions()` says for a route. Those of a handler replace those of its controller. */

@@ -15,8 +15,7 @@ import { buildCatalog } from './build-catalog.js';
 import { checkEnhancers, typeOf } from './check-enhancers.js';
 import { Converters } from './converters.js';
 import type { Discovery } from './discovery.js';
-import { enhancersOn, keepGuard, pipeOptionsOf } from './nest-internals.js';
-import { onHttpAdapter } from './on-http-adapter.js';
+import { enhancersOn, keepGuard, onHttpAdapter, pipeOptionsOf } from './nest-internals.js';
 import { WarningLog } from './warning-log.js';
 
 /** Provided by each module that `forFeature` makes. */

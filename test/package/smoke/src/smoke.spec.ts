@@ -115,13 +115,14 @@ function smoke(adapter: keyof typeof adapters, factory: string): void {
   });
 
   if (type === 'mariadb') {
-    it('keeps a point through a PATCH of another field', async () => {
+    it('keeps a point through a PATCH of another field, and refuses other text', async () => {
       const place = { id: 1, name: 'Home', location: 'POINT(4.5 52)' };
       deepEqual((await send(201, 'POST', '/place', { name: place.name, location: place.location })).body, place);
       deepEqual((await send(200, 'PATCH', '/place/1', { name: 'Work' })).body, { ...place, name: 'Work' });
       deepEqual(await sql('SELECT name, ST_AsText(location) AS location FROM place'), [
         { name: 'Work', location: place.location },
       ]);
+      await send(400, 'PATCH', '/place/1', { location: 'junk' });
     });
   }
 
