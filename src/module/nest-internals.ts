@@ -8,7 +8,13 @@ import {
   ValidationPipe,
   type VersioningOptions,
 } from '@nestjs/common';
-import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import {
+  type AbstractHttpAdapter,
+  type ApplicationConfig,
+  type HttpAdapterHost,
+  MetadataScanner,
+  type ModulesContainer,
+} from '@nestjs/core';
 import type { Class, Properties } from '../mapper/class.js';
 
 type Module = NonNullable<ReturnType<ModulesContainer['get']>>;
@@ -104,6 +110,23 @@ export function enhancersOn(kind: keyof typeof ENHANCERS, ...targets: object[]):
 /** A guard costs each request some time, so one that has nothing to check is left out. */
 export function keepGuard(handler: object, guard: object, isNeeded: boolean): void {
   amendMetadata<object[]>(ENHANCERS.guards, handler, (guards) => guards?.filter((one) => isNeeded || one !== guard));
+}
+
+/** Calls `use` as soon as the app has its adapter. In a test the adapter comes late, and an app without HTTP has none. */
+export function onHttpAdapter(host: HttpAdapterHost, use: (adapter: AbstractHttpAdapter) => void): void {
+  const notify = (): void => void (host.httpAdapter && use(host.httpAdapter));
+  if (host.init$) return void host.init$.subscribe(notify);
+  if (host.httpAdapter) return notify();
+
+  // Before 11.1.4, Nest does not announce the adapter. This shadows the accessor of the class until it is set.
+  Object.defineProperty(host, 'httpAdapter', {
+    configurable: true,
+    set(adapter: AbstractHttpAdapter) {
+      Reflect.deleteProperty(host, 'httpAdapter');
+      host.httpAdapter = adapter;
+      notify();
+    },
+  });
 }
 
 /** What `@SerializeOptions()` says for a route. Those of a handler replace those of its controller. */
@@ -217,9 +240,11 @@ export class NestContainer {
   /** Removes the other controllers of one of our modules, with the guards that only they use, before any is built. */
   keepControllers(module: Module, kept: ReadonlySet<unknown>): void {
     for (const token of module.controllers.keys()) if (!kept.has(token)) module.controllers.delete(token);
-    const used = new Set([...module.controllers.values()].flatMap((wrapper) => wrapper.getEnhancersMetadata() ?? []));
+    // By token, since early versions of Nest 11 replace a module's wrappers with copies.
+    const enhancers = [...module.controllers.values()].flatMap((wrapper) => wrapper.getEnhancersMetadata() ?? []);
+    const used = new Set(enhancers.map(({ token }) => token));
     for (const [token, wrapper] of module.injectables) {
-      if (!used.has(wrapper)) module.injectables.delete(token);
+      if (!used.has(token)) module.injectables.delete(token);
       else if (wrapper.metatype) this.exposeDependenciesOf(wrapper.metatype, module);
     }
   }
