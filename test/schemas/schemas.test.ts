@@ -1,0 +1,37 @@
+// Generated schemas, driven through their own OpenAPI documents. Plain TypeORM on twin tables is the judge.
+// A longer run: SCHEMA_RUNS=500 SCHEMA_SEED=1000 npm test -- test/schemas
+import { beforeAll, describe, expect, it } from 'vitest';
+import { databases } from '../support/databases.js';
+import { Report } from './report.js';
+import { trySchemas } from './stage.js';
+
+const RUNS = Number(process.env.SCHEMA_RUNS ?? 8);
+const FIRST_SEED = Number(process.env.SCHEMA_SEED ?? 1);
+const PER_APP = 8;
+
+describe.each(databases)('generated schemas (%s)', (database) => {
+  const report = new Report();
+
+  beforeAll(
+    async () => {
+      const seeds = Array.from({ length: RUNS }, (_, index) => FIRST_SEED + index);
+      while (seeds.length > 0) await trySchemas(database, seeds.splice(0, PER_APP), report);
+    },
+    120_000 + RUNS * 10_000,
+  );
+
+  it('store and show what TypeORM does', () => {
+    const faults = report.describeFaults();
+    if (faults.length > 0) expect.fail(`${faults.length} distinct faults on ${database}\n\n${faults.join('\n\n')}`);
+  });
+
+  // A few seeds by themselves say nothing about shares.
+  it.skipIf(RUNS < PER_APP)('are seldom more than TypeORM can do', () => {
+    const { schemas, steps } = report;
+    if (process.env.DBG)
+      console.log(database, steps.tried, schemas.skipped.join('\n'), '\nSTEPS\n', steps.skipped.join('\n'));
+    expect(schemas.skipped.length, schemas.skipped.join('\n')).toBeLessThanOrEqual(RUNS * 0.15);
+    expect(steps.skipped.length, steps.skipped.join('\n')).toBeLessThanOrEqual(steps.tried * 0.1);
+    expect(steps.tried).toBeGreaterThan(RUNS * 12);
+  });
+});
