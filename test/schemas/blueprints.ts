@@ -18,7 +18,7 @@ const columnFor = (database: DatabaseName) =>
     hasInitializer: chance(25),
     renamed: chance(15),
     unique: chance(30),
-    access: sometimes(25, oneOf('hidden', 'write-only', 'no insert', 'no update')),
+    access: sometimes(25, oneOf('hidden', 'write-only', process.env.KNOWN ? 'no update' : 'no insert', 'no update')),
   });
 
 function entityFor(database: DatabaseName) {
@@ -36,7 +36,7 @@ function entityFor(database: DatabaseName) {
     version: chance(40),
     observer: sometimes(45, oneOf('listeners', 'listeners that write', 'subscriber')),
     tree: sometimes(
-      20,
+ process.env.KNOWN ? 0 : 20,
       fc.record({
         type: oneOf('closure-table', 'nested-set', 'materialized-path'),
         hasColumn: chance(40),
@@ -44,7 +44,7 @@ function entityFor(database: DatabaseName) {
         onDelete: sometimes(60, oneOf('CASCADE', 'SET NULL')),
       }),
     ),
-    subclasses: sometimes(20, fc.array(columns(2), { minLength: 1, maxLength: 2 })),
+    subclasses: sometimes(process.env.KNOWN ? 0 : 20, fc.array(columns(2), { minLength: 1, maxLength: 2 })),
   });
 }
 
@@ -61,9 +61,9 @@ const relation = fc.record({
   fromSubclass: chance(30),
   hasInverse: chance(70),
   required: chance(30),
-  onLabel: chance(20),
+  onLabel: chance(process.env.KNOWN ? 0 : 20),
   hasColumn: chance(35),
-  hasRelationId: chance(15),
+  hasRelationId: chance(process.env.KNOWN ? 0 : 15),
   loading: sometimes(50, oneOf('eager', 'eager', 'lazy')),
   cascade: sometimes(25, cascade),
   inverseCascade: sometimes(65, cascade),

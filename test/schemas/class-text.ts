@@ -15,6 +15,9 @@ export interface KeyPart {
   options: string;
 }
 
+/** A `@JoinColumn` cannot name a column of an embedded object. */
+export const isNameable = (key: KeyPart[]) => key.every(({ path }) => !path.includes('.'));
+
 export interface EntityText {
   plan: EntityPlan;
   position: number;

@@ -138,7 +138,7 @@ export class Drafter {
   }
 
   /** Keeps, changes, drops, adopts and creates. */
-  private childrenFor({ stored, mode }: Draft, relation: Relation, mayNest: boolean) {
+  private childrenFor({ entity, stored, mode }: Draft, relation: Relation, mayNest: boolean) {
     const { dice } = this;
     const all = stored ? this.tables.related(stored, relation) : [];
     const current = all.filter((row) => !row.isDeleted);
@@ -166,7 +166,11 @@ export class Drafter {
     ];
     // In a one-to-one, an object without a key would mean the current child.
     const mayCreate = mayNest && relation.isCascadeInsert && hasRoom() && (relation.isOneToMany || all.length === 0);
-    if (mayCreate && (isNeeded || dice.chance(70)))
+    // A row that is yet to be made has no key to put there.
+    const needsKey = relation.joinColumns.some(
+      (column) => !column.isVirtual && this.routes.field(entity, mode, column.propertyName)?.isRequired,
+    );
+    if (mayCreate && !needsKey && (isNeeded || dice.chance(70)))
       items.push(this.create(relation.inverseEntityMetadata, { values: 60, links: 15 }, back));
     return isNeeded && items.length === 0 ? undefined : items;
   }
@@ -191,4 +195,8 @@ export class Drafter {
   }
 }
 
-const isUnique = (column: Column) => column.entityMetadata.uniques.some(({ columns }) => columns.includes(column));
+/** MariaDB has unique indices in place of constraints. */
+function isUnique(column: Column) {
+  const { uniques, indices } = column.entityMetadata;
+  return [...uniques, ...indices].some(({ columns }) => columns.includes(column));
+}

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { Draft } from './drafts.js';
 import { fromJson, type Kind, kindName, toJson } from './kinds.js';
-import { hasChildren, ownsChild, type Relation, relationsOf, valueColumnsOf } from './metadata.js';
+import { ownsChild, type Relation, relationsOf, valueColumnsOf } from './metadata.js';
 
 /** The manual says that the request is a 400. */
 export class Refusal extends Error {}
@@ -24,10 +24,22 @@ function merged(stored: unknown, patch: unknown): unknown {
   return result;
 }
 
+/** A new row in which every initializer has run, those of embedded classes too. */
+function fresh(entity: EntityMetadata): ObjectLiteral {
+  const embed = (holder: ObjectLiteral, embeddeds: EntityMetadata['embeddeds']) => {
+    for (const embedded of embeddeds) holder[embedded.propertyName] = embed(embedded.create(), embedded.embeddeds);
+    return holder;
+  };
+  return embed(entity.create(), entity.embeddeds);
+}
+
 const heldBy = (row: ObjectLiteral, relation: Relation): ObjectLiteral[] => [relation.getEntityValue(row) ?? []].flat();
-const labelsOf = (rows: ObjectLiteral[]) => String(rows.map((row) => row.label).sort());
+const has = (rows: ObjectLiteral[], row: ObjectLiteral) => rows.some(({ label }) => label === row.label);
 
 export class Judge {
+  /** The rows in which something has changed. An update "that changes nothing writes nothing, and keeps the version". */
+  private readonly written = new Set<ObjectLiteral>();
+
   constructor(
     private readonly manager: EntityManager,
     private readonly kinds: Record<string, Kind>,
@@ -36,26 +48,29 @@ export class Judge {
   /** Each child is saved by itself, as its own resource would, so that its listeners hear of an adoption too. */
   async write(draft: Draft, parent?: Parent): Promise<ObjectLiteral> {
     const entity = this.manager.dataSource.getMetadata(draft.entity.name);
-    const row = draft.stored ? await this.find(draft) : entity.create();
+    const isStored = !!draft.stored;
+ const row = isStored ? await this.find(draft) : fresh(entity);
     const links = new Map([...draft.links].map(([{ propertyName }, items]) => [propertyName, items]));
-    this.assignValues(entity, row, draft);
+    this.assignValues(entity, row, draft, isStored ? await this.withHiddenValues(entity, draft) : undefined);
 
     let isRelinked = false;
     const families: [Relation, Draft[]][] = [];
     for (const relation of relationsOf(entity)) {
       const items = links.get(relation.propertyName) ?? (isResetBy(draft, relation) ? [] : undefined);
-      if (relation.propertyName === parent?.[0].propertyName) await this.link(row, relation, [parent[1]], draft);
-      else if (items && hasChildren(relation)) families.push([relation, items]);
+      if (relation.propertyName === parent?.[0].propertyName) await this.link(row, relation, parent[1], isStored);
+      else if (items && !relation.isWithJoinColumn) families.push([relation, items]);
       else if (items) {
-        const targets = [];
-        for (const item of items) targets.push(await this.write(item));
-        if ((await this.link(row, relation, targets, draft)) || targets.some(this.wasWritten)) isRelinked = true;
+        const target = items[0] && (await this.write(items[0]));
+        if ((await this.link(row, relation, target, isStored)) || this.written.has(target!)) isRelinked = true;
       }
     }
 
-    if (!draft.stored) await this.save(row);
-    for (const [relation, items] of families) if (await this.writeChildren(row, relation, items)) isRelinked = true;
-    if (!draft.stored) return row;
+    if (!isStored) await this.save(row);
+    for (const [relation, items] of families) {
+      const write = relation.isManyToMany ? this.writeJunction : this.writeChildren;
+      if (await write.call(this, row, relation, items)) isRelinked = true;
+    }
+    if (!isStored) return row;
     // "A change to a row's links or children also raises its version."
     if (isRelinked && entity.versionColumn) row.version++;
     if (isRelinked) this.written.add(row);
@@ -82,59 +97,59 @@ export class Judge {
     for (const one of rows) await this.manager.recover(await this.find(one));
   }
 
-  /** The rows in which something has changed. "One that changes nothing writes nothing, and keeps the version." */
-  private readonly written = new Set<ObjectLiteral>();
-  private readonly wasWritten = (row: ObjectLiteral) => this.written.has(row);
+  
 
-  private assignValues(entity: EntityMetadata, row: ObjectLiteral, { values, mode, stored }: Draft) {
+  private assignValues(entity: EntityMetadata, row: ObjectLiteral, { values, mode }: Draft, stored?: ObjectLiteral) {
     const sent = new Map([...values].map(([column, json]) => [column.propertyPath, json]));
     for (const column of valueColumnsOf(entity)) {
-      const before = toJson(column, column.getEntityValue(row));
+      const before = stored && toJson(column, column.getEntityValue(stored));
       let json = sent.get(column.propertyPath);
       if (mode === 'patch' && json !== undefined) json = merged(before, json);
       if (mode === 'replace' && json === undefined && column.isSelect && column.isUpdate && !column.isPrimary) {
         const fallback = column.default === undefined ? null : this.kinds[kindName(column)]!.default![1]();
-        json = toJson(column, column.getEntityValue(entity.create())) ?? fallback;
+        json = toJson(column, column.getEntityValue(fresh(entity))) ?? fallback;
       }
-      if (json === undefined || (stored && column.isSelect && isDeepStrictEqual(json, before))) continue;
+      if (json === undefined || isDeepStrictEqual(json, before)) continue;
       column.setEntityValue(row, fromJson(column, json));
       this.written.add(row);
     }
   }
 
-  /** Tells whether anything has changed. "Rows that the caller cannot see are never unlinked." */
-  private async link(
-    row: ObjectLiteral,
-    relation: Relation,
-    targets: ObjectLiteral[],
-    { stored }: Pick<Draft, 'stored'>,
-  ) {
-    const current = stored ? await this.related(row, relation) : [];
-    const deleted = current.filter((one) => one.deletedAt);
-    const wanted = relation.isManyToMany || targets.length === 0 ? [...targets, ...deleted] : targets;
-    if (labelsOf(wanted) === labelsOf(current)) return false;
-    if (stored && relation.isTreeParent) await this.refuseCircle(row, wanted[0]);
-    // Fresh copies, so that a cascade finds nothing to save in them.
-    const copies = [];
-    for (const one of wanted) copies.push(await this.find(this.nameOf(one)));
-    relation.setEntityValue(row, relation.isManyToMany ? copies : (copies[0] ?? null));
-    for (const column of relation.isWithJoinColumn ? relation.joinColumns : [])
-      if (!column.isVirtual)
-        column.setEntityValue(row, copies[0] ? column.referencedColumn!.getEntityValue(copies[0]) : null);
+  /** Sets a foreign key, and tells whether it has changed. "Rows that the caller cannot see are never unlinked." */
+  private async link(row: ObjectLiteral, relation: Relation, target: ObjectLiteral | undefined, isStored: boolean) {
+    const [current] = isStored ? await this.related(row, relation) : [];
+    if (target?.label === current?.label || (!target && current?.deletedAt)) return false;
+    if (isStored && relation.isTreeParent) await this.refuseCircle(row, target);
+    // A fresh copy, so that a cascade finds nothing to save in it.
+    const copy = target ? await this.find(this.nameOf(target)) : null;
+    relation.setEntityValue(row, copy);
+    for (const column of relation.joinColumns.filter(({ isVirtual }) => !isVirtual))
+      column.setEntityValue(row, copy && column.referencedColumn!.getEntityValue(copy));
     this.written.add(row);
     return true;
+  }
+
+  /** Not through `save()`, which cannot tell old links from new ones where a junction is not on the keys. */
+  private async writeJunction(row: ObjectLiteral, relation: Relation, items: Draft[]) {
+    const current = await this.related(row, relation);
+    const removed = current.filter((one) => !one.deletedAt && !has(items, one));
+    const links = this.manager.createQueryBuilder().relation(row.constructor, relation.propertyName).of(row);
+    for (const one of removed) await links.remove(one);
+    const added = items.filter((item) => !has(current, item));
+    for (const item of added) await links.add(await this.find(item));
+    return removed.length + added.length > 0;
   }
 
   /** Tells whether anything has changed. */
   private async writeChildren(parent: ObjectLiteral, relation: Relation, items: Draft[]) {
     const back = relation.inverseRelation!;
-    const isDropped = (child: ObjectLiteral) => !child.deletedAt && !items.some(({ label }) => label === child.label);
+    const isDropped = (child: ObjectLiteral) => !child.deletedAt && !has(items, child);
     const dropped =
       back.orphanedRowAction === 'disable' ? [] : (await this.related(parent, relation)).filter(isDropped);
     for (const child of dropped) await this.drop(this.nameOf(child), relation);
     const children = [];
     for (const item of items) children.push(await this.write(item, [back, parent]));
-    return dropped.length > 0 || children.some(this.wasWritten);
+    return dropped.length > 0 || children.some((child) => this.written.has(child));
   }
 
   private async drop(child: Named, relation: Relation) {
@@ -142,7 +157,7 @@ export class Judge {
     if (back.orphanedRowAction !== 'nullify') return this.delete(child);
     if (back.isNullable) {
       const row = await this.find(child);
-      await this.link(row, back, [], { stored: child as Draft['stored'] });
+      await this.link(row, back, undefined, true);
       return this.save(row);
     }
     const { isCascadeInsert, isCascadeUpdate, isCascadeRemove, isCascadeSoftRemove } = relation;
@@ -176,6 +191,12 @@ export class Judge {
     const [row] = await this.manager.find<ObjectLiteral>(entity.name, options);
     if (!row) throw new Error(`${label} is gone.`);
     return row;
+  }
+
+  private withHiddenValues(entity: EntityMetadata, { label }: Named) {
+    const query = this.manager.createQueryBuilder<ObjectLiteral>(entity.target, 'row').withDeleted().where({ label });
+    for (const column of valueColumnsOf(entity)) if (!column.isSelect) query.addSelect(`row.${column.propertyPath}`);
+    return query.getOneOrFail();
   }
 
   private async related(row: ObjectLiteral, relation: Relation) {

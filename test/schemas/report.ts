@@ -26,15 +26,18 @@ export function differences(got: unknown, right: unknown, path = ''): string[] {
 }
 
 export class Report {
-  readonly schemas = { skipped: [] as string[] };
-  readonly steps = { tried: 0, skipped: [] as string[] };
-  /** The steps that went through and agreed with the judge. */
-  readonly passed = new Set<string>();
+  /** Why TypeORM itself could not run them. */
+  readonly skippedSchemas: string[] = [];
+  readonly skippedSteps: string[] = [];
+  /** The names of the steps that the judge has done, and of those that it has refused with reason. */
+  readonly doneSteps: string[] = [];
+  readonly refusedSteps: string[] = [];
   private readonly faults = new Map<string, Fault[]>();
 
   /** Faults that differ only in names and numbers count as one. */
   add(fault: Fault) {
     const likeness = `${fault.title.replace(/^.*?: /, '')} ${fault.differences[0]}`
+      .replace(/"field":".*?"|"detail":"\d.*?"|\},\{.*| 20\d \W.*|\S+ got .*<blank>/g, '')
       .replace(/<.*?>|[\da-f-]{36}|\d+/g, '')
       .replace(/(big|wee)?[_-]?(ant|bee|cow)|mate|pal|chum/gi, '')
       .replace(/ \S*\.(\w+: got)| \/\S*/, ' $1')

@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { databases } from '../support/databases.js';
 import { Report } from './report.js';
 import { trySchemas } from './stage.js';
+import { STEP_NAMES } from './steps.js';
 
 const RUNS = Number(process.env.SCHEMA_RUNS ?? 8);
 const FIRST_SEED = Number(process.env.SCHEMA_SEED ?? 1);
@@ -25,13 +26,14 @@ describe.each(databases)('generated schemas (%s)', (database) => {
     if (faults.length > 0) expect.fail(`${faults.length} distinct faults on ${database}\n\n${faults.join('\n\n')}`);
   });
 
-  // A few seeds by themselves say nothing about shares.
-  it.skipIf(RUNS < PER_APP)('are seldom more than TypeORM can do', () => {
-    const { schemas, steps } = report;
-    if (process.env.DBG)
-      console.log(database, steps.tried, schemas.skipped.join('\n'), '\nSTEPS\n', steps.skipped.join('\n'));
-    expect(schemas.skipped.length, schemas.skipped.join('\n')).toBeLessThanOrEqual(RUNS * 0.15);
-    expect(steps.skipped.length, steps.skipped.join('\n')).toBeLessThanOrEqual(steps.tried * 0.1);
-    expect(steps.tried).toBeGreaterThan(RUNS * 12);
+  // A few seeds, picked to repeat a fault, say nothing about shares.
+  it.skipIf(RUNS < (process.env.SCHEMA_SEED ? 40 : PER_APP))('are seldom skipped, and see every kind of step', () => {
+    const { skippedSchemas, skippedSteps, doneSteps, refusedSteps } = report;
+    if (process.env.DBG) console.log(database, doneSteps.length, refusedSteps.length, '\n'+[...skippedSchemas, ...skippedSteps].join('\n'));
+    expect(skippedSchemas.length, skippedSchemas.join('\n')).toBeLessThanOrEqual(RUNS * 0.05);
+    expect(skippedSteps.length, skippedSteps.join('\n')).toBeLessThan(doneSteps.length * 0.05);
+    expect(refusedSteps.length).toBeLessThan(doneSteps.length * 0.2);
+    expect(doneSteps.length).toBeGreaterThan(RUNS * 15);
+    expect(new Set(doneSteps)).toEqual(new Set(STEP_NAMES));
   });
 });

@@ -28,7 +28,7 @@ export function presenter({ dataSource }: Tables) {
     const entity = dataSource.getMetadata(constructor);
     const row = (await find(entity)).find((one) => one.label === label)!;
     const json: ObjectLiteral = entity.discriminatorColumn ? { type: entity.name } : {};
-    for (const { propertyPath } of entity.allEmbeddeds) setPath(json, propertyPath, {});
+    for (const path of entity.allEmbeddeds.map(({ propertyPath }) => propertyPath).sort()) setPath(json, path, {});
     for (const column of columnsOf(entity).filter(({ isSelect }) => isSelect))
       setPath(json, column.propertyPath, toJson(column, column.getEntityValue(row)));
 
@@ -54,7 +54,7 @@ export function presenter({ dataSource }: Tables) {
     const items: ObjectLiteral[] = [];
     for (const row of rows)
       items.push(
-        above.includes(row.label) ? reference(row, referencedBy(relation)) : await show(target, row, paths, above),
+        above.includes(row.label) ? reference(row, target.primaryColumns) : await show(target, row, paths, above),
       );
     return items;
   }

@@ -1,6 +1,6 @@
 // Writes relations and trees into the classes at their ends.
 import type { RelationPlan } from './blueprints.js';
-import { type EntityText, type KeyPart, listOf, optionsOf } from './class-text.js';
+import { type EntityText, isNameable, type KeyPart, listOf, optionsOf } from './class-text.js';
 
 const LABEL: KeyPart = { path: 'label', type: 'string', options: 'length: 20' };
 const INVERSES = { ManyToOne: 'OneToMany', OneToOne: 'OneToOne', ManyToMany: 'ManyToMany' };
@@ -18,7 +18,8 @@ export function addRelation(name: string, plan: RelationPlan, from: EntityText, 
   const referenced = plan.onLabel && !isKey ? [LABEL] : to.key;
   const inverseName = `${name}Of`;
   const way = Math.sign(to.position - from.position) * eagerWay;
-  const isLazy = plan.loading === 'lazy';
+  // TypeORM's lazy loader fails on a composite key, and `save()` sets it off without waiting for it.
+  const isLazy = plan.loading === 'lazy' && to.key.length === 1;
   const typeOf = (target: string, isMany: boolean) =>
     `${isLazy ? 'Promise' : 'Relation'}<${target}${isMany ? '[]' : ''}>`;
 
@@ -37,10 +38,10 @@ export function addRelation(name: string, plan: RelationPlan, from: EntityText, 
     const side = (column: string) => `{ name: '${column}', referencedColumnName: 'label' }`;
     const onLabels = `{ joinColumn: ${side('near')}, inverseJoinColumn: ${side('far')} }`;
     join = `@JoinTable(${plan.onLabel ? onLabels : ''}) `;
-  } else if (isKey || plan.hasColumn || plan.onLabel) {
+  } else if (isKey || plan.onLabel || (plan.hasColumn && isNameable(to.key))) {
     const columns = referenced.map((part, index) => ({ ...part, name: `${name}Key${index}` }));
     const pairs = columns.map(
-      ({ name, path }) => `{ name: '${name}', referencedColumnName: '${path.split('.').at(-1)}' }`,
+      ({ name, path }) => `{ name: '${name}', referencedColumnName: '${path}' }`,
     );
     join = `@JoinColumn([${pairs.join(', ')}]) `;
     for (const { name, type, options } of plan.hasColumn && !isKey ? columns : [])

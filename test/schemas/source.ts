@@ -2,7 +2,7 @@
 import type { DatabaseName } from '../support/databases.js';
 import type { Blueprint, ColumnPlan, EntityPlan } from './blueprints.js';
 import { kindsFor, randomText } from './kinds.js';
-import { type ClassText, type EntityText, type KeyPart, optionsOf, printClass } from './class-text.js';
+import { type ClassText, type EntityText, isNameable, type KeyPart, optionsOf, printClass } from './class-text.js';
 import { addRelation, addTree } from './source-relations.js';
 
 const NAMES = ['Ant', 'Bee', 'Cow'];
@@ -49,7 +49,7 @@ export function sourceOf(blueprint: Blueprint, database: DatabaseName, suffix: n
     const uuid = part('id', 'string', database === 'sqlite' ? '' : `type: 'uuid'`);
     const before = entities.at(-1);
     // TypeORM's trees need a key of one column.
-    if (before && !tree && key.endsWith('shared')) {
+    if (before && isNameable(before.key) && !tree && key.endsWith('shared')) {
       const shared = before.key.map((one, index) => ({ ...one, path: `ownerKey${index}` }));
       return assigned(...shared, ...(key === 'shared' ? [] : [part('line', 'number')]));
     }

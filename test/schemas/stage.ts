@@ -66,7 +66,7 @@ export async function trySchemas(database: DatabaseName, seeds: number[], report
     const { seed, source } = schemas[0]!;
     const differences = [(error as Error).stack!.split('\n', 5).join('\n')];
     if (twin) report.add({ seed, source, title: 'The app does not start', differences, requests: [] });
-    else report.schemas.skipped.push(`seed ${seed}: ${error}`);
+    else report.skippedSchemas.push(`seed ${seed}: ${error}`);
     return;
   }
 

@@ -121,15 +121,19 @@ export function stepsFor(routes: Routes, tables: Tables, drafter: Drafter, bodie
   } satisfies Record<string, (entity: EntityMetadata) => Step>;
 }
 
-export type StepName = keyof ReturnType<typeof stepsFor>;
+type StepName = keyof ReturnType<typeof stepsFor>;
 
-/** First rows for each entity, then changes, then changes around deleted rows. Steps that the rows rule out are dropped. */
+const OPENING: StepName[] = ['POST the example', 'bulk POST'];
+const CHANGES: StepName[] = ['POST', 'PATCH', 'relink', 'move', 'move', 'PUT', 'bulk PATCH', 'GET then PUT', 'list'];
+const ENDING: StepName[] = ['DELETE', 'GET then PUT', 'relink', 'GET', 'bulk DELETE', 'list', 'restore', 'restore'];
+
+export const STEP_NAMES = [...OPENING, ...CHANGES, ...ENDING];
+
+/** First rows for each entity, then changes, and then changes around deleted rows. */
 export function* itinerary(entities: EntityMetadata[], dice: Dice): Generator<[StepName, EntityMetadata]> {
   const roots = entities.filter((entity) => !entity.parentEntityMetadata);
-  for (const root of roots) for (const name of ['POST the example', 'bulk POST'] as const) yield [name, root];
-  const changes: StepName[] = ['POST', 'PATCH', 'relink', 'move', 'move', 'PUT', 'bulk PATCH', 'GET then PUT', 'list'];
-  const endings: StepName[] = ['DELETE', 'GET then PUT', 'relink', 'GET', 'bulk DELETE', 'list', 'restore', 'restore'];
-  for (const name of [...changes, 'relink', 'DELETE', ...dice.some(changes), ...endings] as StepName[]) {
+  for (const root of roots) for (const name of OPENING) yield [name, root];
+  for (const name of [...CHANGES, 'relink', 'DELETE', ...dice.some(CHANGES), ...ENDING] as const) {
     const fitting = entities.filter(
       (entity) => (name !== 'move' || entity.treeType) && (name !== 'restore' || entity.deleteDateColumn),
     );

@@ -57,13 +57,17 @@ export async function runTrial(stage: Stage, { seed, source, dice, served, plain
   }
 
   /** The statuses that the app may answer with, or none where TypeORM cannot do the step. */
-  async function verdictOn({ judge, status }: Step) {
+  async function verdictOn(name: string, { judge, status }: Step) {
     try {
       if (judge) await twin.transaction((manager) => judge(new Judge(manager, kinds)));
-      return [status];
+      report.doneSteps.push(name);
+return [status];
     } catch (error) {
-      if (error instanceof Refusal || CONFLICT.test(String(error))) return [400, 409];
-      report.steps.skipped.push(`seed ${seed}: ${error}`);
+      if (error instanceof Refusal || CONFLICT.test(String(error))) {
+        report.refusedSteps.push(name);
+        return [400, 409];
+      }
+      report.skippedSteps.push(`seed ${seed}, ${name}: ${error}`);
       return [];
     }
   }
@@ -87,9 +91,9 @@ export async function runTrial(stage: Stage, { seed, source, dice, served, plain
         report.add({ seed, source, title: `${name}: ${title}`, differences, requests: [...requests] });
       return differences.length === 0;
     };
-    report.steps.tried++;
+    
     plain.calls.length = served.calls.length = 0;
-    const statuses = await verdictOn(step);
+    const statuses = await verdictOn(name, step);
     if (statuses.length === 0) return true;
 
     const { method, url, shows } = step;
@@ -104,7 +108,7 @@ export async function runTrial(stage: Stage, { seed, source, dice, served, plain
     const succeeded = isRight && answer.ok;
     if (succeeded && shows) passes('the answer is not what find() gives', await shownFaults(shows, answer.body));
     if (succeeded) passes('listeners ran otherwise', differences(tally(served.calls), tally(plain.calls)));
-    if (succeeded) report.passed.add(name);
+    
     if (method === 'GET') return true;
 
     const unequal = differences(await ours.read(), await theirs.read());
