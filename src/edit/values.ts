@@ -5,7 +5,8 @@ import { EVERY_ROW } from '../repository/condition.js';
 import { readByKeys } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
 import { fieldOf } from '../request/draft.js';
-import type { Leaf } from '../resource/input.js';
+import { unreachableKeys } from '../request/keys.js';
+import { columnsOf, type Leaf } from '../resource/input.js';
 import { mergePatch, plainJson } from '../value/json-types.js';
 import type { Edit, Editing } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
@@ -26,8 +27,11 @@ export async function screenValues(editing: Editing, edit: Edit): Promise<void> 
       draft.sent.delete(leaf);
       edit.exempt.add(leaf);
     };
-    if (!belongsTo(entity, leaf)) fail(`is not a field of ${entity.name}`);
-    else if (leaf.kind !== 'relation') {
+    if (!belongsTo(entity, leaf)) {
+      // A form for all subclasses has null for what this one lacks.
+      if (value === null) draft.sent.delete(leaf);
+      else fail(`is not a field of ${entity.name}`);
+    } else if (leaf.kind !== 'relation') {
       const { isPrimary, isUpdate, isInsert } = leaf.column?.metadata ?? { isUpdate: true, isInsert: true };
       const isFixed = previous ? isPrimary || !isUpdate : !isInsert;
       if (!isFixed && leaf.write.length === 0) continue;
@@ -97,4 +101,18 @@ export async function prepareValues(
   await fillLeftOut(editing, edit, leftOut);
   await validateEdit(editing, edit, row, () => previous!);
   return undefined;
+}
+
+/** A new row has to be reachable by its URL, if it has one. */
+export function checkKey({ caller, errors }: Editing, { entity, row, previous, parent, draft }: Edit): void {
+  if (previous || (parent && !caller.operationOn(entity))) return;
+  for (const key of unreachableKeys(entity, row)) {
+    // What a body leaves out may be an initializer, for a listener to replace.
+    const leaf = [...draft.sent.keys()].find((sent) => columnsOf(sent).some(({ sql }) => sql === key.sql));
+    if (leaf)
+      errors.push({
+        field: fieldOf(draft, leaf),
+        message: 'must not be empty, "." or "..", since it is part of a URL',
+      });
+  }
 }

@@ -42,8 +42,12 @@ export interface Draft {
   readonly given: ReadonlyMap<string, unknown>;
   /** The places in the body that were sent back as they were shown, and so keep what is stored. */
   readonly kept: ReadonlySet<string>;
+  /** The places inside JSON values where something stays that the caller is not shown as it is stored. */
+  readonly unread: ReadonlySet<string>;
   readonly claims: readonly Claim[];
   readonly errors: FieldError[];
+  /** The errors that are none if the row shows this very value: a database holds some that no body may bring. */
+  readonly doubts: ReadonlyMap<FieldError, Claim>;
 }
 
 export interface DraftSource {
@@ -63,6 +67,7 @@ export interface Received {
   /** What the form's schema has made of its own fields, which are then not in `json`. */
   readonly output?: Properties;
   readonly kept: ReadonlySet<string>;
+  readonly unread: ReadonlySet<string>;
   readonly errors: readonly FieldError[];
 }
 
@@ -81,16 +86,28 @@ export function readDraft(caller: Caller, source: DraftSource, received: Receive
     sent,
     given: reader.given,
     kept: received.kept,
+    unread: received.unread,
     claims: reader.claims,
     errors: reader.errors,
+    doubts: reader.doubts,
   };
 }
 
 export function isKept({ kept }: Pick<Draft, 'kept'>, label: string): boolean {
+  return isAtOrBelow(kept, label);
+}
+
+export function isAtOrBelow(places: Pick<ReadonlySet<string>, 'size' | 'has'>, label: string): boolean {
   return (
-    kept.size > 0 &&
-    (kept.has(label) || (label.includes('.') && isKept({ kept }, label.slice(0, label.lastIndexOf('.')))))
+    places.size > 0 &&
+    (places.has(label) || (label.includes('.') && isAtOrBelow(places, label.slice(0, label.lastIndexOf('.')))))
   );
+}
+
+/** Whether merging a patch into a stored JSON value leaves what is at a path as it is. */
+export function isLeftAlone(patch: unknown, stored: unknown, [step, ...rest]: readonly string[]): boolean {
+  if (step === undefined || !isPlainObject(patch) || !isPlainObject(stored)) return false;
+  return !Object.hasOwn(patch, step) || isLeftAlone(patch[step], stored[step], rest);
 }
 
 export function fieldOf(draft: Pick<Draft, 'at'>, field: InputField): string {
@@ -100,6 +117,7 @@ export function fieldOf(draft: Pick<Draft, 'at'>, field: InputField): string {
 class DraftReader {
   readonly claims: Claim[] = [];
   readonly given = new Map<string, unknown>();
+  readonly doubts = new Map<FieldError, Claim>();
   readonly errors: FieldError[];
 
   constructor(
@@ -126,16 +144,19 @@ class DraftReader {
       if (!(field && !views) && isKept(this.received, label)) continue;
       if (!field) this.readOther(object, name, json[name], label, views ?? []);
       else if (name !== field.name && Object.hasOwn(json, field.name)) this.fail(label, `is also sent as "${name}"`);
-      else if (field.kind !== 'group') this.readLeaf(field, json[name], label, sent, isPartial);
-      else if (json[name] === null) {
+      else if (field.kind !== 'group') {
+        const errorCount = this.errors.length;
+        this.readLeaf(field, json[name], label, sent, isPartial);
+        for (const error of this.errors.slice(errorCount)) this.doubt(error, field, json[name], views ?? []);
+      } else if (json[name] === null) {
         for (const leaf of leavesOf(field.object)) {
           this.readLeaf(leaf, null, fieldOf(this.source, leaf), sent, isPartial);
         }
       } else if (!isPlainObject(json[name])) this.fail(label, 'must be an object');
       else {
-        const inner = this.shown(views ?? [], field.name).flatMap((shown) =>
-          shown.kind === 'object' ? [shown.view] : [],
-        );
+        const inner = [field.name, field.property]
+          .flatMap((one) => this.shown(views ?? [], one))
+          .flatMap((shown) => (shown.kind === 'object' ? [shown.view] : []));
         this.readObject(field.object, json[name], label, inner, sent, isPartial);
       }
     }
@@ -155,6 +176,14 @@ class DraftReader {
     if (this.errors.length > errorCount) return;
     sent.set(field, value);
     if (field.kind === 'value' && value !== json && !isDeepStrictEqual(value, json)) this.given.set(label, json);
+  }
+
+  private doubt(error: FieldError, field: Leaf, json: unknown, views: readonly View[]): void {
+    const column = field.kind === 'value' ? field.column : undefined;
+    const isShown = (shown: ViewField): boolean =>
+      shown.kind === 'value' && shown.isVerbatim && !shown.isMasked && shown.column === column;
+    if (column && this.shown(views, field.name).some(isShown))
+      this.doubts.set(error, { column, json, field: error.field });
   }
 
   private readDocuments({ object, isMany }: DocumentInput, json: unknown, label: string, isPartial: boolean): unknown {

@@ -63,7 +63,9 @@ function build(
   if (includes.length > filterTerms) {
     throw limitProblem('filterTerms', filterTerms, 'paths in "include"', 'Ask for fewer relations.');
   }
-  const selection = new Selection(entity).add(...(entity.version ? [entity.version] : []));
+  const { version, createDate } = entity;
+  // What an ETag is made of.
+  const selection = new Selection(entity).add(...(version ? [version, createDate ?? version] : []));
   const projector = new Projector(caller);
   const position = {
     path: '',
@@ -80,7 +82,8 @@ function build(
     true,
   );
   const isFlat =
-    selection.joins.size === 0 && [...selection.columns].every((column) => entity.defaultColumns.includes(column));
+    selection.whole.joins.size === 0 &&
+    [...selection.columns].every((column) => entity.defaultColumns.includes(column));
   return {
     selection,
     projection,
@@ -88,7 +91,7 @@ function build(
     isFlat,
     hasRepeats: repeats(projection, []),
     answers: projector.answers,
-    joins: joinsOf(selection),
+    joins: joinsOf(selection.whole),
   };
 }
 
