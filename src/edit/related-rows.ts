@@ -65,7 +65,8 @@ export function readItems(
       const part = object
         ? (ownValue(object, shownNames[index]!) ??
           ownValue(object, column.shownName) ??
-          ownValue(object, column.propertyName))
+          ownValue(object, column.propertyName) ??
+          embeddedValue(object, column))
         : typeof item === 'object' || keys.length > 1
           ? undefined
           : item;
@@ -77,6 +78,14 @@ export function readItems(
     return { at, key, keyNames: names, json: object ?? {} };
   });
   return errors.length === errorCount ? items : undefined;
+}
+
+/** A reference has its key's parts side by side, but a whole row may have them in an embedded object. */
+function embeddedValue(json: Properties, { embeddeds, shownName }: Column): unknown {
+  return [...embeddeds.map(({ propertyName }) => propertyName), shownName].reduce<unknown>(
+    (holder, name) => (isPlainObject(holder) ? ownValue(holder, name) : undefined),
+    json,
+  );
 }
 
 /** Whether a list matches what a row holds tells as much as reading it, so changing one takes the right to read it. */

@@ -93,6 +93,11 @@ export class Column extends Property {
     return this.metadata.isPrimary || !this.metadata.isUpdate;
   }
 
+  get isTreeIndex(): boolean {
+    const { isMaterializedPath, isNestedSetLeft, isNestedSetRight } = this.metadata;
+    return this.isVirtual && (isMaterializedPath || isNestedSetLeft || isNestedSetRight);
+  }
+
   get hasDefault(): boolean {
     return this.metadata.default !== undefined && this.metadata.default !== null;
   }

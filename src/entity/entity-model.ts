@@ -1,5 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
-import { type Class, construct, isClass, isPlainObject } from '../mapper/class.js';
+import { type Class, construct, isClass, isPlainObject, type Properties } from '../mapper/class.js';
 import type { Database } from '../repository/database.js';
 import { toJson, tryParse } from '../value/value-type.js';
 import { Column, type Key } from './column.js';
@@ -32,6 +32,7 @@ export class EntityModel {
   private readonly family: readonly EntityMetadata[];
   private builtRelations?: readonly Relation[];
   private builtRelationIds?: readonly RelationId[];
+  private initializedInside?: readonly Column[];
 
   private constructor(
     readonly metadata: EntityMetadata,
@@ -156,9 +157,17 @@ export class EntityModel {
     );
   }
 
-  /** A new entity with its initializers applied. */
+  /** A new entity with its initializers applied, those of embedded classes too. */
   create(): object {
-    return this.metadata.lazyRelations.length > 0 ? (this.metadata.create() as object) : construct(this.type);
+    const row = this.metadata.lazyRelations.length > 0 ? (this.metadata.create() as object) : construct(this.type);
+    this.initializedInside ??= this.columns.filter(
+      (column) =>
+        column.embeddeds.length > 0 &&
+        this.hasOwn(column) &&
+        construct<Properties>(column.holder)[column.propertyName] !== undefined,
+    );
+    for (const column of this.initializedInside) column.ensureHolderIn(row);
+    return row;
   }
 
   idOf(key: Key): EntityId {

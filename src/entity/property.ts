@@ -39,7 +39,7 @@ export abstract class Property {
     return holder;
   }
 
-  protected ensureHolderIn(row: object): Properties {
+  ensureHolderIn(row: object): Properties {
     let holder = row as Properties;
     for (const embedded of this.embeddeds) holder = (holder[embedded.propertyName] ??= embedded.create()) as Properties;
     return holder;

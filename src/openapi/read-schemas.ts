@@ -65,6 +65,8 @@ export class ReadSchemas {
   }
 
   private fieldSchema(view: View, field: ViewField, grants: readonly string[]): Schema | undefined {
+    // The index of a tree can be filtered and sorted by, but no row shows it.
+    if (field.kind === 'value' && field.column?.isTreeIndex && !view.isResult) return undefined;
     const own =
       field.kind === 'value'
         ? field.type.schema

@@ -18,7 +18,7 @@ const columnFor = (database: DatabaseName) =>
     hasInitializer: chance(25),
     renamed: chance(15),
     unique: chance(30),
-    access: sometimes(25, oneOf('hidden', 'write-only', process.env.KNOWN ? 'no update' : 'no insert', 'no update')),
+    access: sometimes(25, oneOf('hidden', 'write-only', 'no insert', 'no update')),
   });
 
 function entityFor(database: DatabaseName) {
@@ -34,9 +34,11 @@ function entityFor(database: DatabaseName) {
     updateDate: chance(30),
     deleteDate: chance(35),
     version: chance(40),
-    observer: sometimes(45, oneOf('listeners', 'listeners that write', 'subscriber')),
+    /** States an option that Restzilla does not know, which leaves its writes to TypeORM. */
+    isFuture: chance(20),
+    observer: sometimes(45, oneOf('listeners', 'listeners that write', 'subscriber', 'subscriber')),
     tree: sometimes(
- process.env.KNOWN ? 0 : 20,
+20,
       fc.record({
         type: oneOf('closure-table', 'nested-set', 'materialized-path'),
         hasColumn: chance(40),
@@ -44,7 +46,7 @@ function entityFor(database: DatabaseName) {
         onDelete: sometimes(60, oneOf('CASCADE', 'SET NULL')),
       }),
     ),
-    subclasses: sometimes(process.env.KNOWN ? 0 : 20, fc.array(columns(2), { minLength: 1, maxLength: 2 })),
+    subclasses: sometimes(20, fc.array(columns(2), { minLength: 1, maxLength: 2 })),
   });
 }
 
@@ -61,9 +63,9 @@ const relation = fc.record({
   fromSubclass: chance(30),
   hasInverse: chance(70),
   required: chance(30),
-  onLabel: chance(process.env.KNOWN ? 0 : 20),
+  onLabel: chance(20),
   hasColumn: chance(35),
-  hasRelationId: chance(process.env.KNOWN ? 0 : 15),
+  hasRelationId: chance(20),
   loading: sometimes(50, oneOf('eager', 'eager', 'lazy')),
   cascade: sometimes(25, cascade),
   inverseCascade: sometimes(65, cascade),

@@ -170,7 +170,8 @@ export class Drafter {
     const needsKey = relation.joinColumns.some(
       (column) => !column.isVirtual && this.routes.field(entity, mode, column.propertyName)?.isRequired,
     );
-    if (mayCreate && !needsKey && (isNeeded || dice.chance(70)))
+    const count = relation.isOneToMany && dice.chance(15) ? 4 : Number(isNeeded || dice.chance(70));
+    for (let made = 0; mayCreate && !needsKey && made < count; made++)
       items.push(this.create(relation.inverseEntityMetadata, { values: 60, links: 15 }, back));
     return isNeeded && items.length === 0 ? undefined : items;
   }

@@ -1,9 +1,9 @@
 // Does with plain TypeORM what the manual says that a request does.
 import { isDeepStrictEqual } from 'node:util';
-import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
+import { type EntityManager, type EntityMetadata, IsNull, type ObjectLiteral } from 'typeorm';
 import type { Draft } from './drafts.js';
 import { fromJson, type Kind, kindName, toJson } from './kinds.js';
-import { ownsChild, type Relation, relationsOf, valueColumnsOf } from './metadata.js';
+import { ownsChild, type Relation, relationsOf, rootOf, valueColumnsOf } from './metadata.js';
 
 /** The manual says that the request is a 400. */
 export class Refusal extends Error {}
@@ -172,9 +172,11 @@ export class Judge {
 
   private async save(row: ObjectLiteral) {
     this.written.add(row);
-    await this.manager.save(row).catch((error) => {
-      throw error.name === 'NestedSetMultipleRootError' ? new Refusal('A nested set has one root.') : error;
-    });
+    await this.manager.save(row);
+    if ((row.constructor as { treeType?: string }).treeType !== 'nested-set') return;
+    const root = rootOf(this.entityOf(row));
+    const roots = await this.manager.count(root.target, { where: { parent: IsNull() }, withDeleted: true });
+    if (roots > 1) throw new Refusal('A nested set has one root.');
   }
 
   /** A row and all that a cascade reaches from it. */

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { RestField, RestResource } from 'restzilla';
 import * as typeorm from 'typeorm';
 import ts from 'typescript';
+import { type Call, describeEvent, type Event } from './events.js';
 import { transformers } from './kinds.js';
 
 type Labelled = { label?: string };
@@ -18,7 +19,7 @@ export const compile = (source: string) => ts.transpile(source, compilerOptions)
 
 /** Fresh classes, and the calls of their listeners. Without `asResources`, Restzilla never hears of them. */
 export function load(code: string, asResources: boolean) {
-  const calls: string[] = [];
+  const calls: Call[] = [];
   const exports: Record<string, new () => object> = {};
   const nothing = () => () => {};
   const scope = {
@@ -26,14 +27,12 @@ export function load(code: string, asResources: boolean) {
     ...transformers,
     RestResource: asResources ? RestResource : nothing,
     RestField: asResources ? RestField : nothing,
+    // TypeORM's own upkeep of a tree misses assigned keys and deletions, so `tree-index.ts` is the judge of that.
+    ...(!asResources && { Tree: (treeType: string) => (type: object) => Object.assign(type, { treeType }) }),
     randomUUID,
     exports,
-    heard: (event: string, row: Labelled) => calls.push(`${event} of ${row.label}`),
-    told(event: string, { entity, databaseEntity }: Record<string, Labelled | undefined>) {
-      // Subscribers are also told of the statements that keep a tree's index, which are about no row.
-      const label = entity?.label ?? databaseEntity?.label;
-      if (label) calls.push(`${event} of ${label}`);
-    },
+    heard: (event: string, row: Labelled) => calls.push({ what: `${event} of ${row.label}` }),
+    told: (name: string, event: Event) => calls.push(describeEvent(name, event)),
   };
   new Function(...Object.keys(scope), code)(...Object.values(scope));
   const classes = Object.values(exports);

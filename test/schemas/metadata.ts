@@ -7,6 +7,9 @@ export type { Column, Relation };
 
 export const rootOf = (entity: EntityMetadata): EntityMetadata => entity.parentEntityMetadata ?? entity;
 
+export const isTreeIndex = (column: Column) =>
+  column.isMaterializedPath || column.isNestedSetLeft || column.isNestedSetRight;
+
 /** The root of a single table also lists what only its subclasses have. */
 const isOwn = (entity: EntityMetadata, { target, embeddedMetadata }: Column | Relation) =>
   !!embeddedMetadata || !entity.childEntityMetadatas.some((child) => child.target === target);

@@ -39,10 +39,12 @@ export function presenter({ dataSource }: Tables) {
       const references = related.map((one) => reference(one, referencedBy(relation)));
       if (relation.isEager || paths.some((path) => path.split('.')[0] === name)) {
         const further = paths.filter((path) => path.startsWith(`${name}.`)).map((path) => path.slice(name.length + 1));
-        json[name] = shape(await expand(relation, related, further, [...above, label]));
+        json[name] = shape(await expand(relation, related, further, [...above, `${as.name} ${label}`]));
       } else if (relation.isWithJoinColumn) json[name] = shape(references);
       for (const { propertyName } of entity.relationIds.filter((one) => one.relation.propertyName === name))
-        json[propertyName] = shape(references.flatMap(Object.values));
+        json[propertyName] = relation.isWithJoinColumn
+          ? toJson(referencedBy(relation)[0]!, row[propertyName])
+          : references.flatMap(Object.values);
     }
     for (const { propertyName } of [...as.columns, ...as.relations, ...as.relationIds])
       if (!(propertyName in json) && as.childEntityMetadatas.length > 0) json[propertyName] = BLANK;
@@ -52,10 +54,11 @@ export function presenter({ dataSource }: Tables) {
   async function expand(relation: Relation, rows: ObjectLiteral[], paths: string[], above: string[]) {
     const target = relation.inverseEntityMetadata;
     const items: ObjectLiteral[] = [];
+    // A row is shown again in full as another class of its table, or where its key is in an embedded object.
+    const isAbove = ({ label }: ObjectLiteral) =>
+      above.includes(`${target.name} ${label}`) && !target.primaryColumns[0]!.embeddedMetadata;
     for (const row of rows)
-      items.push(
-        above.includes(row.label) ? reference(row, target.primaryColumns) : await show(target, row, paths, above),
-      );
+      items.push(isAbove(row) ? reference(row, target.primaryColumns) : await show(target, row, paths, above));
     return items;
   }
 

@@ -109,7 +109,7 @@ export function sourceOf(blueprint: Blueprint, database: DatabaseName, suffix: n
     const members = [
       ...keyMembers,
       // Names a row on both twins, whatever keys they generate.
-      '@Column({ length: 20, unique: true }) label: string;',
+      `@Column(${optionsOf('length: 20, unique: true', plan.isFuture && 'future: true')}) label: string;`,
       ...plan.columns.map(column),
       plan.embedded && embedded(name, plan.embedded),
       plan.computed && computed(plan),

@@ -73,7 +73,9 @@ export function stepsFor(routes: Routes, tables: Tables, drafter: Drafter, bodie
     'POST the example': (entity) => post(entity, drafter.example(entity)),
     POST: (entity) => post(entity, drafter.create(anyClassOf(entity))),
     'bulk POST'(entity) {
-      const drafts = [1, 2, 3].slice(dice.pick([0, 1])).map(() => drafter.create(anyClassOf(entity)));
+      // Four rows of one class are inserted together.
+      const one = dice.chance(60) && anyClassOf(entity);
+      const drafts = Array.from({ length: dice.pick([2, 4, 5])! }, () => drafter.create(one || anyClassOf(entity)));
       const body = drafts.map((draft) => bodies.of(draft));
       return { method: 'POST', ...showing(entity, '', labelsOf(drafts)), status: 201, body, judge: writing(...drafts) };
     },

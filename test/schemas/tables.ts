@@ -1,7 +1,7 @@
 // The raw rows of one schema on one twin, in a form that is equal on both.
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { kindName, toJson } from './kinds.js';
-import { type Column, type Relation, rootOf } from './metadata.js';
+import { type Column, isTreeIndex, type Relation, rootOf } from './metadata.js';
 
 type Raw = Record<string, unknown>;
 
@@ -13,7 +13,7 @@ export interface Row {
   raw: Raw;
 }
 
-const RANDOM = /^[\da-f-]{32,36}$/;
+export const RANDOM = /^[\da-f-]{32,36}$/;
 
 const isClock = (column: Column) =>
   column.isCreateDate || column.isUpdateDate || column.isDeleteDate || kindName(column) === 'moment';
@@ -32,10 +32,7 @@ export class Tables {
     classes: unknown[],
   ) {
     this.entities = dataSource.entityMetadatas.filter(({ target }) => classes.includes(target));
-    const junctions = this.entities.flatMap((entity) => [
-      entity.closureJunctionTable,
-      ...entity.relations.map((relation) => relation.junctionEntityMetadata),
-    ]);
+    const junctions = this.entities.flatMap(({ relations }) => relations.map((one) => one.junctionEntityMetadata));
     const all = [...this.entities.map(rootOf), ...junctions.filter((table) => !!table)];
     this.tables = [...new Map(all.map((table) => [table.tableName, table])).values()];
   }
@@ -110,14 +107,8 @@ export class Tables {
 
   private withAliases(table: EntityMetadata, raw: Raw): Raw {
     const aliasOf = (column: Column, value: unknown) => this.aliases.get(aliasId(originOf(column), value)) ?? value;
-    return Object.fromEntries(
-      table.columns.map((column) => {
-        const value = raw[column.databaseName];
-        if (!column.isMaterializedPath || !value) return [column.databaseName, aliasOf(column, value)];
-        const keys = String(value).split('.');
-        return [column.databaseName, keys.map((key) => aliasOf(table.primaryColumns[0]!, key)).join('.')];
-      }),
-    );
+    const columns = table.columns.filter((column) => !isTreeIndex(column));
+    return Object.fromEntries(columns.map((column) => [column.databaseName, aliasOf(column, raw[column.databaseName])]));
   }
 }
 

@@ -5,6 +5,7 @@ import type { TestApp } from '../support/app.js';
 import { Bodies } from './bodies.js';
 import type { Dice } from './dice.js';
 import { Drafter, Impossible } from './drafts.js';
+import { tally } from './events.js';
 import { Judge, Refusal } from './judge.js';
 import type { Kind } from './kinds.js';
 import type { Loaded } from './load.js';
@@ -13,6 +14,7 @@ import type { Routes } from './routes.js';
 import { inOrder, presenter } from './shown.js';
 import { itinerary, type Step, stepsFor } from './steps.js';
 import { Tables } from './tables.js';
+import { treeFaults } from './tree-index.js';
 
 export interface Schema {
   seed: number;
@@ -34,12 +36,6 @@ export interface Stage {
 }
 
 const CONFLICT = /unique constraint|duplicate entry|foreign key constraint/i;
-
-function tally(calls: string[]) {
-  const counts: Record<string, number> = {};
-  for (const call of calls.splice(0)) counts[call] = (counts[call] ?? 0) + 1;
-  return counts;
-}
 
 export async function runTrial(stage: Stage, { seed, source, dice, served, plain }: Schema) {
   const { app, twin, routes, kinds, report } = stage;
@@ -112,6 +108,7 @@ return [status];
     if (method === 'GET') return true;
 
     const unequal = differences(await ours.read(), await theirs.read());
+    if (!passes("a tree's index is wrong", await treeFaults(ours))) return false;
     return isRight ? passes('the tables differ', unequal) : unequal.length === 0;
   }
 
