@@ -114,7 +114,7 @@ export async function dropChildren(
     .map((side) => side?.metadata.orphanedRowAction)
     .find((stated) => stated && stated !== 'nullify');
   if (action === 'disable' && !isOwner) return true;
-  parent.dropped.set(relation, new Set(rows.map((row) => identifyRow(row, target.keys))));
+  parent.dropped.set(relation.name, new Set(rows.map((row) => identifyRow(row, target.keys))));
   // As in TypeORM, a child that cannot be without a parent goes with the link.
   const deletes = (action !== undefined && action !== 'disable') || (!isOwner && !inverse!.isNullable);
   if (!deletes && isOwner) return false;

@@ -29,8 +29,8 @@ export interface Edit {
   readonly relinked: Map<Relation, object | null>;
   /** Fields that were left out and take a default or keep their value, so that their validators have nothing to check. */
   readonly exempt: Set<Leaf>;
-  /** The children that are dropped from it, each by the text of its key. */
-  readonly dropped: Map<Relation, ReadonlySet<string>>;
+  /** The children that are dropped from it, by the name of the relation and the text of their keys. */
+  readonly dropped: Map<string, ReadonlySet<string>>;
 }
 
 /** What all edits of one request share. */

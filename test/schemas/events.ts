@@ -20,7 +20,8 @@ function valueIn(row: ObjectLiteral, column: Column) {
 
 export function describeEvent(name: string, event: Event): Call {
   const { entity, databaseEntity, updatedColumns = [], updatedRelations = [], entityId, metadata } = event;
-  const columns = valueColumnsOf(metadata!).filter(({ isSelect }) => isSelect);
+  // After an insert, TypeORM puts a value that has a default through its transformer twice.
+  const columns = valueColumnsOf(metadata!).filter((one) => one.isSelect && !(one.transformer && one.default));
   const describe = (row?: ObjectLiteral) =>
     row && {
       class: row.constructor.name,
@@ -33,7 +34,7 @@ export function describeEvent(name: string, event: Event): Call {
   const details = {
     entity: describe(entity),
     databaseEntity: describe(databaseEntity),
-    updated: [...updatedColumns, ...updatedRelations].map(({ propertyPath }) => propertyPath).sort(),
+    updated: [...new Set([...updatedColumns, ...updatedRelations])].map(({ propertyPath }) => propertyPath).sort(),
     hasId: name !== 'BeforeInsert' && entityId !== undefined,
   };
   return { what: `${name} of ${entity?.label ?? databaseEntity?.label}`, details };

@@ -61,7 +61,8 @@ export class Judge {
       else if (items && !relation.isWithJoinColumn) families.push([relation, items]);
       else if (items) {
         const target = items[0] && (await this.write(items[0]));
-        if ((await this.link(row, relation, target, isStored)) || this.written.has(target!)) isRelinked = true;
+        await this.link(row, relation, target, isStored);
+        if (this.written.has(target!)) isRelinked = true;
       }
     }
 
@@ -102,7 +103,9 @@ export class Judge {
   private assignValues(entity: EntityMetadata, row: ObjectLiteral, { values, mode }: Draft, stored?: ObjectLiteral) {
     const sent = new Map([...values].map(([column, json]) => [column.propertyPath, json]));
     for (const column of valueColumnsOf(entity)) {
-      const before = stored && toJson(column, column.getEntityValue(stored));
+      // As in TypeORM, a hidden value is not compared. It is read only to merge into.
+      const isKnown = column.isSelect || ['json', 'notes'].includes(kindName(column));
+      const before = stored && isKnown ? toJson(column, column.getEntityValue(stored)) : undefined;
       let json = sent.get(column.propertyPath);
       if (mode === 'patch' && json !== undefined) json = merged(before, json);
       if (mode === 'replace' && json === undefined && column.isSelect && column.isUpdate && !column.isPrimary) {
@@ -115,10 +118,10 @@ export class Judge {
     }
   }
 
-  /** Sets a foreign key, and tells whether it has changed. "Rows that the caller cannot see are never unlinked." */
+  /** Sets a foreign key. "Rows that the caller cannot see are never unlinked." */
   private async link(row: ObjectLiteral, relation: Relation, target: ObjectLiteral | undefined, isStored: boolean) {
     const [current] = isStored ? await this.related(row, relation) : [];
-    if (target?.label === current?.label || (!target && current?.deletedAt)) return false;
+    if (target?.label === current?.label || (!target && current?.deletedAt)) return;
     if (isStored && relation.isTreeParent) await this.refuseCircle(row, target);
     // A fresh copy, so that a cascade finds nothing to save in it.
     const copy = target ? await this.find(this.nameOf(target)) : null;
@@ -126,7 +129,6 @@ export class Judge {
     for (const column of relation.joinColumns.filter(({ isVirtual }) => !isVirtual))
       column.setEntityValue(row, copy && column.referencedColumn!.getEntityValue(copy));
     this.written.add(row);
-    return true;
   }
 
   /** Not through `save()`, which cannot tell old links from new ones where a junction is not on the keys. */
@@ -215,5 +217,9 @@ export class Judge {
 }
 
 /** A PUT clears the links that it leaves out, but keeps collections, children and keys. */
-const isResetBy = ({ mode }: Draft, relation: Relation) =>
-  mode === 'replace' && relation.isWithJoinColumn && relation.isNullable && !ownsChild(relation);
+function isResetBy({ mode }: Draft, relation: Relation) {
+  const hasField =
+    relation.joinColumns.some(({ isVirtual }) => !isVirtual) ||
+    relation.entityMetadata.relationIds.some((one) => one.relation.propertyName === relation.propertyName);
+  return mode === 'replace' && relation.isWithJoinColumn && relation.isNullable && (hasField || !ownsChild(relation));
+}

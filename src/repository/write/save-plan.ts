@@ -17,8 +17,8 @@ export interface SavePlan {
   /** The row as it was locked. Without one, the row is new and must never overwrite another. */
   readonly previous?: object;
   readonly nested?: readonly NestedWrite[];
-  /** The children that have been taken from it, each by the text of its key. */
-  readonly dropped?: ReadonlyMap<Relation, ReadonlySet<string>>;
+  /** The children that have been taken from it, by the name of the relation and the text of their keys. */
+  readonly dropped?: ReadonlyMap<string, ReadonlySet<string>>;
   /** A property that is no column was set, such as a password for a listener to hash. */
   readonly isTouched?: boolean;
   readonly afterwards?: Afterwards;
@@ -40,10 +40,11 @@ export function relatedWrites(
   row: object,
   { previous, nested, dropped }: SavePlan,
 ): RelatedWrites {
+  // By name, since the plan may have the relations of a class above the row's own.
   const changed = entity.relations.filter(
     (relation) =>
-      !nested?.some((write) => write.relation === relation) &&
-      hasRelatedChanges(relation, row, previous, dropped?.get(relation)),
+      !nested?.some((write) => write.relation.name === relation.name) &&
+      hasRelatedChanges(relation, row, previous, dropped?.get(relation.name)),
   );
   const links = changed.filter(
     (relation) =>

@@ -44,6 +44,7 @@ export class TypeOrmSave {
     const { entity, row, options } = this;
     const { previous, isTouched } = plan;
     const related = [...links, ...cascades];
+    const announcer = new Announcer(options);
     for (const relation of entity.relations) {
       // TypeORM does not write a `@RelationId`.
       const key = keyIn(row, relation.sourceColumns);
@@ -51,22 +52,36 @@ export class TypeOrmSave {
       if (key[0] !== undefined) relation.set(row, isComplete(key) ? relation.rowWithKey(key) : null);
     }
     const save = (own?: SaveOptions): Promise<unknown> =>
-      this.without(this.spared(plan, related), () =>
+      this.holding(this.standIns(plan, related), () =>
         this.manager.save(entity.metadata.target, row, { ...options, ...own }),
       );
 
     if (!previous && isComplete(keyIn(row, entity.keys)) && !leadsBack(row, cascades)) {
       // save() would update a row that a parallel request has just inserted with the same key.
-      await this.saveOwners(related);
-      await this.manager.insert(entity.metadata.target, row);
+      await announcer.announce('Before', 'Insert', entity, row);
+      await this.saveOwners(cascades);
+      await this.manager.createQueryBuilder().insert().into(entity.metadata.target).values(row).callListeners(false).execute();
       await this.saveDependents(related);
+      await announcer.announce('After', 'Insert', entity, row, entity.metadata.getEntityIdMap(row));
     } else if (previous && isTouched && related.length + changedColumns(entity, row, previous).length === 0) {
       // TypeORM runs update listeners only where a column has changed.
-      const announcer = new Announcer(options);
       await announcer.announce('Before', 'Update', entity, row, previous, [], []);
       await save({ listeners: false });
       await announcer.announce('After', 'Update', entity, row, previous, [], []);
     } else await save();
+  }
+
+  /** What `save` sees in the place of some properties. A cascade would write a nested row a second time. */
+  private standIns(plan: SavePlan, related: readonly Relation[]): Map<Property, unknown> {
+    const standIns = new Map<Property, unknown>(this.spared(plan, related).map((property) => [property, undefined]));
+    for (const { relation } of plan.nested ?? []) {
+      const [written] = relation.isOwner ? relatedRows(relation, this.row) : [];
+      if (!written) continue;
+      const reference = relation.rowWithKey(keyIn(written, relation.keys));
+      for (const key of relation.target.keys) key.set(reference, key.get(written));
+      standIns.set(relation, reference);
+    }
+    return standIns;
   }
 
   /**
@@ -86,11 +101,11 @@ export class TypeOrmSave {
     ];
   }
 
-  private async without(properties: readonly Property[], work: () => Promise<unknown>): Promise<void> {
-    const held = properties
+  private async holding(standIns: ReadonlyMap<Property, unknown>, work: () => Promise<unknown>): Promise<void> {
+    const held = [...standIns.keys()]
       .map((property) => [property, property.get(this.row)] as const)
       .filter(([, value]) => value !== undefined);
-    for (const [property] of held) property.set(this.row, undefined);
+    for (const [property] of held) property.set(this.row, standIns.get(property));
     try {
       await work();
     } finally {
