@@ -1,4 +1,4 @@
-import { identify, keyIn } from '../entity/column.js';
+import { type Column, identify, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import { tooManyWrites } from '../request/body.js';
@@ -144,9 +144,15 @@ async function startChild(
 
 /** The names by which a child's body could point at its parent. */
 function backNamesOf({ isOwner, inverse, targetColumns }: Relation, input: Input): string[] {
+  const isBack = (column: Column): boolean => targetColumns.includes(column);
   const backLeaves = isOwner
     ? []
-    : input.leaves.filter((leaf) => columnsOf(leaf).some((column) => targetColumns.includes(column)));
+    : input.leaves.filter(
+        (leaf) =>
+          columnsOf(leaf).some(isBack) &&
+          // Another relation may share a column with this one, such as a tenant's.
+          (leaf.kind !== 'relation' || columnsOf(leaf).every(isBack)),
+      );
   return [
     ...backLeaves.flatMap(({ name, property }) => [name, property]),
     ...(inverse ? [inverse.shownName, inverse.propertyName] : []),

@@ -2,7 +2,6 @@ import { type Column, keyIn } from '../entity/column.js';
 import { isWithin } from '../mapper/dotted-path.js';
 import { readDefaults } from '../repository/write/defaults.js';
 import { fieldOf, isKept } from '../request/draft.js';
-import { belongsToSubtype } from '../resource/entity-view.js';
 import { relationsOver } from '../resource/field-rules.js';
 import { columnsOf, isRequiredColumn, isSendable, type Leaf } from '../resource/input.js';
 import { isStock } from '../service/default-crud.service.js';
@@ -32,7 +31,7 @@ export function belongsTo(entity: Edit['entity'], leaf: Leaf): boolean {
   if (!property || !entity.discriminator) return true;
   // Asks the row's own class, since two subclasses may declare the same column.
   const own = entity.property(property.name);
-  return own !== undefined && !belongsToSubtype(own);
+  return own !== undefined && !own.isOfSubclass;
 }
 
 /**

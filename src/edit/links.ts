@@ -61,7 +61,9 @@ async function planReferences(editing: Editing, field: RelationInput, requests: 
     };
     const fail = (message: string): void => void editing.errors.push({ field: fieldOf(edit.draft, field), message });
     const isFixed = (column: Column, index: number): boolean =>
-      column.isFixed && !column.isSame(item?.key[index], current[index]);
+      column.isFixed &&
+      (!!item || column.metadata.isNullable || !relation.isNullable) &&
+      !column.isSame(item?.key[index], current[index]);
     if (edit.previous && sourceColumns.some(isFixed)) fail('cannot be changed');
     else if (item) wanted.push({ ...item, use });
     else if (relation.isNullable) use(null);

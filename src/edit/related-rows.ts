@@ -12,6 +12,7 @@ import { fieldOf } from '../request/draft.js';
 import { keyNames, ownValue } from '../request/keys.js';
 import type { RelationInput } from '../resource/input.js';
 import { fieldNamed, type View } from '../resource/view.js';
+import { shownName } from '../transformer/metadata.js';
 import { tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 
@@ -49,7 +50,7 @@ export function readItems(
     shown?.kind === 'object' ? shown.view : catalog.resourceOf(target)?.operations.findOne.presentation.view,
   );
   const names = [
-    ...new Set([...shownNames, ...keys.flatMap(({ shownName, propertyName }) => [shownName, propertyName])]),
+    ...new Set([...shownNames, ...keys.flatMap(({ shownName, keyName }) => [shownName, keyName])]),
   ];
   const errorCount = errors.length;
   const items = list.map((item, position): Item => {
@@ -65,7 +66,7 @@ export function readItems(
       const part = object
         ? (ownValue(object, shownNames[index]!) ??
           ownValue(object, column.shownName) ??
-          ownValue(object, column.propertyName) ??
+          ownValue(object, column.keyName) ??
           embeddedValue(object, column))
         : typeof item === 'object' || keys.length > 1
           ? undefined
@@ -81,9 +82,9 @@ export function readItems(
 }
 
 /** A reference has its key's parts side by side, but a whole row may have them in an embedded object. */
-function embeddedValue(json: Properties, { embeddeds, shownName }: Column): unknown {
-  return [...embeddeds.map(({ propertyName }) => propertyName), shownName].reduce<unknown>(
-    (holder, name) => (isPlainObject(holder) ? ownValue(holder, name) : undefined),
+function embeddedValue(json: Properties, { embeddeds, holder, propertyName }: Column): unknown {
+  return [...embeddeds.map((embedded) => embedded.propertyName), shownName(holder, propertyName)].reduce<unknown>(
+    (outer, name) => (isPlainObject(outer) ? ownValue(outer, name) : undefined),
     json,
   );
 }

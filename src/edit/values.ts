@@ -28,8 +28,8 @@ export async function screenValues(editing: Editing, edit: Edit): Promise<void> 
       edit.exempt.add(leaf);
     };
     if (!belongsTo(entity, leaf)) {
-      // A form for all subclasses has null for what this one lacks.
-      if (value === null) draft.sent.delete(leaf);
+      // A form for all subclasses has null, or no related rows, for what this one lacks.
+      if (value === null || (leaf.kind === 'relation' && isDeepStrictEqual(value, []))) draft.sent.delete(leaf);
       else fail(`is not a field of ${entity.name}`);
     } else if (leaf.kind !== 'relation') {
       const { isPrimary, isUpdate, isInsert } = leaf.column?.metadata ?? { isUpdate: true, isInsert: true };

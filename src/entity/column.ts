@@ -31,6 +31,8 @@ export class Column extends Property {
   /** A bare join column that has a `@RelationId` for its property. */
   readonly isRelationId: boolean;
   readonly isTransformed: boolean;
+  /** Its name among the parts of a key, which stand side by side: `start_id` and `end_id` if both are called `id`. */
+  readonly keyName: string;
   /** The column whose type and transformer apply. A bare join column takes those of the key that it points to. */
   readonly typed: ColumnMetadata;
   /** What the driver is told: it converts one value at a time, since it garbles arrays of many types. */
@@ -46,6 +48,9 @@ export class Column extends Property {
     const { driver } = entity.database.dataSource;
     const isBare =
       metadata.isVirtual || entity.metadata.relations.some(({ propertyPath }) => propertyPath === this.name);
+    const namesakes = entity.metadata.primaryColumns.filter(({ propertyName }) => propertyName === this.propertyName);
+    this.keyName = metadata.isPrimary && namesakes.length > 1 ? this.name.replaceAll('.', '_') : this.propertyName;
+    if (this.keyName !== this.propertyName) this.shownName = this.keyName;
     this.isRelationId = !!relationId;
     this.isVirtual = isBare && !relationId;
     this.typed = (isBare && metadata.referencedColumn) || withPropertyType(metadata);

@@ -5,7 +5,7 @@ import { toJson, tryParse } from '../value/value-type.js';
 import { Column, type Key } from './column.js';
 import { isJoinable, Relation } from './relation.js';
 import { RelationId } from './relation-id.js';
-import { type ColumnMetadata, subscribersOf } from './typeorm-internals.js';
+import { type ColumnMetadata, createInstance, subscribersOf } from './typeorm-internals.js';
 
 /** A string, a number, or an object of key properties. */
 export type EntityId = string | number | Readonly<Record<string, unknown>>;
@@ -41,13 +41,22 @@ export class EntityModel {
     this.type = isClass(metadata.target) ? metadata.target : Object;
     this.name = metadata.name;
     this.table = database.escapePath(metadata.tablePath);
+    this.family = [metadata, ...metadata.childEntityMetadatas];
     const declared = new Map(
       [...metadata.childEntityMetadatas, metadata].flatMap(({ columns }) =>
         columns.map((c) => [c.databaseName, c] as const),
       ),
     );
     const ordered = new Set([...metadata.columns.map((column) => column.databaseName), ...declared.keys()]);
-    this.columns = [...ordered].map((name) => new Column(declared.get(name)!, this));
+    const joined = this.family.flatMap(({ relations }) => relations.flatMap(({ joinColumns }) => joinColumns));
+    // TypeORM gives the join column of one subclass to all classes of the table.
+    const isOfSibling = ({ isVirtual, relationMetadata, databaseName }: ColumnMetadata): boolean =>
+      metadata.tableType === 'entity-child' &&
+      isVirtual &&
+      !!relationMetadata &&
+      !joined.some((column) => column.databaseName === databaseName);
+    const own = [...ordered].map((name) => declared.get(name)!).filter((column) => !isOfSibling(column));
+    this.columns = own.map((column) => new Column(column, this));
     this.defaultColumns = this.columns.filter((column) => column.metadata.isSelect || column.metadata.isPrimary);
     const primary = this.columns.filter((column) => column.metadata.isPrimary);
     // A view needs no primary column.
@@ -56,7 +65,6 @@ export class EntityModel {
     this.createDate = this.defaultColumns.find((column) => column.metadata.isCreateDate);
     this.deleteDate = this.columns.find((column) => column.metadata.isDeleteDate);
     this.discriminator = metadata.discriminatorColumn && this.columnFor(metadata.discriminatorColumn);
-    this.family = [metadata, ...metadata.childEntityMetadatas];
   }
 
   static of(metadata: EntityMetadata, database: Database): EntityModel {
@@ -134,7 +142,7 @@ export class EntityModel {
   /** Whether rows of this very class have the column, which the classes above and below it may not. */
   hasOwn({ metadata }: Column): boolean {
     const own = this.columnFor(metadata) as Column | undefined;
-    return !!own && (own.isVirtual || own.embeddeds.length > 0 || own.holder === this.type);
+    return !!own && (own.isVirtual || !own.isOfSubclass);
   }
 
   /** The column or relation with this dotted path. */
@@ -159,25 +167,25 @@ export class EntityModel {
 
   /** A new entity with its initializers applied, those of embedded classes too. */
   create(): object {
-    const row = this.metadata.lazyRelations.length > 0 ? (this.metadata.create() as object) : construct(this.type);
+    const { metadata } = this;
+    const row =
+      unlessItThrows(() => (metadata.lazyRelations.length > 0 ? (metadata.create() as object) : construct(this.type))) ??
+      createInstance(metadata);
     this.initializedInside ??= this.columns.filter(
-      (column) =>
-        column.embeddeds.length > 0 &&
-        this.hasOwn(column) &&
-        construct<Properties>(column.holder)[column.propertyName] !== undefined,
+      (column) => column.embeddeds.length > 0 && this.hasOwn(column) && initializerOf(column) !== undefined,
     );
-    for (const column of this.initializedInside) column.ensureHolderIn(row);
+    for (const column of this.initializedInside) if (column.get(row) === undefined) column.set(row, initializerOf(column));
     return row;
   }
 
   idOf(key: Key): EntityId {
     if (this.keys.length === 1) return key[0] as EntityId;
-    return Object.fromEntries(this.keys.map(({ propertyName }, index) => [propertyName, key[index]]));
+    return Object.fromEntries(this.keys.map(({ keyName }, index) => [keyName, key[index]]));
   }
 
   /** The key for an id that code has given. A part that is missing, or that no row could have, is `undefined`. */
   keyOf(id: unknown): Key {
-    const parts = isPlainObject(id) ? this.keys.map(({ propertyName }) => id[propertyName]) : [id];
+    const parts = isPlainObject(id) ? this.keys.map(({ keyName }) => id[keyName]) : [id];
     return this.keys.map(({ type }, index) => tryParse(type, toJson(type, parts[index])));
   }
 
@@ -190,4 +198,17 @@ export class EntityModel {
         subscribersOf(dataSource, this.metadata).some((subscriber) => hook in subscriber))
     );
   }
+}
+
+/** With `entitySkipConstructor`, a constructor may need arguments. */
+function unlessItThrows<T>(make: () => T): T | undefined {
+  try {
+    return make();
+  } catch {
+    return undefined;
+  }
+}
+
+function initializerOf({ holder, propertyName }: Column): unknown {
+  return unlessItThrows(() => construct<Properties>(holder))?.[propertyName];
 }

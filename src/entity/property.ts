@@ -1,6 +1,6 @@
 import { type Class, isClass, type Properties } from '../mapper/class.js';
 import { shownName } from '../transformer/metadata.js';
-import type { EmbeddedMetadata } from './typeorm-internals.js';
+import { type EmbeddedMetadata, isEmbeddedBelow } from './typeorm-internals.js';
 
 interface PropertyMetadata {
   readonly target?: unknown;
@@ -16,17 +16,20 @@ export abstract class Property {
   /** Its dotted path on the entity. */
   readonly name: string;
   /** What clients call it, which `@Expose({ name })` can change. */
-  readonly shownName: string;
+  shownName: string;
   /** The class that holds it directly: the innermost embedded class, or else the entity. */
   readonly holder: Class;
+  /** In single-table inheritance, the parent's metadata also lists what only its subclasses have. */
+  readonly isOfSubclass: boolean;
 
   constructor(metadata: PropertyMetadata, entityType: Class) {
     this.embeddeds = metadata.embeddedMetadata?.embeddedMetadataTree ?? [];
     this.propertyName = metadata.propertyName;
     this.name = [...this.embeddeds, metadata].map(({ propertyName }) => propertyName).join('.');
-    // In single-table inheritance, the parent's metadata also lists what its subclasses declare.
-    const isSubclass = isClass(metadata.target) && metadata.target.prototype instanceof entityType;
-    this.holder = (metadata.embeddedMetadata?.type ?? (isSubclass ? metadata.target : entityType)) as Class;
+    this.isOfSubclass = this.embeddeds[0]
+      ? isEmbeddedBelow(entityType, this.embeddeds[0])
+      : isClass(metadata.target) && metadata.target.prototype instanceof entityType;
+    this.holder = (metadata.embeddedMetadata?.type ?? (this.isOfSubclass ? metadata.target : entityType)) as Class;
     this.shownName = shownName(this.holder, this.propertyName);
   }
 
@@ -39,7 +42,7 @@ export abstract class Property {
     return holder;
   }
 
-  ensureHolderIn(row: object): Properties {
+  protected ensureHolderIn(row: object): Properties {
     let holder = row as Properties;
     for (const embedded of this.embeddeds) holder = (holder[embedded.propertyName] ??= embedded.create()) as Properties;
     return holder;

@@ -22,7 +22,7 @@ export class RelationId {
       const key = keyIn(related, relation.keys);
       return key.length === 1
         ? key[0]
-        : Object.fromEntries(relation.keys.map(({ propertyName }, index) => [propertyName, key[index]]));
+        : Object.fromEntries(relation.keys.map(({ keyName }, index) => [keyName, key[index]]));
     };
     const ids = relatedRows(relation, row).map((related) => (typeof related === 'object' ? idOf(related) : related));
     (row as Properties)[name] = relation.isMany ? ids : (ids[0] ?? null);

@@ -75,7 +75,8 @@ export class Relation extends Property implements Join {
   }
 
   get isNullable(): boolean {
-    return !this.isOwner || this.sourceColumns.every((column) => column.metadata.isNullable);
+    const { length } = this.sourceColumns.filter((column) => column.metadata.isNullable);
+    return !this.isOwner || length === this.sourceColumns.length || (length > 0 && this.metadata.isNullable);
   }
 
   /** Its rows belong to one parent, which a body edits them through. Other relations only link. */
@@ -107,8 +108,11 @@ export class Relation extends Property implements Join {
     return related;
   }
 
+  /** One null is enough to undo a link, so a required column, such as a tenant's, keeps its value. */
   setForeignKey(row: object, key: Key | null): void {
-    this.sourceColumns.forEach((column, index) => column.set(row, key && key[index]));
+    this.sourceColumns.forEach((column, index) => {
+      if (key || column.metadata.isNullable || !this.isNullable) column.set(row, key && key[index]);
+    });
   }
 }
 

@@ -23,6 +23,13 @@ export function createInstance(metadata: EntityMetadata): object {
   return metadata.create(undefined, { fromDeserializer: true }) as object;
 }
 
+/** Whether only a subclass of `type` has the embedded object, which the metadata does not tell. */
+export function isEmbeddedBelow(type: Class, { propertyName }: EmbeddedMetadata): boolean {
+  const holders = getMetadataArgsStorage().embeddeds.filter((args) => args.propertyName === propertyName);
+  const classes = holders.map(({ target }) => target).filter(isClass) as Class[];
+  return classes.some((one) => one.prototype instanceof type) && !lineage(type).some((one) => classes.includes(one));
+}
+
 /** Where a lazy relation keeps its value, and the flag that says that it has one. */
 export function lazyProperties(name: string): { value: string; isLoaded: string } {
   return { value: `__${name}__`, isLoaded: `__has_${name}__` };

@@ -1,3 +1,4 @@
+import type { Column } from '../entity/column.js';
 import { type Schema, statedExample } from '../value/value-type.js';
 
 const FORMATS: Readonly<Record<string, string>> = {
@@ -25,4 +26,10 @@ export function exampleOf(schema: Schema, name: string): unknown {
     default:
       return {};
   }
+}
+
+/** Names the row that its own example makes. */
+export function keyExample(keys: readonly Column[]): unknown {
+  const parts = keys.map(({ type, shownName }) => [shownName, exampleOf(type.schema, shownName)] as const);
+  return parts.length === 1 ? parts[0]![1] : Object.fromEntries(parts);
 }

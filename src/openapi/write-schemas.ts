@@ -1,5 +1,5 @@
 import { initialValue } from '../edit/form-values.js';
-import type { Class } from '../mapper/class.js';
+import type { Class, Properties } from '../mapper/class.js';
 import type { WriteMode } from '../request/draft.js';
 import { keyNames } from '../request/keys.js';
 import type { Catalog } from '../resource/catalog.js';
@@ -22,7 +22,7 @@ import type { View } from '../resource/view.js';
 import { nullable } from '../value/json-types.js';
 import { type Schema, statedExample, toJson, tryParse } from '../value/value-type.js';
 import type { Components } from './components.js';
-import { exampleOf } from './examples.js';
+import { exampleOf, keyExample } from './examples.js';
 import { annotated, arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
 import { statedSchema } from './swagger-metadata.js';
 import { withValidators } from './validator-schema.js';
@@ -95,9 +95,8 @@ export class WriteSchemas {
       // A scope fills a link to the caller at most, and such a link is as a rule not writable.
       if (isFixed || !(isPlain || this.isRequired({ ...body, isScoped: false }, object, field))) return [];
       if (field.kind === 'document') return [[field.name, field.isMany ? [] : this.example(body, field.object)]];
-      const schema =
-        field.kind === 'relation' ? field.relation.keys[0]!.type.schema : this.fieldSchema(body, object, field);
-      return [[field.name, field.kind === 'relation' && field.relation.isMany ? [] : exampleOf(schema, field.name)]];
+      if (field.kind === 'relation') return [[field.name, field.relation.isMany ? [] : keyExample(field.relation.keys)]];
+      return [[field.name, exampleOf(this.fieldSchema(body, object, field), field.name)]];
     });
     return Object.fromEntries(entries);
   }
@@ -182,7 +181,7 @@ export class WriteSchemas {
 
   private initialOf({ input }: Body, field: Leaf): unknown {
     const column = columnsOf(field)[0];
-    const own = input.leaves.includes(field) ? initialValue(input, field.path) : undefined;
+    const own = input.leaves.includes(field) ? initializerOf(input, field) : undefined;
     if (own !== undefined || !column?.hasDefault || column.isTransformed || field.assignment) return own;
     // A default is written for the database, as in '{}' for an array, and need not be a value of a body.
     return column.type.kind === 'json' ? undefined : tryParse(column.type, column.metadata.default);
@@ -207,7 +206,7 @@ export class WriteSchemas {
     if (mode === 'replace' && (fieldsShowing(view, field).length === 0 || columns.some((column) => column.isFixed))) {
       return false;
     }
-    if (initialValue(input, field.path) !== undefined || (field.assignment && 'default' in field.assignment.options)) {
+    if (initializerOf(input, field) !== undefined || (field.assignment && 'default' in field.assignment.options)) {
       return false;
     }
     if (
@@ -220,7 +219,10 @@ export class WriteSchemas {
     // A relation and its foreign key column stand in for each other, so the column alone is listed.
     const hasTwin =
       field.kind === 'relation' &&
-      input.leaves.some((other) => other !== field && columnsOf(other).some((column) => columns.includes(column)));
+      (!!field.relationId ||
+        columns.filter(isRequiredColumn).every((column) =>
+          input.leaves.some((other) => other.kind !== 'relation' && columnsOf(other).includes(column)),
+        ));
     const sample = input.entity.create();
     return (
       !hasTwin &&
@@ -228,6 +230,14 @@ export class WriteSchemas {
       columns.some((column) => isRequiredColumn(column) && column.get(sample) === undefined)
     );
   }
+}
+
+function initializerOf(input: Input, field: Leaf): unknown {
+  const { path } = field;
+  if (input.isForm) return initialValue(input, path);
+  // Reading a lazy relation would load it.
+  if (field.kind === 'relation') return field.relation.get(input.entity.create());
+  return path.reduce<unknown>((holder, name) => (holder as Properties | undefined)?.[name], input.entity.create());
 }
 
 function sendableIn({ input, mode }: Body, object: InputObject): InputField[] {

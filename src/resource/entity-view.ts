@@ -27,7 +27,8 @@ export function namesAt(bench: Workbench, place: Place): string[] {
   const mapped = place.entity.namesUnder(place.prefix);
   const declared = [...bench.planner.shapes.of(classAt(place)).fields.keys()];
   const below = place.prefix === '' ? place.entity.subtypes.flatMap(({ type }) => [...membersOf(type).keys()]) : [];
-  return [...new Set([...declared, ...declaredRestFields(classAt(place)).keys(), ...mapped, ...below])];
+  const ids = place.prefix === '' ? place.entity.relationIds.map(({ name }) => name) : [];
+  return [...new Set([...declared, ...declaredRestFields(classAt(place)).keys(), ...mapped, ...ids, ...below])];
 }
 
 /** An entity as it is shown without a result type. `guard` is the entity that a `queryType` stands in for. */
@@ -91,10 +92,6 @@ export function readOf({ rules }: Workbench, property: Column | Relation, guard?
   return original ? both(own.read, rules.ofProperty(original).read) : own.read;
 }
 
-export function belongsToSubtype({ holder, embeddeds, entity }: Column | Relation): boolean {
-  return embeddeds.length === 0 && holder !== entity.type;
-}
-
 export function discriminatorType({ subtypes }: EntityModel): ValueType {
   return enumType(subtypes.map(({ metadata }) => metadata.discriminatorValue));
 }
@@ -112,7 +109,7 @@ function columnField(column: Column, read: Rule): ValueField {
     read,
     joins: [],
     type,
-    isOptional: belongsToSubtype(column),
+    isOptional: column.isOfSubclass,
     isNullable: metadata.isNullable || isComputed,
     column,
     toColumn: canCompare(column) ? (text) => parseOperand(type, text) : undefined,
@@ -128,7 +125,7 @@ export function canCompare(column: Column): boolean {
 
 export function relationField(relation: Relation, read: Rule, origin: RelationField['origin']): RelationField {
   const isShownUnasked =
-    origin === 'named' || (origin === 'declared' && relation.isOwner && !belongsToSubtype(relation));
+    origin === 'named' || (origin === 'declared' && relation.isOwner && !relation.isOfSubclass);
   return {
     kind: 'relation',
     name: relation.propertyName,
@@ -144,7 +141,7 @@ export function relationField(relation: Relation, read: Rule, origin: RelationFi
 
 function relationIdField({ name, relation, isInRow }: RelationId, read: Rule): ValueField {
   const { keys, isMany, sourceColumns } = relation;
-  const properties = Object.fromEntries(keys.map(({ propertyName, type }) => [propertyName, type.schema]));
+  const properties = Object.fromEntries(keys.map(({ keyName, type }) => [keyName, type.schema]));
   const one: ValueType = keys.length === 1 ? keys[0]!.type : { ...unknownType, schema: { type: 'object', properties } };
   return {
     kind: 'value',
@@ -153,7 +150,7 @@ function relationIdField({ name, relation, isInRow }: RelationId, read: Rule): V
     read,
     joins: [],
     type: isMany ? arrayType(one) : one,
-    isOptional: false,
+    isOptional: relation.isOfSubclass,
     isNullable: !isMany,
     isVerbatim: false,
     loads: sourceColumns,

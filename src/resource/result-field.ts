@@ -8,7 +8,7 @@ import { arrayType } from '../value/json-types.js';
 import { enumType, textType } from '../value/simple-types.js';
 import { parseOperand, type ValueType } from '../value/value-type.js';
 import type { PathEnd } from './entity-path.js';
-import { belongsToSubtype, canCompare } from './entity-view.js';
+import { canCompare } from './entity-view.js';
 import { propertyValue } from './serializer.js';
 import type { ValueField, ViewField } from './view.js';
 import type { Workbench } from './workbench.js';
@@ -93,7 +93,7 @@ export function columnField(
     ...base,
     kind: 'value',
     type: isList ? arrayType(type, isNullable) : type,
-    isOptional: belongsToSubtype(column),
+    isOptional: column.isOfSubclass,
     isNullable: (isNullable && (options.default ?? null) === null) || !!table?.some(([, to]) => to === null),
     column,
     // A formatted date may show less than its column holds.

@@ -73,7 +73,7 @@ const suite: Parameters<typeof describeShapes>[2] = ({ send, echo, postExample }
     const body = { size: { width: 1 }, topics: [leaf.id], replies: [{ text: 'a' }] };
     const [{ id }] = await send('POST /post', [body, body, body, body]);
     const url = `/post/${id}?include=topics`;
-    expect(await echo(url)).toMatchObject({ ...body, title: 'untitled', topics: [{ parent: other }] });
+    expect(await echo(url)).toMatchObject({ ...body, title: 'untitled', topics: [{ parent: { id: other.id } }] });
     expect(await send(`PATCH ${url}`, { topics: [root], replies: [] })).toMatchObject({ topics: [root], replies: [] });
     await postExample('/reply');
     await send(`DELETE /post/${id}`);

@@ -70,7 +70,7 @@ class Owners {
 }
 
 class Readers {
-  @ManyToMany(() => Fan) @JoinTable() all!: Promise<Fan[]>;
+  @ManyToMany(() => Fan) @JoinTable() all!: Fan[];
   @ManyToOne(() => Fan) first!: Promise<Fan>;
 }
 

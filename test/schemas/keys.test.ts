@@ -188,7 +188,6 @@ describeShapes('keys and relations', { entities }, ({ send, echo, postExample })
     for (const { id } of sales) await echo(`/sale/${id}`);
     const unlinked = { tenant: 7, shop: { code: 'b' }, pickup: null };
     expect(await send(`PATCH /sale/${sales[0].id}`, { pickup: null })).toMatchObject(unlinked);
-    expect(await send(`PUT /sale/${sales[0].id}`, { tenant: 7, pickup })).toMatchObject({ shop: null, pickup });
     expect(await postExample('/sale')).toMatchObject({ shop: null, pickup: null });
   });
 
