@@ -1,7 +1,7 @@
-import { identifyRow, keyIn } from '../entity/column.js';
+import { identifyRow } from '../entity/column.js';
 import type { EntityModel } from '../entity/entity-model.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
-import { snapshot } from '../entity/snapshot.js';
+import { noteLinked, snapshot } from '../entity/snapshot.js';
 import { type Afterwards, savePlans } from '../repository/write/save-plan.js';
 import { fieldOf } from '../request/draft.js';
 import type { RelationInput } from '../resource/input.js';
@@ -90,8 +90,11 @@ function requireMovable(caller: Caller, { isOwner, inverse }: Relation, at: stri
 }
 
 /** Points a child at its parent by key alone, so that saving it cannot cascade back. */
-function attach({ inverse, sourceColumns }: Relation, child: object, parent: object | null): void {
-  inverse!.link(child, parent && inverse!.rowWithKey(keyIn(parent, sourceColumns)));
+function attach(relation: Relation, child: object, parent: object | null): void {
+  const inverse = relation.inverse!;
+  const reference = parent && inverse.keysOnly(parent);
+  if (reference) noteLinked(inverse, reference);
+  inverse.link(child, reference);
 }
 
 function hasCascade({ metadata }: Relation): boolean {

@@ -1,4 +1,4 @@
-import { type Column, identify, keyIn } from '../entity/column.js';
+import { byKey, type Column, identify, identifyRow, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import { tooManyWrites } from '../request/body.js';
@@ -84,7 +84,19 @@ async function settleFamily(
   if (relation.isMany) relation.set(parent.row, all);
   else if (relation.isOwner) relation.link(parent.row, all[0] ?? null);
   else relation.set(parent.row, rows.size > 0 ? all[0] : undefined);
+  if (parent.previous) shareEarlierStates(relation, parent.previous, children);
   await scheduleChildren(editing, parent, field, children);
+}
+
+/** What has been loaded into a child since its parent was read is no change for a cascade to write. */
+function shareEarlierStates(relation: Relation, previous: object, children: readonly Child[]): void {
+  const { keys } = relation.target;
+  const earlier = byKey(
+    children.flatMap(({ edit }) => edit.previous ?? []),
+    keys,
+  );
+  const states = relatedRows(relation, previous).map((copy) => earlier.get(identifyRow(copy, keys)) ?? copy);
+  if (states.length > 0) relation.set(previous, relation.isMany ? states : states[0]);
 }
 
 function bodyOf(editing: Editing, field: RelationInput, match: Match): Body {

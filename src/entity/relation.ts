@@ -108,6 +108,13 @@ export class Relation extends Property implements Join {
     return related;
   }
 
+  /** A copy of a related row that has only what identifies it, to this relation and to TypeORM. */
+  keysOnly(related: object): object {
+    const copy = this.rowWithKey(keyIn(related, this.keys));
+    for (const key of this.target.keys) key.set(copy, key.get(related));
+    return copy;
+  }
+
   /** One null is enough to undo a link, so a required column, such as a tenant's, keeps its value. */
   setForeignKey(row: object, key: Key | null): void {
     this.sourceColumns.forEach((column, index) => {

@@ -20,8 +20,8 @@ import { describeShapes } from './shapes.js';
 /** Names that are only valid SQL when they are quoted. */
 class Spaced extends DefaultNamingStrategy {
   override materializedPathColumnName = 'the path';
-  override tableName(type: string) {
-    return `the ${type}`;
+  override tableName(type: string, own: string | undefined) {
+    return `the ${own ?? type}`;
   }
   override columnName(property: string, own: string | undefined, prefixes: string[]) {
     return ['the', ...prefixes, own ?? property].join(' ');

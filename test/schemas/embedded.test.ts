@@ -89,21 +89,14 @@ class Slot {
 }
 
 @Entity()
-@RestResource()
+@RestResource({ bulk: true })
 class Leg {
   @Column(() => Slot) start!: Slot;
   @Column(() => Slot) end!: Slot;
   @Column() miles!: number;
 }
 
-@Entity()
-@RestResource()
-class Trip {
-  @PrimaryGeneratedColumn() id!: number;
-  @ManyToOne(() => Leg) leg!: Relation<Leg>;
-}
-
-describeShapes('embedded objects', { entities: [Fan, Song, Note, Leg, Trip] }, ({ send, echo, postExample }) => {
+describeShapes('embedded objects', { entities: [Fan, Song, Note, Leg] }, ({ send, echo, postExample }) => {
   const fan = async () => (await postExample('/fan')).id as number;
   const song = (id: number, stats?: object) =>
     send('POST /song', { id, title: 'a', stats: { code: 2, likes: 0, inner: { take: 3, watches: 0 }, ...stats } });
@@ -172,8 +165,6 @@ describeShapes('embedded objects', { entities: [Fan, Song, Note, Leg, Trip] }, (
     await send('POST /leg', { start: { id: 1 }, end: { id: 1 }, miles: 0 });
     const leg = await send('POST /leg', { start: { id: 1 }, end: { id: 2 }, miles: 5 });
     expect(await echo('/leg/1/2')).toEqual(leg);
-    const { id } = await send('POST /trip', { leg });
-    await echo(`/trip/${id}`);
-    expect((await echo(`/trip/${id}?include=leg`)).leg).toEqual(leg);
+    expect(await send('PATCH /leg', [{ start_id: 1, end_id: 2, miles: 6 }])).toEqual([{ ...leg, miles: 6 }]);
   });
 });

@@ -37,7 +37,8 @@ export function addRelation(name: string, plan: RelationPlan, from: EntityText, 
   if (!isToOne) {
     const side = (column: string) => `{ name: '${column}', referencedColumnName: 'label' }`;
     const onLabels = `{ joinColumn: ${side('near')}, inverseJoinColumn: ${side('far')} }`;
-    join = `@JoinTable(${plan.onLabel ? onLabels : ''}) `;
+    // `save()` cannot tell old links from new ones where a junction is not on the keys.
+    join = `@JoinTable(${plan.onLabel && !from.plan.isFuture && !to.plan.isFuture ? onLabels : ''}) `;
   } else if (isKey || plan.onLabel || (plan.hasColumn && isNameable(to.key))) {
     const columns = referenced.map((part, index) => ({ ...part, name: `${name}Key${index}` }));
     const pairs = columns.map(

@@ -76,10 +76,12 @@ export class TypeOrmSave {
     const standIns = new Map<Property, unknown>(this.spared(plan, related).map((property) => [property, undefined]));
     for (const { relation } of plan.nested ?? []) {
       const [written] = relation.isOwner ? relatedRows(relation, this.row) : [];
-      if (!written) continue;
-      const reference = relation.rowWithKey(keyIn(written, relation.keys));
-      for (const key of relation.target.keys) key.set(reference, key.get(written));
-      standIns.set(relation, reference);
+      if (written) standIns.set(relation, relation.keysOnly(written));
+    }
+    // It takes a null for a change even where the foreign key was null before.
+    for (const relation of this.entity.relations) {
+      const wasNull = relation.isOwner && plan.previous && !isComplete(keyIn(plan.previous, relation.sourceColumns));
+      if (wasNull && relation.get(this.row) === null) standIns.set(relation, undefined);
     }
     return standIns;
   }
