@@ -1,11 +1,12 @@
-import { byKey, identify, identifyRow, isComplete, type Key, keyIn } from '../entity/column.js';
+import { byKey, identify, identifyRow, isComplete, type Key, keyIn, referenceTo } from '../entity/column.js';
 import type { Relation } from '../entity/relation.js';
 import { allOf, hasKey, rowsOf } from '../repository/condition.js';
 import { readByKeys, readRows } from '../repository/read-rows.js';
 import { Selection } from '../repository/selection.js';
+import type { RelationInput } from '../resource/input.js';
 import type { Edit, Editing } from './edit.js';
 import { MISSING_ROW } from './links.js';
-import { FOR_WRITING, type Item } from './related-rows.js';
+import { FOR_WRITING, type Item, readItems } from './related-rows.js';
 
 export const OTHER_PARENT = 'belongs to another parent';
 
@@ -16,6 +17,25 @@ export interface Match {
   readonly stored?: object;
   /** The row is stored, but has no parent yet. */
   readonly isAdopted?: boolean;
+}
+
+/** A reference names a child by the columns that the foreign key points at. Puts the child's own key in its place. */
+export async function resolveReferences(editing: Editing, field: RelationInput, parents: readonly Edit[]): Promise<void> {
+  const { keys, target } = field.relation;
+  if (keys.every((key) => target.keys.includes(key))) return;
+  const named = parents.flatMap((parent) => {
+    const [item] = readItems({ ...editing, errors: [] }, parent, field, keys) ?? [];
+    return item && isComplete(item.key) && isReference(item) ? [{ parent, key: item.key }] : [];
+  });
+  const wanted = named.map(({ key }) => key);
+  const rows = await readByKeys(Selection.flat(target), wanted, rowsOf(target), {}, keys);
+  rows.forEach((row, index) => {
+    if (row) named[index]!.parent.draft.sent.set(field, referenceTo(keyIn(row, target.keys), target.keys));
+  });
+}
+
+export function isReference({ json, keyNames }: Item): boolean {
+  return Object.keys(json).every((name) => keyNames.includes(name));
 }
 
 /** Finds each item among the children that the parent has, by key. */

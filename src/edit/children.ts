@@ -8,7 +8,7 @@ import { columnsOf, type Input, type RelationInput } from '../resource/input.js'
 import { fieldNamed, type View } from '../resource/view.js';
 import { WHOLE_TABLE } from '../security/scope.js';
 import { tryParse } from '../value/value-type.js';
-import { type Match, matchChildren, OTHER_PARENT, placeStrangers } from './child-matches.js';
+import { isReference, type Match, matchChildren, OTHER_PARENT, placeStrangers, resolveReferences } from './child-matches.js';
 import { type Child, dropChildren, scheduleChildren } from './child-writes.js';
 import type { Edit, Editing } from './edit.js';
 import { type Body, readDrafts } from './read-drafts.js';
@@ -34,6 +34,7 @@ export async function editChildren(
   apply: Apply,
 ): Promise<void> {
   const { relation } = field;
+  await resolveReferences(editing, field, parents);
   await loadCurrent(relation, parents);
   const visible = await visibleRows(editing, relation, parents);
   const families = new Map<Edit, Family>();
@@ -42,10 +43,7 @@ export async function editChildren(
     const items = readItems(editing, parent, field, relation.target.keys);
     if (!items) continue;
     // A reference is shown to everyone who sees the parent, and may be sent back.
-    const isReference =
-      relation.isOwner &&
-      items.every(({ json, keyNames }) => Object.keys(json).every((name) => keyNames.includes(name)));
-    if (!isReference) await requireReadable(editing, parent, field);
+    if (!relation.isOwner || !items.every(isReference)) await requireReadable(editing, parent, field);
     const current = parent.previous ? relatedRows(relation, parent.row) : [];
     const shown = current.filter((row) => visible.has(row));
     families.set(parent, { shown, hidden: current.filter((row) => !visible.has(row)), children: [] });

@@ -21,6 +21,7 @@ export async function linkForeignKeys(editing: Editing, edits: readonly Edit[]):
       const isLeftToDatabase =
         edits.length === 1 &&
         !edit.inverse &&
+        !edit.entity.hasWriteListeners &&
         editing.errors.length === 0 &&
         relation.entity.database.dialect.namesForeignKeys;
       if (!link || (isLeftToDatabase && isGuardedByForeignKey(editing.caller, relation))) continue;

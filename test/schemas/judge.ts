@@ -83,7 +83,7 @@ export class Judge {
   async delete(named: Named) {
     const row = await this.find(named, true);
     if (!this.entityOf(row).deleteDateColumn) return void (await this.manager.remove(row));
-    const rows = this.cascade(row, (relation, child) => relation.isCascadeSoftRemove && !child.deletedAt);
+    const rows = this.cascade(row, (relation, child) => relation.isCascadeSoftRemove && child.deletedAt === null);
     for (const one of rows) await this.manager.softRemove(await this.find(one));
   }
 

@@ -61,6 +61,7 @@ return [status];
     } catch (error) {
       if (error instanceof Refusal || CONFLICT.test(String(error))) {
         report.refusedSteps.push(name);
+        requests.push(`(the judge refuses the next: ${error})`);
         return [400, 409];
       }
       report.skippedSteps.push(`seed ${seed}, ${name}: ${error}`);

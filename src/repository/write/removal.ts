@@ -20,6 +20,8 @@ export const plannedRemovals = new WeakSet<object>();
 
 /** Whether the entity, and all that the removal can cascade to, is written by Restzilla itself. */
 export function isOwnRemoval(entity: EntityModel, removal: Removal): boolean {
+  // TypeORM's own cascade fails on a row with no delete date, and recovers rows that were deleted earlier.
+  if (removal !== 'Remove' && entity.relations.some(({ metadata }) => metadata[`isCascade${removal}`])) return true;
   const reached = new Set([entity]);
   for (const one of reached) for (const { target } of cascading(one, removal)) reached.add(target);
   return [...reached].every((one) => isProved(one) || one.treeParent);

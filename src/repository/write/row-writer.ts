@@ -159,7 +159,8 @@ function writtenSelection(entity: EntityModel): Selection {
 export function adoptGenerated(entity: EntityModel, row: object, stored: object): void {
   for (const column of writtenSelection(entity).columns) {
     const value = column.get(row);
-    const isFilled = column.isServerOwned || value === undefined || typeof value === 'function';
+    const isDefaulted = column.hasDefault && !column.metadata.isInsert;
+    const isFilled = column.isServerOwned || isDefaulted || value === undefined || typeof value === 'function';
     if (isFilled && entity.hasOwn(column)) column.set(row, column.get(stored));
   }
   for (const relationId of entity.relationIds) relationId.fill(row);
