@@ -1,5 +1,6 @@
 import { byKey, type Column, identify, identifyRow, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
+import { noteLinked } from '../entity/snapshot.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import { tooManyWrites } from '../request/body.js';
 import { type Draft, fieldOf } from '../request/draft.js';
@@ -82,6 +83,7 @@ async function settleFamily(
   if (relation.isMany) relation.set(parent.row, all);
   else if (relation.isOwner) relation.link(parent.row, all[0] ?? null);
   else relation.set(parent.row, rows.size > 0 ? all[0] : undefined);
+  for (const { edit, isAdopted } of children) if (isAdopted && relation.isOwner) noteLinked(relation, edit.row);
   if (parent.previous) shareEarlierStates(relation, parent.previous, children);
   await scheduleChildren(editing, parent, field, children);
 }

@@ -74,11 +74,16 @@ export function readItems(
       const field = object ? joinPath(at, shownNames[index]!) : at;
       return part === undefined || part === null
         ? undefined
-        : tryParse(column.type, part, (message) => void errors.push({ field, message }));
+        : tryParse(column.type, keyPart(part, column), (message) => void errors.push({ field, message }));
     });
     return { at, key, keyNames: names, json: object ?? {} };
   });
   return errors.length === errorCount ? items : undefined;
+}
+
+/** A part of a key may be a relation, which a whole row shows as a reference. */
+function keyPart(json: unknown, { metadata: { referencedColumn } }: Column): unknown {
+  return (referencedColumn && isPlainObject(json) ? ownValue(json, referencedColumn.propertyName) : undefined) ?? json;
 }
 
 /** A reference has its key's parts side by side, but a whole row may have them in an embedded object. */

@@ -15,7 +15,7 @@ import {
 import type { EntityModel } from './entity-model.js';
 import { HiddenValues } from './hidden-values.js';
 import { Property } from './property.js';
-import type { ColumnMetadata } from './typeorm-internals.js';
+import { type ColumnMetadata, subclassesOf } from './typeorm-internals.js';
 
 export class Column extends Property {
   /** Its escaped name in SQL. */
@@ -156,7 +156,7 @@ function relationIdOver(
   entity: EntityMetadata,
 ): EntityMetadata['relationIds'][number] | undefined {
   if (!column.isVirtual || column.embeddedMetadata) return undefined;
-  return [entity, ...entity.childEntityMetadatas]
+  return [entity, ...subclassesOf(entity)]
     .flatMap(({ relationIds }) => relationIds)
     .find(
       ({ propertyName, relation: { isWithJoinColumn, joinColumns } }) =>

@@ -5,7 +5,7 @@ import { toJson, tryParse } from '../value/value-type.js';
 import { Column, type Key } from './column.js';
 import { isJoinable, Relation } from './relation.js';
 import { RelationId } from './relation-id.js';
-import { type ColumnMetadata, createInstance, subscribersOf } from './typeorm-internals.js';
+import { type ColumnMetadata, createInstance, subclassesOf, subscribersOf } from './typeorm-internals.js';
 
 /** A string, a number, or an object of key properties. */
 export type EntityId = string | number | Readonly<Record<string, unknown>>;
@@ -41,9 +41,9 @@ export class EntityModel {
     this.type = isClass(metadata.target) ? metadata.target : Object;
     this.name = metadata.name;
     this.table = database.escapePath(metadata.tablePath);
-    this.family = [metadata, ...metadata.childEntityMetadatas];
+    this.family = [metadata, ...subclassesOf(metadata)];
     const declared = new Map(
-      [...metadata.childEntityMetadatas, metadata].flatMap(({ columns }) =>
+      [...this.family.slice(1), metadata].flatMap(({ columns }) =>
         columns.map((c) => [c.databaseName, c] as const),
       ),
     );
@@ -96,7 +96,7 @@ export class EntityModel {
 
   /** Itself and, in single-table inheritance, its subclasses. */
   get subtypes(): readonly EntityModel[] {
-    return [this, ...this.metadata.childEntityMetadatas.map((child) => this.modelOf(child))];
+    return this.family.map((metadata) => this.modelOf(metadata));
   }
 
   /** The class at the top of its table. */

@@ -19,6 +19,11 @@ export function metadataOf(dataSource: DataSource, type: Class): EntityMetadata 
   return dataSource.entityMetadatasMap.get(type);
 }
 
+/** The classes below it in single-table inheritance. TypeORM also lists those that have a table of their own. */
+export function subclassesOf({ childEntityMetadatas, tablePath }: EntityMetadata): EntityMetadata[] {
+  return childEntityMetadatas.filter((child) => child.tableType === 'entity-child' && child.tablePath === tablePath);
+}
+
 export function createInstance(metadata: EntityMetadata): object {
   return metadata.create(undefined, { fromDeserializer: true }) as object;
 }
@@ -41,7 +46,7 @@ export function isLazyState(name: string): boolean {
 }
 
 export function subscribersOf(dataSource: DataSource, metadata: EntityMetadata): DataSource['subscribers'] {
-  const classes = [metadata, ...metadata.childEntityMetadatas].flatMap(({ target }) =>
+  const classes = [metadata, ...subclassesOf(metadata)].flatMap(({ target }) =>
     isClass(target) ? lineage(target) : [target],
   );
   return dataSource.subscribers.filter((subscriber) => {
@@ -76,7 +81,7 @@ export type StatedFeatures = Record<'tableOptions' | 'columnModes' | 'columnOpti
 /** Gives `undefined` for an entity that no decorator declares. */
 export function statedFeatures(metadata: EntityMetadata): StatedFeatures | undefined {
   const storage = getMetadataArgsStorage();
-  const types = [metadata, ...metadata.childEntityMetadatas].flatMap(({ target, allEmbeddeds }) => [
+  const types = [metadata, ...subclassesOf(metadata)].flatMap(({ target, allEmbeddeds }) => [
     target,
     ...allEmbeddeds.map(({ type }) => type),
   ]);

@@ -96,7 +96,8 @@ export class WriteSchemas {
       if (isFixed || !(isPlain || this.isRequired({ ...body, isScoped: false }, object, field))) return [];
       if (field.kind === 'document') return [[field.name, field.isMany ? [] : this.example(body, field.object)]];
       if (field.kind === 'relation') return [[field.name, field.relation.isMany ? [] : keyExample(field.relation.keys)]];
-      return [[field.name, exampleOf(this.fieldSchema(body, object, field), field.name)]];
+      const name = (isLink && columnsOf(field)[0]?.metadata.referencedColumn?.propertyName) || field.name;
+      return [[field.name, exampleOf(this.fieldSchema(body, object, field), name)]];
     });
     return Object.fromEntries(entries);
   }

@@ -101,6 +101,28 @@ class Ring extends Shape {
   @Column() hole!: number;
 }
 
+@Entity()
+@RestResource()
+class Article {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() title!: string;
+}
+
+@Entity()
+@RestResource()
+class Review extends Article {
+  @Column() stars!: number;
+}
+
+describeShapes('an entity that extends another', { entities: [Article, Review] }, ({ echo, postExample }) => {
+  it('has a table of its own', async () => {
+    await postExample('/article');
+    await postExample('/review');
+    expect(await echo('/article/1')).toEqual({ id: 1, title: 'title' });
+    expect(await echo('/review/1')).toEqual({ id: 1, title: 'title', stars: 1 });
+  });
+});
+
 const entities = [Person, Badge, Field, Employee, Teacher, Accountant, Student, Shape, Dot, Ring];
 
 describeShapes('single-table inheritance', { entities }, ({ send, echo, postExample }) => {

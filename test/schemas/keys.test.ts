@@ -12,6 +12,7 @@ import {
   PrimaryGeneratedColumn,
   type Relation,
   RelationId,
+  VersionColumn,
 } from 'typeorm';
 import { expect, it } from 'vitest';
 import { describeShapes } from './shapes.js';
@@ -127,7 +128,15 @@ class Stall {
   @RelationId((stall: Stall) => stall.shop) shopKey!: object;
 }
 
-const entities = [User, Profile, Club, Member, Husband, Wife, Shop, Sale, Flag, Stall];
+@Entity()
+@RestResource()
+class Pole {
+  @PrimaryGeneratedColumn() id!: number;
+  @VersionColumn({ select: false }) version!: number;
+  @ManyToMany(() => Flag) @JoinTable() flags!: Flag[];
+}
+
+const entities = [User, Profile, Club, Member, Husband, Wife, Shop, Sale, Flag, Stall, Pole];
 
 describeShapes('keys and relations', { entities }, ({ send, echo, postExample }) => {
   const make = async (path: string) => (await postExample(path)).id as number;
@@ -199,6 +208,13 @@ describeShapes('keys and relations', { entities }, ({ send, echo, postExample })
     await echo(`/flag/${club}?include=club,maker`);
     expect(await send(`PATCH /flag/${club}`, { maker: null })).toEqual({ ...flag, maker: null });
     await send(`DELETE /flag/${club}`);
+  });
+
+  it('name a row whose key is a relation, and raise a version that is hidden', async () => {
+    const flag = await send('POST /flag', { club: await make('/club'), colour: 'red' });
+    const url = `/pole/${await make('/pole')}?include=flags`;
+    expect((await send(`PATCH ${url}`, { flags: [flag] })).flags).toEqual([flag]);
+    await echo(url);
   });
 
   it('give an example that names a row by all parts of its key', async () => {

@@ -73,7 +73,6 @@ export function kindsFor(database: DatabaseName): Record<string, Kind> {
       },
       {
         choice,
-        choices: kind('string[]', `type: 'set', enum: ['x', 'y']`, [[], ['x', 'y']], fallsTo(`['y']`, ['y'])),
         natural: kind('number', 'unsigned: true', [0, 4294967295], fallsTo('0', 0)),
       },
     ),

@@ -88,9 +88,12 @@ export function sourceOf(blueprint: Blueprint, database: DatabaseName, suffix: n
     return `@Column({ generatedType: '${type}', asExpression: 'upper(label)', insert: false, update: false }) shout: string;`;
   }
 
-  function addObserver(entity: ClassText, { observer }: EntityPlan) {
+  function addObserver(entity: ClassText, { observer, isFuture }: EntityPlan) {
     if (observer === 'subscriber') {
-      const methods = EVENTS.map((on) => `${on[0]!.toLowerCase()}${on.slice(1)}(event) { told('${on}', event); }`);
+      // On TypeORM's way an assigned key goes through `insert()`, whose event has raw defaults and no `entityId`.
+      const call = (on: string) =>
+        isFuture && on === 'AfterInsert' ? `heard('${on}', event.entity)` : `told('${on}', event)`;
+      const methods = EVENTS.map((on) => `${on[0]!.toLowerCase()}${on.slice(1)}(event) { ${call(on)}; }`);
       declare(`${entity.name}Watch`, ['@EventSubscriber()'], [`listenTo() { return ${entity.name}; }`, ...methods]);
     } else if (observer === 'listeners') {
       entity.members.push(...EVENTS.map((on) => `@${on}() on${on}() { heard('${on}', this); }`));
@@ -106,6 +109,8 @@ export function sourceOf(blueprint: Blueprint, database: DatabaseName, suffix: n
   for (const [position, plan] of blueprint.entities.entries()) {
     const name = `${NAMES[position]}${suffix}`;
     const [keyMembers, key] = keyOf(name, plan);
+    // MariaDB's ON UPDATE also fires for a change to a tree's index.
+    const isTouchedByIndex = database === 'mariadb' && plan.tree && plan.tree.type !== 'closure-table';
     const members = [
       ...keyMembers,
       // Names a row on both twins, whatever keys they generate.
@@ -114,7 +119,7 @@ export function sourceOf(blueprint: Blueprint, database: DatabaseName, suffix: n
       plan.embedded && embedded(name, plan.embedded),
       plan.computed && computed(plan),
       plan.createDate && '@CreateDateColumn() createdAt: Date;',
-      plan.updateDate && '@UpdateDateColumn() updatedAt: Date;',
+      plan.updateDate && !isTouchedByIndex && '@UpdateDateColumn() updatedAt: Date;',
       plan.deleteDate && '@DeleteDateColumn() deletedAt: Date;',
       plan.version && '@VersionColumn() version: number;',
     ].filter((member) => typeof member === 'string');

@@ -112,6 +112,9 @@ export function stepsFor(routes: Routes, tables: Tables, drafter: Drafter, bodie
     },
     'bulk DELETE'(entity) {
       const rows = rowsOf(entity, 2);
+      // The manual promises no order, so a row goes before the one that it refers to.
+      const owned = relationsOf(rows.at(-1)!.entity).filter(({ isWithJoinColumn }) => isWithJoinColumn);
+      if (owned.some((one) => tables.related(rows.at(-1)!, one)[0]?.label === rows[0].label)) rows.reverse();
       const query = new URLSearchParams(rows.flatMap((row) => Object.entries(bodies.reference(row))) as string[][]);
       return { method: 'DELETE', url: `${routes.path(entity)}?${query}`, status: 204, judge: deleting(rows) };
     },

@@ -2,11 +2,13 @@ import type { EntityManager, SaveOptions } from 'typeorm';
 import { type Column, isComplete, keyIn } from '../../entity/column.js';
 import type { EntityModel } from '../../entity/entity-model.js';
 import { changedColumns } from '../../entity/snapshot.js';
+import { Selection } from '../selection.js';
 import { Announcer } from './announcer.js';
 import { addLinks, linksOf, replaceLinks } from './junction-rows.js';
 import { isPlainlyWritable, isProved, returnsFinalRow } from './proved-features.js';
 import { adoptGenerated, insertRows, updateRows } from './row-writer.js';
 import { type Afterwards, alignForeignKeys, type RelatedWrites, relatedWrites, type SavePlan } from './save-plan.js';
+import { readStored } from './stored-rows.js';
 import { placeInTree } from './tree.js';
 import { leadsBack, TypeOrmSave } from './typeorm-save.js';
 
@@ -26,7 +28,7 @@ export async function saveAsPlanned(
   const related = relatedWrites(entity, row, plan);
   const hasRelated = related.links.length + related.cascades.length + nested.length + (dropped?.size ?? 0) > 0;
   // A change to its relations alone also makes other clients' copies stale.
-  if (previous && hasRelated) entity.version?.set(row, Number(entity.version.get(previous)) + 1);
+  if (previous && hasRelated && entity.version) entity.version.set(row, (await versionOf(entity.version, previous)) + 1);
 
   const typeOrm = new TypeOrmSave(entity, row, options, manager);
   // TypeORM's own upkeep of a tree misses assigned keys, and takes a key's text for SQL.
@@ -37,6 +39,16 @@ export async function saveAsPlanned(
   } else if (!hasRelated && isPlainlyWritable(entity)) await writeRow(entity, row, previous);
   else
     await entity.database.transaction(() => saveInSteps(entity, row, plan, related, typeOrm, new Announcer(options)));
+}
+
+/** With `select: false`, it has yet to be read. */
+async function versionOf(version: Column, row: object): Promise<number> {
+  const { entity } = version;
+  const [stored = row] =
+    version.get(row) === undefined
+      ? await readStored(new Selection(entity).add(version), entity.keys, [keyIn(row, entity.keys)])
+      : [];
+  return Number(version.get(stored));
 }
 
 async function saveInSteps(

@@ -44,7 +44,6 @@ export class TypeOrmSave {
     const { entity, row, options } = this;
     const { previous, isTouched } = plan;
     const related = [...links, ...cascades];
-    const announcer = new Announcer(options);
     for (const relation of entity.relations) {
       // TypeORM does not write a `@RelationId`.
       const key = keyIn(row, relation.sourceColumns);
@@ -58,13 +57,12 @@ export class TypeOrmSave {
 
     if (!previous && isComplete(keyIn(row, entity.keys)) && !leadsBack(row, cascades)) {
       // save() would update a row that a parallel request has just inserted with the same key.
-      await announcer.announce('Before', 'Insert', entity, row);
-      await this.saveOwners(cascades);
-      await this.manager.createQueryBuilder().insert().into(entity.metadata.target).values(row).callListeners(false).execute();
+      await this.saveOwners(related);
+      await this.manager.insert(entity.metadata.target, row);
       await this.saveDependents(related);
-      await announcer.announce('After', 'Insert', entity, row, entity.metadata.getEntityIdMap(row));
     } else if (previous && isTouched && related.length + changedColumns(entity, row, previous).length === 0) {
       // TypeORM runs update listeners only where a column has changed.
+      const announcer = new Announcer(options);
       await announcer.announce('Before', 'Update', entity, row, previous, [], []);
       await save({ listeners: false });
       await announcer.announce('After', 'Update', entity, row, previous, [], []);

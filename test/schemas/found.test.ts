@@ -1,0 +1,138 @@
+// Faults that generated schemas have shown.
+import { RestResource } from 'restzilla';
+import {
+  Column,
+  DeleteDateColumn,
+  Entity,
+  EventSubscriber,
+  type InsertEvent,
+  JoinColumn,
+  ManyToOne,
+  OneToMany,
+  OneToOne,
+  PrimaryColumn,
+  PrimaryGeneratedColumn,
+  type Relation,
+  RelationId,
+  Tree,
+  TreeChildren,
+  TreeParent,
+  type UpdateEvent,
+  VersionColumn,
+} from 'typeorm';
+import { expect, it } from 'vitest';
+import { describeShapes } from './shapes.js';
+
+function entitiesWith(option: object) {
+  @Entity()
+  @RestResource({ restore: { enabled: true } })
+  class Firm {
+    @PrimaryGeneratedColumn() id!: number;
+    @Column({ unique: true, ...option }) name!: string;
+    @Column({ insert: false, default: 'new' }) stage: string = 'unsaved';
+    @VersionColumn() version!: number;
+    @DeleteDateColumn() deletedAt!: Date;
+    @OneToMany(() => Worker, (worker) => worker.firm, { cascade: true, eager: true }) workers!: Worker[];
+    @OneToOne(() => Sign, { cascade: true, eager: true })
+    @JoinColumn({ referencedColumnName: 'code' })
+    sign!: Relation<Sign>;
+    @OneToOne(() => Sign, { cascade: ['insert'] }) @JoinColumn({ referencedColumnName: 'code' }) spare!: Relation<Sign>;
+    @ManyToOne(() => Firm) owner!: Relation<Firm>;
+    @RelationId((firm: Firm) => firm.owner) ownerRef!: number;
+  }
+
+  @Entity()
+  @RestResource()
+  class Worker {
+    @PrimaryColumn({ type: 'int', ...option }) id!: number;
+    @DeleteDateColumn() deletedAt!: Date;
+    @ManyToOne(() => Firm, (firm) => firm.workers, { cascade: ['insert', 'update'] })
+    @JoinColumn({ referencedColumnName: 'name' })
+    firm!: Relation<Firm>;
+    @OneToMany(() => Sign, (sign) => sign.painter, { cascade: true }) signs!: Sign[];
+  }
+
+  @Entity()
+  @RestResource()
+  class Sign {
+    @PrimaryGeneratedColumn() id!: number;
+    @Column({ unique: true }) code!: string;
+    @VersionColumn() version!: number;
+    @ManyToOne(() => Worker, (worker) => worker.signs) painter!: Relation<Worker>;
+    @OneToOne(() => Sign, { cascade: true }) @JoinColumn() back!: Relation<Sign>;
+  }
+
+  const heard: unknown[] = [];
+
+  @EventSubscriber()
+  class Watch {
+    listenTo = () => Firm;
+    afterInsert({ entity }: InsertEvent<Firm>) {
+      heard.push(entity.stage);
+    }
+    beforeUpdate({ updatedRelations, entity }: UpdateEvent<Firm>) {
+      heard.push(updatedRelations.map(({ propertyName }) => `${propertyName} ${entity![propertyName]?.id}`));
+    }
+  }
+  return { heard, entities: [Firm, Worker, Sign], dataSource: { subscribers: [Watch] } };
+}
+
+for (const [way, option] of Object.entries({ "Restzilla's SQL": {}, "TypeORM's save": { future: true } })) {
+  const { heard, ...setup } = entitiesWith(option);
+
+  describeShapes(`writes through ${way}`, setup, ({ send, echo }) => {
+    it('do not cascade from a child back to a parent that it names by another column than the key', async () => {
+      const { workers } = await send('POST /firm', { name: 'a', workers: [{ id: 1 }] });
+      expect(workers).toMatchObject([{ id: 1, firm: { name: 'a' } }]);
+    });
+
+    it("change nothing where children's own collections are sent back", async () => {
+      const { id } = await send('POST /firm', { name: 'b', workers: [{ id: 2, signs: [{ code: 'b' }] }] });
+      await echo(`/firm/${id}?include=workers.signs`);
+    });
+
+    it('take a reference to an owned child that is not its key', async () => {
+      await send('POST /sign', { code: 'c' });
+      const { id, spare } = await send('POST /firm', { name: 'c', spare: 'c' });
+      expect(spare).toEqual({ code: 'c' });
+      await echo(`/firm/${id}`);
+    });
+
+    it('write an owned child once', async () => {
+      const { sign } = await send('POST /firm', { name: 'd', sign: { code: 'd', back: null } });
+      expect(sign.version).toBe(1);
+    });
+
+    it('restore only what was deleted with the row, and pass over a child with no delete date', async () => {
+      const { id } = await send('POST /firm', { name: 'e', sign: { code: 'e' }, workers: [{ id: 3 }, { id: 4 }] });
+      await send('DELETE /worker/3');
+      await new Promise((resolve) => setTimeout(resolve, 1100));
+      await send(`DELETE /firm/${id}`);
+      expect(await send(`POST /firm/${id}/restore`)).toMatchObject({ sign: { code: 'e' }, workers: [{ id: 4 }] });
+    });
+
+    it('tell a subscriber of defaults, and of just the links that change', async () => {
+      const owner = await send('POST /firm', { name: 'f' });
+      heard.length = 0;
+      const { id } = await send('POST /firm', { name: 'g' });
+      await send(`PUT /firm/${id}`, { name: 'h' });
+      await send(`PATCH /firm/${id}`, { ownerRef: owner.id });
+      expect(heard).toEqual(['new', [], [`owner ${owner.id}`]]);
+    });
+  });
+}
+
+@Entity()
+@RestResource()
+@Tree('materialized-path')
+class Folder {
+  @PrimaryGeneratedColumn() id!: number;
+  @TreeParent() parent!: Relation<Folder>;
+  @TreeChildren() children!: Folder[];
+}
+
+describeShapes("a tree's index", { entities: [Folder] }, ({ send }) => {
+  it('is neither shown nor promised', async () => {
+    expect(await send('POST /folder', {})).toEqual({ id: 1, parent: null });
+  });
+});
