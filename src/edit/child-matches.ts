@@ -20,7 +20,11 @@ export interface Match {
 }
 
 /** A reference names a child by the columns that the foreign key points at. Puts the child's own key in its place. */
-export async function resolveReferences(editing: Editing, field: RelationInput, parents: readonly Edit[]): Promise<void> {
+export async function resolveReferences(
+  editing: Editing,
+  field: RelationInput,
+  parents: readonly Edit[],
+): Promise<void> {
   const { keys, target } = field.relation;
   if (keys.every((key) => target.keys.includes(key))) return;
   const named = parents.flatMap((parent) => {

@@ -9,7 +9,14 @@ import { columnsOf, type Input, type RelationInput } from '../resource/input.js'
 import { fieldNamed, type View } from '../resource/view.js';
 import { WHOLE_TABLE } from '../security/scope.js';
 import { tryParse } from '../value/value-type.js';
-import { isReference, type Match, matchChildren, OTHER_PARENT, placeStrangers, resolveReferences } from './child-matches.js';
+import {
+  isReference,
+  type Match,
+  matchChildren,
+  OTHER_PARENT,
+  placeStrangers,
+  resolveReferences,
+} from './child-matches.js';
 import { type Child, dropChildren, scheduleChildren } from './child-writes.js';
 import type { Edit, Editing } from './edit.js';
 import { type Body, readDrafts } from './read-drafts.js';

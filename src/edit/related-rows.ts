@@ -49,9 +49,7 @@ export function readItems(
     keys,
     shown?.kind === 'object' ? shown.view : catalog.resourceOf(target)?.operations.findOne.presentation.view,
   );
-  const names = [
-    ...new Set([...shownNames, ...keys.flatMap(({ shownName, keyName }) => [shownName, keyName])]),
-  ];
+  const names = [...new Set([...shownNames, ...keys.flatMap(({ shownName, keyName }) => [shownName, keyName])])];
   const errorCount = errors.length;
   const items = list.map((item, position): Item => {
     const at = isMany ? joinPath(label, position) : label;

@@ -43,9 +43,7 @@ export class EntityModel {
     this.table = database.escapePath(metadata.tablePath);
     this.family = [metadata, ...subclassesOf(metadata)];
     const declared = new Map(
-      [...this.family.slice(1), metadata].flatMap(({ columns }) =>
-        columns.map((c) => [c.databaseName, c] as const),
-      ),
+      [...this.family.slice(1), metadata].flatMap(({ columns }) => columns.map((c) => [c.databaseName, c] as const)),
     );
     const ordered = new Set([...metadata.columns.map((column) => column.databaseName), ...declared.keys()]);
     const joined = this.family.flatMap(({ relations }) => relations.flatMap(({ joinColumns }) => joinColumns));
@@ -169,12 +167,14 @@ export class EntityModel {
   create(): object {
     const { metadata } = this;
     const row =
-      unlessItThrows(() => (metadata.lazyRelations.length > 0 ? (metadata.create() as object) : construct(this.type))) ??
-      createInstance(metadata);
+      unlessItThrows(() =>
+        metadata.lazyRelations.length > 0 ? (metadata.create() as object) : construct(this.type),
+      ) ?? createInstance(metadata);
     this.initializedInside ??= this.columns.filter(
       (column) => column.embeddeds.length > 0 && this.hasOwn(column) && initializerOf(column) !== undefined,
     );
-    for (const column of this.initializedInside) if (column.get(row) === undefined) column.set(row, initializerOf(column));
+    for (const column of this.initializedInside)
+      if (column.get(row) === undefined) column.set(row, initializerOf(column));
     return row;
   }
 

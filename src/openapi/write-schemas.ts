@@ -95,7 +95,8 @@ export class WriteSchemas {
       // A scope fills a link to the caller at most, and such a link is as a rule not writable.
       if (isFixed || !(isPlain || this.isRequired({ ...body, isScoped: false }, object, field))) return [];
       if (field.kind === 'document') return [[field.name, field.isMany ? [] : this.example(body, field.object)]];
-      if (field.kind === 'relation') return [[field.name, field.relation.isMany ? [] : keyExample(field.relation.keys)]];
+      if (field.kind === 'relation')
+        return [[field.name, field.relation.isMany ? [] : keyExample(field.relation.keys)]];
       const name = (isLink && columnsOf(field)[0]?.metadata.referencedColumn?.propertyName) || field.name;
       return [[field.name, exampleOf(this.fieldSchema(body, object, field), name)]];
     });
@@ -221,9 +222,11 @@ export class WriteSchemas {
     const hasTwin =
       field.kind === 'relation' &&
       (!!field.relationId ||
-        columns.filter(isRequiredColumn).every((column) =>
-          input.leaves.some((other) => other.kind !== 'relation' && columnsOf(other).includes(column)),
-        ));
+        columns
+          .filter(isRequiredColumn)
+          .every((column) =>
+            input.leaves.some((other) => other.kind !== 'relation' && columnsOf(other).includes(column)),
+          ));
     const sample = input.entity.create();
     return (
       !hasTwin &&

@@ -124,8 +124,7 @@ export function canCompare(column: Column): boolean {
 }
 
 export function relationField(relation: Relation, read: Rule, origin: RelationField['origin']): RelationField {
-  const isShownUnasked =
-    origin === 'named' || (origin === 'declared' && relation.isOwner && !relation.isOfSubclass);
+  const isShownUnasked = origin === 'named' || (origin === 'declared' && relation.isOwner && !relation.isOfSubclass);
   return {
     kind: 'relation',
     name: relation.propertyName,

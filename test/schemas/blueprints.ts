@@ -38,7 +38,7 @@ function entityFor(database: DatabaseName) {
     isFuture: chance(20),
     observer: sometimes(45, oneOf('listeners', 'listeners that write', 'subscriber', 'subscriber')),
     tree: sometimes(
-20,
+      20,
       fc.record({
         type: oneOf('closure-table', 'nested-set', 'materialized-path'),
         hasColumn: chance(40),

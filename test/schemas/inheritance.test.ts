@@ -131,10 +131,12 @@ describeShapes('single-table inheritance', { entities }, ({ send, echo, postExam
     expect(type.toLowerCase()).toBe(name);
     await echo(`/${name}/${id}`);
     expect(await echo(`/person/${id}`)).toMatchObject(await send(`GET /${name}/${id}`));
-    expect(await send(`PUT /person/${id}`, { name: 'b', ...(/e[er]$|ant/.test(name) && { salary: 1 }) })).toMatchObject({
-      name: 'b',
-      type,
-    });
+    expect(await send(`PUT /person/${id}`, { name: 'b', ...(/e[er]$|ant/.test(name) && { salary: 1 }) })).toMatchObject(
+      {
+        name: 'b',
+        type,
+      },
+    );
     await send(`DELETE /person/${id}`);
   });
 

@@ -49,7 +49,7 @@ export class Judge {
   async write(draft: Draft, parent?: Parent): Promise<ObjectLiteral> {
     const entity = this.manager.dataSource.getMetadata(draft.entity.name);
     const isStored = !!draft.stored;
- const row = isStored ? await this.find(draft) : fresh(entity);
+    const row = isStored ? await this.find(draft) : fresh(entity);
     const links = new Map([...draft.links].map(([{ propertyName }, items]) => [propertyName, items]));
     this.assignValues(entity, row, draft, isStored ? await this.withHiddenValues(entity, draft) : undefined);
 
@@ -97,8 +97,6 @@ export class Judge {
     );
     for (const one of rows) await this.manager.recover(await this.find(one));
   }
-
-  
 
   private assignValues(entity: EntityMetadata, row: ObjectLiteral, { values, mode }: Draft, stored?: ObjectLiteral) {
     const sent = new Map([...values].map(([column, json]) => [column.propertyPath, json]));

@@ -29,7 +29,13 @@ describe.each(databases)('generated schemas (%s)', (database) => {
   // A few seeds, picked to repeat a fault, say nothing about shares.
   it.skipIf(RUNS < (process.env.SCHEMA_SEED ? 40 : PER_APP))('are seldom skipped, and see every kind of step', () => {
     const { skippedSchemas, skippedSteps, doneSteps, refusedSteps } = report;
-    if (process.env.SCHEMA_RUNS) console.log(database, doneSteps.length, refusedSteps.length, '\n'+[...skippedSchemas, ...skippedSteps].join('\n'));
+    if (process.env.SCHEMA_RUNS)
+      console.log(
+        database,
+        doneSteps.length,
+        refusedSteps.length,
+        '\n' + [...skippedSchemas, ...skippedSteps].join('\n'),
+      );
     expect(skippedSchemas.length, skippedSchemas.join('\n')).toBeLessThanOrEqual(RUNS * 0.05);
     expect(skippedSteps.length, skippedSteps.join('\n')).toBeLessThan(doneSteps.length * 0.05);
     expect(refusedSteps.length).toBeLessThan(doneSteps.length * 0.2);

@@ -41,9 +41,7 @@ export function addRelation(name: string, plan: RelationPlan, from: EntityText, 
     join = `@JoinTable(${plan.onLabel && !from.plan.isFuture && !to.plan.isFuture ? onLabels : ''}) `;
   } else if (isKey || plan.onLabel || (plan.hasColumn && isNameable(to.key))) {
     const columns = referenced.map((part, index) => ({ ...part, name: `${name}Key${index}` }));
-    const pairs = columns.map(
-      ({ name, path }) => `{ name: '${name}', referencedColumnName: '${path}' }`,
-    );
+    const pairs = columns.map(({ name, path }) => `{ name: '${name}', referencedColumnName: '${path}' }`);
     join = `@JoinColumn([${pairs.join(', ')}]) `;
     for (const { name, type, options } of plan.hasColumn && !isKey ? columns : [])
       holder.members.push(`@Column(${optionsOf(options, !required && 'nullable: true')}) ${name}: ${type};`);

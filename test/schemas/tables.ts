@@ -108,7 +108,9 @@ export class Tables {
   private withAliases(table: EntityMetadata, raw: Raw): Raw {
     const aliasOf = (column: Column, value: unknown) => this.aliases.get(aliasId(originOf(column), value)) ?? value;
     const columns = table.columns.filter((column) => !isTreeIndex(column));
-    return Object.fromEntries(columns.map((column) => [column.databaseName, aliasOf(column, raw[column.databaseName])]));
+    return Object.fromEntries(
+      columns.map((column) => [column.databaseName, aliasOf(column, raw[column.databaseName])]),
+    );
   }
 }
 

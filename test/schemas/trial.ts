@@ -57,7 +57,7 @@ export async function runTrial(stage: Stage, { seed, source, dice, served, plain
     try {
       if (judge) await twin.transaction((manager) => judge(new Judge(manager, kinds)));
       report.doneSteps.push(name);
-return [status];
+      return [status];
     } catch (error) {
       if (error instanceof Refusal || CONFLICT.test(String(error))) {
         report.refusedSteps.push(name);
@@ -88,7 +88,7 @@ return [status];
         report.add({ seed, source, title: `${name}: ${title}`, differences, requests: [...requests] });
       return differences.length === 0;
     };
-    
+
     plain.calls.length = served.calls.length = 0;
     const statuses = await verdictOn(name, step);
     if (statuses.length === 0) return true;
@@ -105,7 +105,7 @@ return [status];
     const succeeded = isRight && answer.ok;
     if (succeeded && shows) passes('the answer is not what find() gives', await shownFaults(shows, answer.body));
     if (succeeded) passes('listeners ran otherwise', differences(tally(served.calls), tally(plain.calls)));
-    
+
     if (method === 'GET') return true;
 
     const unequal = differences(await ours.read(), await theirs.read());

@@ -28,7 +28,8 @@ export async function saveAsPlanned(
   const related = relatedWrites(entity, row, plan);
   const hasRelated = related.links.length + related.cascades.length + nested.length + (dropped?.size ?? 0) > 0;
   // A change to its relations alone also makes other clients' copies stale.
-  if (previous && hasRelated && entity.version) entity.version.set(row, (await versionOf(entity.version, previous)) + 1);
+  if (previous && hasRelated && entity.version)
+    entity.version.set(row, (await versionOf(entity.version, previous)) + 1);
 
   const typeOrm = new TypeOrmSave(entity, row, options, manager);
   // TypeORM's own upkeep of a tree misses assigned keys, and takes a key's text for SQL.
