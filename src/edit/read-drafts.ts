@@ -34,7 +34,7 @@ export function readDrafts(caller: Caller, given: readonly Body[]): Draft[] | Pr
   const isPlain = (body: Body): boolean =>
     !transformsOf(body.source.input, body.source.views).isActive && (!body.stored || comparedIn(body).length === 0);
   if (convertsImplicitly || !bodies.every(isPlain)) return receiveAll(caller, bodies).then(read);
-  return read(bodies.map(({ json }) => ({ json, kept: NOTHING, unread: NOTHING, errors: [] })));
+  return read(bodies.map(({ json }) => ({ json, kept: NOTHING, unread: NOTHING, keptParts: [], errors: [] })));
 }
 
 /** Whether a body can be read only once its row is there. */
@@ -110,10 +110,11 @@ function note(seen: Seen, { input }: DraftSource, view: View, fields: readonly V
   }
 }
 
-/** The class whose decorators apply: the form, or in single-table inheritance the row's own. */
+/** The row's own class, in single-table inheritance. */
 function classFor({ source: { input }, json, stored }: Body): Class {
-  const { isForm, type, entity } = input;
-  if (isForm || !entity.discriminator) return type;
+  const { entity } = input;
+  const { type } = entity;
+  if (!entity.discriminator) return type;
   const named = json[entity.discriminator.shownName] ?? json[entity.discriminator.name];
   return stored
     ? classOf(stored)
