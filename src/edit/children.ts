@@ -1,5 +1,6 @@
-import { identify, keyIn } from '../entity/column.js';
+import { byKey, type Column, identify, identifyRow, keyIn } from '../entity/column.js';
 import { type Relation, relatedRows } from '../entity/relation.js';
+import { noteLinked } from '../entity/snapshot.js';
 import { isPlainObject, type Properties } from '../mapper/class.js';
 import { tooManyWrites } from '../request/body.js';
 import { type Draft, fieldOf } from '../request/draft.js';
@@ -8,7 +9,14 @@ import { columnsOf, type Input, type RelationInput } from '../resource/input.js'
 import { fieldNamed, type View } from '../resource/view.js';
 import { WHOLE_TABLE } from '../security/scope.js';
 import { tryParse } from '../value/value-type.js';
-import { type Match, matchChildren, OTHER_PARENT, placeStrangers } from './child-matches.js';
+import {
+  isReference,
+  type Match,
+  matchChildren,
+  OTHER_PARENT,
+  placeStrangers,
+  resolveReferences,
+} from './child-matches.js';
 import { type Child, dropChildren, scheduleChildren } from './child-writes.js';
 import type { Edit, Editing } from './edit.js';
 import { type Body, readDrafts } from './read-drafts.js';
@@ -34,6 +42,7 @@ export async function editChildren(
   apply: Apply,
 ): Promise<void> {
   const { relation } = field;
+  await resolveReferences(editing, field, parents);
   await loadCurrent(relation, parents);
   const visible = await visibleRows(editing, relation, parents);
   const families = new Map<Edit, Family>();
@@ -42,10 +51,7 @@ export async function editChildren(
     const items = readItems(editing, parent, field, relation.target.keys);
     if (!items) continue;
     // A reference is shown to everyone who sees the parent, and may be sent back.
-    const isReference =
-      relation.isOwner &&
-      items.every(({ json, keyNames }) => Object.keys(json).every((name) => keyNames.includes(name)));
-    if (!isReference) await requireReadable(editing, parent, field);
+    if (!relation.isOwner || !items.every(isReference)) await requireReadable(editing, parent, field);
     const current = parent.previous ? relatedRows(relation, parent.row) : [];
     const shown = current.filter((row) => visible.has(row));
     families.set(parent, { shown, hidden: current.filter((row) => !visible.has(row)), children: [] });
@@ -84,7 +90,20 @@ async function settleFamily(
   if (relation.isMany) relation.set(parent.row, all);
   else if (relation.isOwner) relation.link(parent.row, all[0] ?? null);
   else relation.set(parent.row, rows.size > 0 ? all[0] : undefined);
+  for (const { edit, isAdopted } of children) if (isAdopted && relation.isOwner) noteLinked(relation, edit.row);
+  if (parent.previous) shareEarlierStates(relation, parent.previous, children);
   await scheduleChildren(editing, parent, field, children);
+}
+
+/** What has been loaded into a child since its parent was read is no change for a cascade to write. */
+function shareEarlierStates(relation: Relation, previous: object, children: readonly Child[]): void {
+  const { keys } = relation.target;
+  const earlier = byKey(
+    children.flatMap(({ edit }) => edit.previous ?? []),
+    keys,
+  );
+  const states = relatedRows(relation, previous).map((copy) => earlier.get(identifyRow(copy, keys)) ?? copy);
+  if (states.length > 0) relation.set(previous, relation.isMany ? states : states[0]);
 }
 
 function bodyOf(editing: Editing, field: RelationInput, match: Match): Body {
@@ -144,9 +163,15 @@ async function startChild(
 
 /** The names by which a child's body could point at its parent. */
 function backNamesOf({ isOwner, inverse, targetColumns }: Relation, input: Input): string[] {
+  const isBack = (column: Column): boolean => targetColumns.includes(column);
   const backLeaves = isOwner
     ? []
-    : input.leaves.filter((leaf) => columnsOf(leaf).some((column) => targetColumns.includes(column)));
+    : input.leaves.filter(
+        (leaf) =>
+          columnsOf(leaf).some(isBack) &&
+          // Another relation may share a column with this one, such as a tenant's.
+          (leaf.kind !== 'relation' || columnsOf(leaf).every(isBack)),
+      );
   return [
     ...backLeaves.flatMap(({ name, property }) => [name, property]),
     ...(inverse ? [inverse.shownName, inverse.propertyName] : []),

@@ -12,6 +12,7 @@ import { fieldOf } from '../request/draft.js';
 import { keyNames, ownValue } from '../request/keys.js';
 import type { RelationInput } from '../resource/input.js';
 import { fieldNamed, type View } from '../resource/view.js';
+import { shownName } from '../transformer/metadata.js';
 import { tryParse } from '../value/value-type.js';
 import type { Edit, Editing } from './edit.js';
 
@@ -48,9 +49,7 @@ export function readItems(
     keys,
     shown?.kind === 'object' ? shown.view : catalog.resourceOf(target)?.operations.findOne.presentation.view,
   );
-  const names = [
-    ...new Set([...shownNames, ...keys.flatMap(({ shownName, propertyName }) => [shownName, propertyName])]),
-  ];
+  const names = [...new Set([...shownNames, ...keys.flatMap(({ shownName, keyName }) => [shownName, keyName])])];
   const errorCount = errors.length;
   const items = list.map((item, position): Item => {
     const at = isMany ? joinPath(label, position) : label;
@@ -65,18 +64,32 @@ export function readItems(
       const part = object
         ? (ownValue(object, shownNames[index]!) ??
           ownValue(object, column.shownName) ??
-          ownValue(object, column.propertyName))
+          ownValue(object, column.keyName) ??
+          embeddedValue(object, column))
         : typeof item === 'object' || keys.length > 1
           ? undefined
           : item;
       const field = object ? joinPath(at, shownNames[index]!) : at;
       return part === undefined || part === null
         ? undefined
-        : tryParse(column.type, part, (message) => void errors.push({ field, message }));
+        : tryParse(column.type, keyPart(part, column), (message) => void errors.push({ field, message }));
     });
     return { at, key, keyNames: names, json: object ?? {} };
   });
   return errors.length === errorCount ? items : undefined;
+}
+
+/** A part of a key may be a relation, which a whole row shows as a reference. */
+function keyPart(json: unknown, { metadata: { referencedColumn } }: Column): unknown {
+  return (referencedColumn && isPlainObject(json) ? ownValue(json, referencedColumn.propertyName) : undefined) ?? json;
+}
+
+/** A reference has its key's parts side by side, but a whole row may have them in an embedded object. */
+function embeddedValue(json: Properties, { embeddeds, holder, propertyName }: Column): unknown {
+  return [...embeddeds.map((embedded) => embedded.propertyName), shownName(holder, propertyName)].reduce<unknown>(
+    (outer, name) => (isPlainObject(outer) ? ownValue(outer, name) : undefined),
+    json,
+  );
 }
 
 /** Whether a list matches what a row holds tells as much as reading it, so changing one takes the right to read it. */

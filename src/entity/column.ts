@@ -15,7 +15,7 @@ import {
 import type { EntityModel } from './entity-model.js';
 import { HiddenValues } from './hidden-values.js';
 import { Property } from './property.js';
-import type { ColumnMetadata } from './typeorm-internals.js';
+import { type ColumnMetadata, subclassesOf } from './typeorm-internals.js';
 
 export class Column extends Property {
   /** Its escaped name in SQL. */
@@ -31,6 +31,8 @@ export class Column extends Property {
   /** A bare join column that has a `@RelationId` for its property. */
   readonly isRelationId: boolean;
   readonly isTransformed: boolean;
+  /** Its name among the parts of a key, which stand side by side: `start_id` and `end_id` if both are called `id`. */
+  readonly keyName: string;
   /** The column whose type and transformer apply. A bare join column takes those of the key that it points to. */
   readonly typed: ColumnMetadata;
   /** What the driver is told: it converts one value at a time, since it garbles arrays of many types. */
@@ -46,6 +48,9 @@ export class Column extends Property {
     const { driver } = entity.database.dataSource;
     const isBare =
       metadata.isVirtual || entity.metadata.relations.some(({ propertyPath }) => propertyPath === this.name);
+    const namesakes = entity.metadata.primaryColumns.filter(({ propertyName }) => propertyName === this.propertyName);
+    this.keyName = metadata.isPrimary && namesakes.length > 1 ? this.name.replaceAll('.', '_') : this.propertyName;
+    if (this.keyName !== this.propertyName) this.shownName = this.keyName;
     this.isRelationId = !!relationId;
     this.isVirtual = isBare && !relationId;
     this.typed = (isBare && metadata.referencedColumn) || withPropertyType(metadata);
@@ -91,6 +96,11 @@ export class Column extends Property {
   /** Whether it keeps the value that its row was inserted with. */
   get isFixed(): boolean {
     return this.metadata.isPrimary || !this.metadata.isUpdate;
+  }
+
+  get isTreeIndex(): boolean {
+    const { isMaterializedPath, isNestedSetLeft, isNestedSetRight } = this.metadata;
+    return this.isVirtual && (isMaterializedPath || isNestedSetLeft || isNestedSetRight);
   }
 
   get hasDefault(): boolean {
@@ -150,7 +160,7 @@ function relationIdOver(
   entity: EntityMetadata,
 ): EntityMetadata['relationIds'][number] | undefined {
   if (!column.isVirtual || column.embeddedMetadata) return undefined;
-  return [entity, ...entity.childEntityMetadatas]
+  return [entity, ...subclassesOf(entity)]
     .flatMap(({ relationIds }) => relationIds)
     .find(
       ({ propertyName, relation: { isWithJoinColumn, joinColumns } }) =>

@@ -52,7 +52,7 @@ export class TypeOrmSave {
       if (key[0] !== undefined) relation.set(row, isComplete(key) ? relation.rowWithKey(key) : null);
     }
     const save = (own?: SaveOptions): Promise<unknown> =>
-      this.without(this.spared(plan, related), () =>
+      this.holding(this.standIns(plan, related), () =>
         this.keeping(previous, () => this.manager.save(entity.metadata.target, row, { ...options, ...own })),
       );
 
@@ -68,6 +68,21 @@ export class TypeOrmSave {
       await save({ listeners: false });
       await announcer.announce('After', 'Update', entity, row, previous, [], []);
     } else await save();
+  }
+
+  /** What `save` sees in the place of some properties. A cascade would write a nested row a second time. */
+  private standIns(plan: SavePlan, related: readonly Relation[]): Map<Property, unknown> {
+    const standIns = new Map<Property, unknown>(this.spared(plan, related).map((property) => [property, undefined]));
+    for (const { relation } of plan.nested ?? []) {
+      const [written] = relation.isOwner ? relatedRows(relation, this.row) : [];
+      if (written) standIns.set(relation, relation.keysOnly(written));
+    }
+    // It takes a null for a change even where the foreign key was null before.
+    for (const relation of this.entity.relations) {
+      const wasNull = relation.isOwner && plan.previous && !isComplete(keyIn(plan.previous, relation.sourceColumns));
+      if (wasNull && relation.get(this.row) === null) standIns.set(relation, undefined);
+    }
+    return standIns;
   }
 
   /**
@@ -95,11 +110,11 @@ export class TypeOrmSave {
     await work().finally(() => ends.forEach((end) => end()));
   }
 
-  private async without(properties: readonly Property[], work: () => Promise<unknown>): Promise<void> {
-    const held = properties
+  private async holding(standIns: ReadonlyMap<Property, unknown>, work: () => Promise<unknown>): Promise<void> {
+    const held = [...standIns.keys()]
       .map((property) => [property, property.get(this.row)] as const)
       .filter(([, value]) => value !== undefined);
-    for (const [property] of held) property.set(this.row, undefined);
+    for (const [property] of held) property.set(this.row, standIns.get(property));
     try {
       await work();
     } finally {
