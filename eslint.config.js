@@ -6,7 +6,7 @@ import tseslint from 'typescript-eslint';
 const onlyImports = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });
 
 export default defineConfig(
-  globalIgnores(['**/dist/', '**/build/', '**/node_modules/', 'coverage/']),
+  globalIgnores(['**/dist/', 'bench/**/build/', '**/node_modules/', 'coverage/']),
   js.configs.recommended,
   tseslint.configs.recommended,
   { rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }] } },
@@ -44,7 +44,7 @@ export default defineConfig(
   },
   {
     files: ['src/mapper/**/*.ts'],
-    rules: onlyImports('^(\\.\\./|@nestjs/|typeorm|class-)', 'The mapper stands alone.'),
+    rules: onlyImports('^(@nestjs/|typeorm|class-)', 'The mapper stands alone.'),
   },
   { files: ['example/**/*.ts'], rules: onlyImports('/src/', 'The example uses the public API only.') },
 );

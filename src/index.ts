@@ -1,6 +1,6 @@
-export { RestResource } from './controller/rest-resource.decorator.js';
-export type { EntityId } from './entity/entity-model.js';
-export { RestzillaConfigurationError } from './errors/configuration-error.js';
+export { RestResource } from './nest/controller/rest-resource.decorator.js';
+export type { EntityId } from './database/schema/entity-model.js';
+export { RestzillaConfigurationError } from './foundation/configuration-error.js';
 export {
   AfterMapping,
   AfterMappingAll,
@@ -27,17 +27,17 @@ export {
   type RestzillaAsyncOptions,
   RestzillaModule,
   type RestzillaOptionsFactory,
-} from './module/restzilla.module.js';
-export { currentRequest } from './repository/context.js';
-export { CrudRepository } from './repository/crud.repository.js';
-export { ListQuery, type Page } from './repository/list-query.js';
-export { afterCommit } from './repository/transaction.js';
-export { Transactional } from './repository/transactional.decorator.js';
-export { RestField, SortingDefault } from './resource/declarations.js';
-export type { RestResourceOptions, RestzillaOptions } from './resource/options.js';
-export type { RequestInfo, RestzillaUser, SecurityRule } from './security/request-info.js';
-export type { CrudService } from './service/crud.service.js';
-export { DefaultCrudService } from './service/default-crud.service.js';
+} from './nest/module/restzilla.module.js';
+export { currentRequest } from './database/connection/context.js';
+export { CrudRepository } from './layers/crud.repository.js';
+export { ListQuery, type Page } from './layers/list-query.js';
+export { afterCommit } from './database/connection/transaction.js';
+export { Transactional } from './layers/transactional.decorator.js';
+export { RestField, SortingDefault } from './resource/declare/declarations.js';
+export type { RestResourceOptions, RestzillaOptions } from './resource/declare/options.js';
+export type { RequestInfo, RestzillaUser, SecurityRule } from './resource/declare/request-info.js';
+export type { CrudService } from './layers/crud.service.js';
+export { DefaultCrudService } from './layers/default-crud.service.js';
 export {
   getCrudRepositoryToken,
   getCrudServiceToken,
@@ -45,4 +45,4 @@ export {
   InjectCrudService,
   RestRepository,
   RestService,
-} from './service/layers.js';
+} from './layers/layer.decorators.js';

@@ -1,13 +1,13 @@
-import { type Class, classOf } from './class.js';
-import { codeGenerationProblems } from './code.js';
-import { Compiler, type Host } from './compiler.js';
-import { MappingDefinition } from './definition.js';
-import { type Dispatcher, Dispatchers } from './dispatcher.js';
+import { type Class, classOf } from '../foundation/class.js';
+import { codeGenerationProblems } from '../foundation/code.js';
+import { Compiler, type Host } from './compile/compiler.js';
+import { type Dispatcher, Dispatchers } from './compile/dispatcher.js';
+import type { Step, WholeCall } from './compile/plan-code.js';
+import { isThenable, Run } from './compile/run.js';
+import { MappingDefinition } from './definition/definition.js';
+import type { MapOptions, MapperOptions } from './definition/options.js';
 import { locate, MappingError } from './errors.js';
-import type { MapOptions, MapperOptions } from './options.js';
-import type { Step, WholeCall } from './plan-code.js';
-import { type Destination, noFindings, sourceOf } from './planner.js';
-import { isThenable, Run } from './run.js';
+import { type Destination, noFindings, sourceOf } from './plan/planner.js';
 
 type To<Source, Target> = Class<Target> | MappingDefinition<NoInfer<NonNullable<Source>>, Target>;
 

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { PROBLEM_STATUSES } from '../../src/errors/problem.js';
+import { PROBLEM_STATUSES } from '../../src/foundation/problem.js';
 import { createProgram, errorsIn, root } from '../support/compiler.js';
 
 const names = ['README.md', 'CONTRIBUTING.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];

@@ -18,7 +18,7 @@ import { Mapping, RestField, RestResource } from 'restzilla';
 import { Column, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
-import { WARNING_KINDS } from '../../src/resource/warning.js';
+import { WARNING_KINDS } from '../../src/resource/declare/warning.js';
 import { startApp } from '../support/app.js';
 import { startUpProblems } from '../support/assertions.js';
 import { root } from '../support/compiler.js';

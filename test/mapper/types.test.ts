@@ -275,7 +275,8 @@ it('publishes declarations that have no any and stand without the internal ones'
   const options = { ...program.getCompilerOptions(), skipLibCheck: false, skipDefaultLibCheck: true };
   const host = ts.createCompilerHost(options);
   host.readFile = (path) => declarations.get(path) ?? ts.sys.readFile(path);
-  host.fileExists = (path) => declarations.has(path) || (!path.includes('/src/mapper/') && ts.sys.fileExists(path));
+  host.fileExists = (path) =>
+    declarations.has(path) || (!/\/src\/(mapper|foundation)\//.test(path) && ts.sys.fileExists(path));
   const published = ts.createProgram([join(root, 'src/mapper/index.d.ts')], options, host);
   const files = published.getSourceFiles().filter(({ fileName }) => declarations.has(fileName));
   const hasAny = (node: ts.Node): boolean => node.kind === ts.SyntaxKind.AnyKeyword || !!ts.forEachChild(node, hasAny);

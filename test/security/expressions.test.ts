@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { RestField, RestResource, RestzillaConfigurationError } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { parseExpression } from '../../src/security/expression.js';
+import { parseExpression } from '../../src/resource/access/expression.js';
 import { describeApp, startApp } from '../support/app.js';
 import { ok, seeded } from './exchange.js';
 

@@ -11,10 +11,10 @@ import { vi, type WorkerGlobalState } from 'vitest';
 // By path, since the package does not export them.
 import { DataSourceNameRegistry } from '../../node_modules/@nestjs/typeorm/dist/data-source-name.registry.js';
 import { EntitiesMetadataStorage } from '../../node_modules/@nestjs/typeorm/dist/entities-metadata.storage.js';
-import { markedPairs } from '../../src/mapper/decorators.js';
-import { context } from '../../src/repository/context.js';
-import { declarations } from '../../src/resource/declarations.js';
-import { layerOverrides } from '../../src/service/layers.js';
+import { context } from '../../src/database/connection/context.js';
+import { layerOverrides } from '../../src/layers/layer.decorators.js';
+import { markedPairs } from '../../src/mapper/definition/decorators.js';
+import { declarations } from '../../src/resource/declare/declarations.js';
 
 function empty(registry: object) {
   for (const collection of Object.values(registry)) {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { PROVED } from '../../src/repository/write/proved-features.js';
+import { PROVED } from '../../src/database/write/proved-features.js';
 
 const declared = (file: string) =>
   [...readFileSync(`node_modules/typeorm/decorator/options/${file}.d.ts`, 'utf8').matchAll(/^ {4}(\w+)\?:/gm)].map(

@@ -1,0 +1,157 @@
+import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import type { Dialect } from '../dialect/dialect.js';
+import { DIALECTS } from '../dialect/dialects.js';
+import { readIntegersExactly } from '../schema/typeorm-internals.js';
+import { WaitingRoom } from './connect-timeout.js';
+import { context } from './context.js';
+import { queuedManager } from './queued-manager.js';
+import { Turnstile } from './semaphore.js';
+import { openTransaction, runEffects, Transaction } from './transaction.js';
+
+const DEFAULT_POOL_SIZE = 10;
+const DEFAULT_PATIENCE = 10_000;
+
+interface PoolOptions {
+  readonly poolSize?: number;
+  readonly connectTimeoutMS?: number;
+  readonly connectTimeout?: number;
+  readonly timeout?: number;
+  readonly isolationLevel?: string;
+  readonly extra?: {
+    readonly max?: number;
+    readonly connectionLimit?: number;
+    readonly connectionTimeoutMillis?: number;
+  };
+}
+
+const databases = new WeakMap<DataSource, Database>();
+
+/** The connections and transactions of one data source. */
+export class Database {
+  readonly dialect: Dialect;
+  private schemaFacts: ReadonlySet<string> = new Set();
+  private readonly options: PoolOptions;
+  private readonly waitingRoom: WaitingRoom;
+  private readonly writers: Turnstile;
+  private readonly queued?: EntityManager;
+
+  private constructor(readonly dataSource: DataSource) {
+    this.dialect = DIALECTS[dataSource.options.type]!;
+    const { extra, poolSize, connectTimeoutMS, connectTimeout, timeout } = (this.options =
+      dataSource.options as PoolOptions);
+    const patience =
+      extra?.connectionTimeoutMillis || connectTimeoutMS || connectTimeout || timeout || DEFAULT_PATIENCE;
+    const connections = this.dialect.hasOneConnection
+      ? 1
+      : (extra?.max ?? extra?.connectionLimit ?? poolSize ?? DEFAULT_POOL_SIZE);
+    // If transactions held every connection, one that queries outside of itself would wait forever.
+    this.writers = new Turnstile(Math.max(1, connections - 1), patience);
+    this.waitingRoom = new WaitingRoom(patience);
+    if (this.dialect.hasOneConnection) {
+      this.queued = queuedManager(this, (work) => this.writers.run(work));
+      readIntegersExactly(dataSource.createQueryRunner(), () => this.currentTransaction?.isShared ?? false);
+    }
+  }
+
+  static of(dataSource: DataSource): Database {
+    if (!databases.has(dataSource)) databases.set(dataSource, new Database(dataSource));
+    return databases.get(dataSource)!;
+  }
+
+  get currentTransaction(): Transaction | undefined {
+    return openTransaction(this);
+  }
+
+  /** TypeORM's API, inside the running transaction if there is one. */
+  get manager(): EntityManager {
+    const transaction = this.currentTransaction;
+    if (!transaction) return this.queued ?? this.dataSource.manager;
+    transaction.isShared = true;
+    return transaction.runner.manager;
+  }
+
+  /** Looks up what single-statement writes have to know about the real schema, which entities do not tell. */
+  async inspectSchema(): Promise<void> {
+    const { schemaQuery } = this.dialect;
+    const facts = schemaQuery
+      ? await this.dataSource.query<{ table: string; column: string | null; target: string | null }[]>(schemaQuery)
+      : [];
+    this.schemaFacts = new Set(
+      facts.map(({ table, column, target }) => (column === null ? table : [table, column, target].join('\0'))),
+    );
+  }
+
+  /** Whether a statement may do more or less than it says, as with a trigger, or cannot be undone. */
+  isIrregular(tablePath: string): boolean {
+    return this.schemaFacts.has(tablePath);
+  }
+
+  hasForeignKey(tablePath: string, column: string, targetPath: string): boolean {
+    return this.schemaFacts.has([tablePath, column, targetPath].join('\0'));
+  }
+
+  returns(statement: 'insert' | 'update'): boolean {
+    return this.dialect.returns(statement, this.dataSource.driver);
+  }
+
+  escape(name: string): string {
+    return this.dataSource.driver.escape(name);
+  }
+
+  escapePath(path: string): string {
+    return path
+      .split('.')
+      .map((part) => this.escape(part))
+      .join('.');
+  }
+
+  /** Runs `work` on the running transaction's connection, or else on one of its own. */
+  connect<T>(purpose: 'read' | 'write', work: (runner: QueryRunner) => Promise<T>): Promise<T> {
+    const runner = this.currentTransaction?.runner ?? this.queued?.queryRunner;
+    return runner
+      ? work(runner)
+      : this.borrow(purpose === 'read' ? this.dataSource.defaultReplicationModeForReads() : 'master', work);
+  }
+
+  /** Runs `work` in the running transaction, or else in a new one. */
+  async transaction<T>(work: () => Promise<T>): Promise<T> {
+    if (this.currentTransaction) return work();
+    const store = context.getStore();
+    let transaction!: Transaction;
+    const result = await this.writers.run(() =>
+      this.borrow('master', (runner) => {
+        transaction = new Transaction(this, runner, store?.transaction);
+        return context.run({ route: store?.route, transaction }, () => this.commitOrRollBack(transaction, work));
+      }),
+    );
+    if (transaction.effects.length > 0) void runEffects(transaction.effects);
+    return result;
+  }
+
+  private async commitOrRollBack<T>(transaction: Transaction, work: () => Promise<T>): Promise<T> {
+    const { runner } = transaction;
+    try {
+      const isolationLevel = this.options.isolationLevel ? undefined : this.dialect.isolationLevel;
+      await (this.dialect.begin?.(runner) ?? runner.startTransaction(isolationLevel));
+      const result = await work();
+      await transaction.commit();
+      return result;
+    } catch (error) {
+      // The first error is the one that tells; a lost connection has rolled back by itself.
+      await runner.rollbackTransaction().catch(() => undefined);
+      throw error;
+    } finally {
+      transaction.isOpen = false;
+    }
+  }
+
+  private async borrow<T>(mode: 'master' | 'slave', work: (runner: QueryRunner) => Promise<T>): Promise<T> {
+    const runner = this.dataSource.createQueryRunner(mode);
+    await this.waitingRoom.connect(runner);
+    try {
+      return await work(runner);
+    } finally {
+      void runner.release();
+    }
+  }
+}

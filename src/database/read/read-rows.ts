@@ -1,0 +1,39 @@
+import { type Column, identify, identifyRow, isComplete, type Key, keyIn } from '../schema/column.js';
+import { allOf, type Condition, hasKey } from '../sql/condition.js';
+import { totalOrder } from '../sql/order.js';
+import { speltOtherwise } from './collation.js';
+import { chunksOf, Reader, type ReadOptions, type RowQuery } from './reader.js';
+import type { Selection } from './selection.js';
+
+export function readRows(query: RowQuery, options: ReadOptions = {}): Promise<object[]> {
+  return query.selection.entity.database.connect('read', (runner) => new Reader(runner, options).read(query));
+}
+
+/** The row for each key, or `undefined` where none meets `where`. */
+export async function readByKeys(
+  selection: Selection,
+  keys: readonly Key[],
+  where: Condition,
+  options: ReadOptions = {},
+  columns: readonly Column[] = selection.entity.keys,
+): Promise<(object | undefined)[]> {
+  // A view may have no key to find a row by.
+  if (columns.length === 0) return keys.map(() => undefined);
+  if (keys.length === 1 && isComplete(keys[0]!)) {
+    return [(await readRows({ selection, where: allOf(hasKey(columns, keys), where) }, options))[0]];
+  }
+  const distinct = [...new Map(keys.filter(isComplete).map((key) => [identify(key, columns), key])).values()];
+  // Transactions that lock rows in one order cannot deadlock over them.
+  const order = options.lock ? totalOrder(selection.entity, []) : [];
+  const byKey = new Map<string, object | undefined>();
+  for (const chunk of chunksOf(distinct)) {
+    const rows = await readRows({ selection, where: allOf(hasKey(columns, chunk), where), order }, options);
+    for (const row of rows) byKey.set(identifyRow(row, columns), row);
+  }
+  const found = [...byKey.values()].map((row) => keyIn(row!, columns));
+  for (const key of speltOtherwise(distinct, found, columns)) {
+    const [row] = await readByKeys(selection, [key], where, options, columns);
+    byKey.set(identify(key, columns), row && (byKey.get(identifyRow(row, columns)) ?? row));
+  }
+  return keys.map((key) => byKey.get(identify(key, columns)));
+}

@@ -1,0 +1,149 @@
+import type { QueryRunner } from 'typeorm';
+import type { Bind, Dialect } from '../dialect/dialect.js';
+import { failureOf } from '../dialect/dialects.js';
+import type { Column } from '../schema/column.js';
+import type { Join } from '../schema/relation.js';
+import { type Condition, EVERY_ROW } from './condition.js';
+
+export type RawRow = Record<string, unknown>;
+
+export interface Outcome {
+  readonly records: RawRow[];
+  /** The driver's own result. */
+  readonly raw: unknown;
+}
+
+/** The column whose value the database has refused with an error that names only the place of the value. */
+export const refusedColumns = new WeakMap<object, Column>();
+
+export function columnSql(column: Column, alias: string): string {
+  const { query } = column.metadata;
+  return query ? `(${query(alias)})` : `${alias}.${column.sql}`;
+}
+
+/** Writes SQL from names in the model, and binds every value. Parts must be written in the order of the text. */
+export class Statement {
+  private readonly values: unknown[] = [];
+  /** The column of each stored value, by the value's position. */
+  private readonly columns: Column[] = [];
+  private aliases = 0;
+
+  constructor(readonly dialect: Dialect) {}
+
+  readonly bind: Bind = (value) => this.dialect.placeholder(this.values.push(value));
+
+  /** The expression that writes a value as the database takes it. As in TypeORM, a function gives raw SQL. */
+  store(value: unknown, column: Column): string {
+    if (typeof value === 'function') return (value as () => string)();
+    this.columns[this.values.length + 1] = column;
+    return this.dialect.store(value, column, this.bind);
+  }
+
+  run(runner: QueryRunner, sql: string): Promise<Outcome> {
+    const outcome = runner.query(sql, this.values, true);
+    if (this.columns.length === 0) return outcome;
+    return outcome.catch((error: Error) => {
+      const column = this.columns[failureOf(error, this.dialect)?.parameter ?? 0];
+      if (column) refusedColumns.set(error, column);
+      throw error;
+    });
+  }
+
+  newAlias(): string {
+    return `s${this.aliases++}`;
+  }
+
+  where(condition: Condition, alias: string): string {
+    return condition === EVERY_ROW ? '' : ` WHERE ${this.condition(condition, alias)}`;
+  }
+
+  /** A LEFT JOIN to the one related row that meets `condition`. */
+  leftJoin(join: Join, from: string, alias: string, condition: Condition): string {
+    return ` LEFT JOIN ${join.target.table} ${alias} ON ${pairs(join, from, alias)}${this.and(condition, alias)}`;
+  }
+
+  condition(condition: Condition, alias: string): string {
+    const { dialect, bind } = this;
+    switch (condition.kind) {
+      case 'compare': {
+        const { column, operator, value } = condition;
+        const sql = columnSql(column, alias);
+        return `${operator === '=' ? sql : dialect.comparable(sql, column)} ${operator} ${dialect.operand(value, column, bind)}`;
+      }
+      case 'in':
+        return dialect.anyOf(columnSql(condition.column, alias), condition.values, condition.column, bind);
+      case 'inRows': {
+        const { columns, rows } = condition;
+        return dialect.anyRowOf(
+          columns.map((column) => columnSql(column, alias)),
+          rows,
+          columns,
+          bind,
+        );
+      }
+      case 'null':
+        return `${columnSql(condition.column, alias)} IS NULL`;
+      case 'match':
+        return dialect.matches(columnSql(condition.column, alias), condition.text, condition.position, bind);
+      case 'not':
+        return `NOT (${this.condition(condition.condition, alias)})`;
+      case 'allOf':
+        return `(${condition.conditions.map((part) => this.condition(part, alias)).join(' AND ') || '1 = 1'})`;
+      case 'anyOf':
+        return this.anyOf(condition.conditions, alias);
+      case 'exists':
+        return this.exists(condition.join, condition.condition, alias);
+      case 'sql':
+        return `(${condition.write(columnSql(condition.column, alias), this)})`;
+    }
+  }
+
+  private and(condition: Condition, alias: string): string {
+    return condition === EVERY_ROW ? '' : ` AND ${this.condition(condition, alias)}`;
+  }
+
+  private exists(join: Join, condition: Condition, outer: string): string {
+    const alias = this.newAlias();
+    const { junction, sourceColumns } = join;
+    const link = junction
+      ? equalities(
+          junction.near.map(({ sql }) => `${alias}j.${sql}`),
+          sourceColumns,
+          outer,
+        )
+      : pairs(join, outer, alias);
+    return `EXISTS (SELECT 1 FROM ${join.target.table} ${alias}${junctionJoin(join, alias)} WHERE ${link}${this.and(condition, alias)})`;
+  }
+
+  /** Halves a long list, since a flat chain of ORs would pass the databases' limits on nesting. */
+  private anyOf(conditions: readonly Condition[], alias: string): string {
+    if (conditions.length <= 2) {
+      return `(${conditions.map((part) => this.condition(part, alias)).join(' OR ') || '1 = 0'})`;
+    }
+    const half = conditions.length >> 1;
+    return `(${this.anyOf(conditions.slice(0, half), alias)} OR ${this.anyOf(conditions.slice(half), alias)})`;
+  }
+}
+
+/** For a many-to-many, joins the junction table to the target. Its alias is the target's with a `j`. */
+export function junctionJoin({ junction, targetColumns }: Join, alias: string): string {
+  return junction
+    ? ` JOIN ${junction.entity.table} ${alias}j ON ${equalities(
+        junction.far.map(({ sql }) => `${alias}j.${sql}`),
+        targetColumns,
+        alias,
+      )}`
+    : '';
+}
+
+function pairs({ sourceColumns, targetColumns }: Join, source: string, target: string): string {
+  return equalities(
+    targetColumns.map((column) => columnSql(column, target)),
+    sourceColumns,
+    source,
+  );
+}
+
+function equalities(left: readonly string[], columns: readonly Column[], alias: string): string {
+  return columns.map((column, index) => `${left[index]} = ${columnSql(column, alias)}`).join(' AND ');
+}

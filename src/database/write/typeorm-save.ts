@@ -1,0 +1,137 @@
+import type { EntityManager, SaveOptions } from 'typeorm';
+import { isComplete, keyIn } from '../schema/column.js';
+import type { EntityModel } from '../schema/entity-model.js';
+import type { Property } from '../schema/property.js';
+import { relatedRows, type Relation } from '../schema/relation.js';
+import { changedColumns } from '../schema/snapshot.js';
+import { hideFromTypeOrm } from '../schema/typeorm-internals.js';
+import { Announcer } from './announcer.js';
+import type { RelatedWrites, SavePlan } from './save-plan.js';
+
+/** The part of saving a row that is left to TypeORM. */
+export class TypeOrmSave {
+  constructor(
+    private readonly entity: EntityModel,
+    private readonly row: object,
+    private readonly options: SaveOptions | undefined,
+    private readonly ownManager: EntityManager | undefined,
+  ) {}
+
+  private get manager(): EntityManager {
+    return this.ownManager ?? this.entity.database.manager;
+  }
+
+  /** Saves the rows that the row's foreign keys are going to point at. */
+  async saveOwners(cascades: readonly Relation[]): Promise<void> {
+    // The row need not be stored yet, so a stand-in cannot bring them along.
+    for (const relation of cascades.filter(({ isOwner }) => isOwner)) {
+      await this.manager.save(relation.target.metadata.target, relatedRows(relation, this.row), this.options);
+    }
+  }
+
+  /** Saves what depends on the stored row. A stand-in carries it, so that the row's own listeners have nothing to react to. */
+  async saveDependents(cascades: readonly Relation[]): Promise<void> {
+    const { entity, row } = this;
+    const relations = cascades.filter(({ isOwner }) => !isOwner);
+    if (relations.length === 0) return;
+    const standIn = Object.create(entity.type.prototype as object) as object;
+    const referenced = relations.flatMap(({ sourceColumns }) => sourceColumns);
+    for (const property of [...entity.keys, ...referenced, ...relations]) property.set(standIn, property.get(row));
+    await this.manager.save(entity.metadata.target, standIn, this.options);
+  }
+
+  /** Saves the row and all but the nested writes of its plan. */
+  async saveWhole(plan: SavePlan, { links, cascades }: RelatedWrites): Promise<void> {
+    const { entity, row, options } = this;
+    const { previous, isTouched } = plan;
+    const related = [...links, ...cascades];
+    for (const relation of entity.relations) {
+      // TypeORM does not write a `@RelationId`.
+      const key = keyIn(row, relation.sourceColumns);
+      if (!relation.isOwner || !relation.sourceColumns[0]!.isRelationId || relation.get(row) !== undefined) continue;
+      if (key[0] !== undefined) relation.set(row, isComplete(key) ? relation.rowWithKey(key) : null);
+    }
+    const save = (own?: SaveOptions): Promise<unknown> =>
+      this.holding(this.standIns(plan, related), () =>
+        this.keeping(previous, () => this.manager.save(entity.metadata.target, row, { ...options, ...own })),
+      );
+
+    if (!previous && isComplete(keyIn(row, entity.keys)) && !leadsBack(row, cascades)) {
+      // save() would update a row that a parallel request has just inserted with the same key.
+      await this.saveOwners(related);
+      await this.manager.insert(entity.metadata.target, row);
+      await this.saveDependents(related);
+    } else if (previous && isTouched && related.length + changedColumns(entity, row, previous).length === 0) {
+      // TypeORM runs update listeners only where a column has changed.
+      const announcer = new Announcer(options);
+      await announcer.announce('Before', 'Update', entity, row, previous, [], []);
+      await save({ listeners: false });
+      await announcer.announce('After', 'Update', entity, row, previous, [], []);
+    } else await save();
+  }
+
+  /** What `save` sees in the place of some properties. A cascade would write a nested row a second time. */
+  private standIns(plan: SavePlan, related: readonly Relation[]): Map<Property, unknown> {
+    const standIns = new Map<Property, unknown>(this.spared(plan, related).map((property) => [property, undefined]));
+    for (const { relation } of plan.nested ?? []) {
+      const [written] = relation.isOwner ? relatedRows(relation, this.row) : [];
+      if (written) standIns.set(relation, relation.keysOnly(written));
+    }
+    // It takes a null for a change even where the foreign key was null before.
+    for (const relation of this.entity.relations) {
+      const wasNull = relation.isOwner && plan.previous && !isComplete(keyIn(plan.previous, relation.sourceColumns));
+      if (wasNull && relation.get(this.row) === null) standIns.set(relation, undefined);
+    }
+    return standIns;
+  }
+
+  /**
+   * What `save` must not see: children that are written otherwise and, unless a listener may read them, unchanged
+   * collections, over which it takes quadratic time.
+   */
+  private spared({ previous, nested = [] }: SavePlan, related: readonly Relation[]): Property[] {
+    const { entity } = this;
+    const children = nested.map(({ relation }) => relation).filter(({ isOwner }) => !isOwner);
+    if (!previous || entity.hasWriteListeners) return children;
+    return entity.relations.filter((relation) => !relation.isOwner && !related.includes(relation));
+  }
+
+  /** `save` would take an unchanged interval, NaN or zero date for a change, and not always write it back as it was. */
+  private async keeping(previous: object | undefined, work: () => Promise<unknown>): Promise<void> {
+    const { entity, row } = this;
+    const linking = entity.relations.flatMap(({ sourceColumns }) => sourceColumns);
+    const ends = (previous ? entity.columns : [])
+      .filter((column) => !column.metadata.isPrimary && !column.isServerOwned && !linking.includes(column))
+      // Text and whole numbers compare well, and a foreign key of another entity may have to read them.
+      .filter((column) => !/^(text|uuid)$/.test(column.stored.kind) && !Number.isSafeInteger(column.get(row)))
+      .map((column) =>
+        hideFromTypeOrm(column.metadata, row, () => column.isSame(column.get(row), column.get(previous!))),
+      );
+    await work().finally(() => ends.forEach((end) => end()));
+  }
+
+  private async holding(standIns: ReadonlyMap<Property, unknown>, work: () => Promise<unknown>): Promise<void> {
+    const held = [...standIns.keys()]
+      .map((property) => [property, property.get(this.row)] as const)
+      .filter(([, value]) => value !== undefined);
+    for (const [property] of held) property.set(this.row, standIns.get(property));
+    try {
+      await work();
+    } finally {
+      for (const [property, value] of held) property.set(this.row, value);
+    }
+  }
+}
+
+/** Whether a row that has to be saved before this one refers back to it, so that only one `save` can order them. */
+export function leadsBack(row: object, cascades: readonly Relation[]): boolean {
+  const seen = new Set<object>();
+  const leads = (relation: Relation, from: object): boolean =>
+    relatedRows(relation, from).some((related) => {
+      if (related === row) return true;
+      if (!relation.cascadesSaves || seen.has(related)) return false;
+      seen.add(related);
+      return relation.target.relations.some((next) => leads(next, related));
+    });
+  return cascades.some((relation) => relation.isOwner && leads(relation, row));
+}

@@ -1,0 +1,235 @@
+import type { DataSource } from 'typeorm';
+import { Databases } from '../../database/connection/databases.js';
+import { DIALECTS } from '../../database/dialect/dialects.js';
+import type { EntityModel } from '../../database/schema/entity-model.js';
+import { decoratedEntities, metadataOf } from '../../database/schema/typeorm-internals.js';
+import { type Class, resolveClass } from '../../foundation/class.js';
+import { codeGenerationProblems } from '../../foundation/code.js';
+import type { Host } from '../../mapper/compile/compiler.js';
+import { markedPairs } from '../../mapper/definition/decorators.js';
+import { noFindings, sourceOf } from '../../mapper/plan/planner.js';
+import { buildResource, type Setting } from '../../resource/build/build-resource.js';
+import { Catalog } from '../../resource/build/catalog.js';
+import { checkClasses } from '../../resource/build/check/check-classes.js';
+import { checkOptions, checkResource } from '../../resource/build/check/check-resource.js';
+import { ClassDescriptions } from '../../resource/build/classes/class-descriptions.js';
+import { type Declaration, declarations, entityTypeOf, isOnController } from '../../resource/declare/declarations.js';
+import type { RestzillaOptions } from '../../resource/declare/options.js';
+import type { OperationName } from '../../resource/declare/request-info.js';
+import { resolveSettings } from '../../resource/declare/settings.js';
+import { type Findings, warning, type WarningKind } from '../../resource/declare/warning.js';
+import { type ResourceController, resourceControllers } from '../controller/handlers.js';
+import { addressOf, type ServedResource } from '../controller/route-table.js';
+import { ROUTES } from '../controller/routes.js';
+import { RuleGuard } from '../controller/rule.guard.js';
+import type { Discovery } from './discovery.js';
+import { type AppController, enhancersOn, serializeOptionsOn } from './nest-internals.js';
+
+export interface BuiltCatalog {
+  readonly catalog: Catalog;
+  readonly served: readonly ServedResource[];
+  /** What is wrong with them. */
+  readonly findings: Findings;
+}
+
+/** Builds and checks the resources of one app. */
+export function buildCatalog(
+  options: RestzillaOptions,
+  discovery: Discovery,
+  dataSources: ReadonlyMap<string, DataSource>,
+  host: Host,
+): BuiltCatalog {
+  const build = (readsOtherLibraries: boolean): Attempt =>
+    attempt(options, discovery, dataSources, host, readsOtherLibraries);
+  const full = build(true);
+  if (full.findings.problems.size === 0 || !full.descriptions.hasAdded) return full;
+  // An app that starts without what @Type() and mapped types tell about its classes has to start with them too.
+  const plain = build(false);
+  if (plain.findings.problems.size > 0) return full;
+  for (const problem of full.findings.problems) {
+    const message = `${problem} Until then, no form or result gets fields from @Type(), @Expose() or a mapped type.`;
+    plain.findings.warnings.add({ kind: 'class-mismatch', subject: problem.split(' ')[0]!, message });
+  }
+  return plain;
+}
+
+interface Attempt extends BuiltCatalog {
+  readonly descriptions: ClassDescriptions;
+}
+
+function attempt(
+  options: RestzillaOptions,
+  discovery: Discovery,
+  dataSources: ReadonlyMap<string, DataSource>,
+  host: Host,
+  readsOtherLibraries: boolean,
+): Attempt {
+  const findings = noFindings<WarningKind>();
+  const { problems, warnings } = findings;
+  const settings = resolveSettings(options, (problem) => problems.add(`RestzillaModule ${problem}`));
+  const homes = homesOf(discovery, problems);
+  const named = [...homes.keys(), ...declarations.values()].filter(({ options }) => options.dataSource !== undefined);
+  const databases = new Databases(
+    dataSources,
+    (type) => named.find((declaration) => entityTypeOf(declaration) === type)?.options.dataSource,
+  );
+  const descriptions = new ClassDescriptions(databases, findings);
+  const catalog = new Catalog(settings, databases, findings, options.mapper, {
+    ...host,
+    describe: readsOtherLibraries ? descriptions.of : undefined,
+  });
+  const listed = options.resources?.map(resolveClass);
+  for (const type of listed ?? []) {
+    if (!declarations.has(type)) {
+      problems.add(`${type?.name} is listed in "resources", but has no @RestResource(). Add one.`);
+    }
+  }
+
+  const served: ServedResource[] = [];
+  for (const declaration of declarations.values()) {
+    const { target } = declaration;
+    const home = homes.get(declaration);
+    if (isOnController(declaration) && !home) continue;
+    const isWanted = (!!home && home.module !== discovery.home) || (listed?.includes(target) ?? true);
+    const entity = locate(declaration, databases, isWanted ? findings : undefined);
+    if (!entity) continue;
+    if (isWanted && !home) {
+      problems.add(
+        `${target.name} was loaded too late to get a controller, as happens through a glob in "entities". Import it in a module, or list the class in "entities".`,
+      );
+    }
+    checkOptions(declaration, problems);
+    const controller = home && resourceControllers.get(home.type)!;
+    const setting = {
+      entity,
+      overrides: discovery.overridesOf(entity.type),
+      isServed: isWanted,
+      enhancersOf: (name: OperationName) => enhancersOf(controller, name),
+    };
+    const resource = buildResource(catalog, declaration, setting);
+    catalog.add(resource);
+    if (isWanted && home) served.push({ resource, home, controller: controller! });
+  }
+
+  for (const { resource } of served) checkResource(resource, discovery.overridesOf(resource.entity.type));
+  for (const problem of discovery.problems) problems.add(problem);
+  for (const [type, { service, repository }] of discovery.overrides) {
+    if (!databases.find(type)) {
+      problems.add(
+        `${(service ?? repository)!.name} overrides a layer of ${type.name}, which is not an entity of any data source. Name an entity, or add it to "entities".`,
+      );
+    }
+  }
+  checkMappings(catalog, options, findings);
+  const kept = withoutCollisions(served, problems, warnings);
+  const resources = kept.map(({ resource }) => resource);
+  for (const found of problems.size === 0 ? checkClasses(catalog, resources) : []) warnings.add(found);
+  return { catalog, served: kept, findings, descriptions };
+}
+
+/** The controller of each declaration in this app. That of `forFeature` wins over that of `forRoot`. */
+function homesOf({ container, home: root }: Discovery, problems: Set<string>): Map<Declaration, AppController> {
+  const homes = new Map<Declaration, AppController>();
+  for (const home of container.controllers()) {
+    const declaration = resourceControllers.get(home.type)?.declaration;
+    if (!declaration && declarations.has(home.type)) {
+      problems.add(
+        `${home.type.name} is a controller, so its @RestResource needs an entityType. If the import is circular, write entityType: () => TheEntity.`,
+      );
+    }
+    const earlier = declaration && homes.get(declaration);
+    if (earlier && earlier.module !== root && home.module !== root && !isOnController(declaration)) {
+      problems.add(
+        `${declaration.target.name} is in forFeature() twice. Keep one, or use a controller with entityType.`,
+      );
+    }
+    if (declaration && (!earlier || earlier.module === root)) homes.set(declaration, home);
+  }
+  return homes;
+}
+
+function locate(
+  declaration: Declaration,
+  databases: Databases,
+  findings: Findings | undefined,
+): EntityModel | undefined {
+  const { target, options } = declaration;
+  const type = entityTypeOf(declaration);
+  const holders = [...databases.dataSources].filter(([, dataSource]) => metadataOf(dataSource, type));
+  const entity = databases.find(type);
+  if (holders.length === 0) {
+    const finding = `has ${target === type ? '@RestResource()' : `the controller ${target.name}`}, but is an entity of no data source, so it has no routes. Add it to "entities" or to TypeOrmModule.forFeature().`;
+    if (target === type) findings?.warnings.add(warning('no-data-source', type.name, finding));
+    else findings?.problems.add(`${type.name} ${finding}`);
+  } else if (options.dataSource !== undefined && !holders.some(([name]) => name === options.dataSource)) {
+    findings?.problems.add(
+      `${target.name} names the data source "${options.dataSource}", but ${type.name} is an entity of "${holders[0]![0]}". Correct the name.`,
+    );
+  } else if (!entity) {
+    findings?.problems.add(
+      `${type.name} is in a "${holders[0]![1].options.type}" database. Restzilla supports ${Object.keys(DIALECTS).join(', ')}.`,
+    );
+  }
+  return entity;
+}
+
+function enhancersOf(
+  controller: ResourceController | undefined,
+  operation: OperationName,
+): ReturnType<Setting['enhancersOf']> {
+  if (!controller) return { guards: [], serializedGroups: [] };
+  const name = controller.methodNames.get(ROUTES.find((route) => route.operation === operation)!)!;
+  const handler = controller.type.prototype[name] as object;
+  return {
+    guards: enhancersOn('guards', controller.type, handler).filter((guard) => guard !== RuleGuard),
+    serializedGroups: (serializeOptionsOn(controller.type, handler)?.groups ?? []) as string[],
+  };
+}
+
+function checkMappings(
+  { bench: { planner }, databases }: Catalog,
+  { mapper }: RestzillaOptions,
+  findings: Findings,
+): void {
+  for (const problem of codeGenerationProblems()) findings.problems.add(problem);
+  for (const mapping of mapper?.mappings ?? []) planner.check(sourceOf(mapping), mapping, findings);
+  for (const { role, marked, other } of markedPairs) {
+    const type = resolveClass(other);
+    // A pair with an entity of another app in this process is that app's to check.
+    if (isForeignEntity(type, databases)) continue;
+    if (role === 'form') planner.check(marked, type, findings, role);
+    else planner.check(type, marked, findings, role);
+  }
+}
+
+function isForeignEntity(type: Class, databases: Databases): boolean {
+  return decoratedEntities().includes(type) && !databases.find(type);
+}
+
+/** A controller for an entity takes the place of that entity's own routes on the same path. */
+function withoutCollisions(
+  served: readonly ServedResource[],
+  problems: Set<string>,
+  warnings: Findings['warnings'],
+): ServedResource[] {
+  const byAddress = new Map<string, ServedResource>();
+  const onController = ({ resource }: ServedResource): number => Number(isOnController(resource.declaration));
+  for (const one of served.toSorted((a, b) => onController(b) - onController(a))) {
+    const address = addressOf(one);
+    const [earlier, { name, entity, declaration }] = [byAddress.get(address)?.resource, one.resource];
+    if (!earlier) byAddress.set(address, one);
+    else if (earlier.entity !== entity || onController(one)) {
+      problems.add(`${earlier.name} and ${name} are both served at ${address}. Give one of them another basePath.`);
+    } else if (Object.keys(declaration.options).some((option) => option !== 'secured' && option !== 'scope')) {
+      warnings.add(
+        warning(
+          'options-replaced',
+          earlier.name,
+          `takes the place of ${name} at ${address}, and inherits only its rules and scope. Move its other options to the controller.`,
+        ),
+      );
+    }
+  }
+  const kept = new Set(byAddress.values());
+  return served.filter((one) => kept.has(one));
+}

@@ -1,0 +1,215 @@
+import type { Schema } from '../../database/value/value-type.js';
+import { JSON_TYPE, MERGE_PATCH_TYPE } from '../../pipeline/request/body/body.js';
+import type { Rule } from '../../resource/access/rule.js';
+import { isOnController } from '../../resource/declare/declarations.js';
+import { inputOf } from '../../resource/model/guarded-input.js';
+import type { Finder } from '../../resource/model/resource.js';
+import type { KeptRules } from '../controller/endpoints.js';
+import type { GeneratedRoute } from '../controller/route-table.js';
+import { type RouteName, statusOf } from '../controller/routes.js';
+import { type AppController, successStatusOf } from '../module/nest-internals.js';
+import { Components, uniqueName } from './components.js';
+import {
+  bulkKeyParameters,
+  deletedParameters,
+  header,
+  listParameters,
+  OPERATORS_NOTE,
+  pathParameters,
+  shapeParameters,
+} from './query-parameters.js';
+import { arrayOf, ReadSchemas } from './read-schemas.js';
+import { errorResponses, type ErrorStatus, jsonResponse, listSchema } from './responses.js';
+import {
+  describeHandler,
+  type OperationDescription,
+  type Parameter,
+  schemaNamesUsedBy,
+  statesSuccess,
+  tagUnlessTagged,
+} from './swagger-metadata.js';
+import { type Body, WriteSchemas } from './write-schemas.js';
+
+const SUMMARIES: Readonly<Record<RouteName, string>> = {
+  findAll: 'List # rows',
+  findOne: 'Get one #',
+  create: 'Create one #, or several',
+  replace: 'Replace one #',
+  patch: 'Change some fields of one #',
+  delete: 'Delete one #',
+  patchAll: 'Change several # rows, all or none',
+  deleteAll: 'Delete several # rows, all or none',
+  restore: 'Restore one deleted #',
+};
+
+const UNCHANGED = { 304: { description: 'The response is unchanged.' } };
+
+/** Puts on each generated handler the metadata that `SwaggerModule.createDocument` reads. */
+export function describeRoutes(
+  routes: readonly GeneratedRoute[],
+  controllers: readonly AppController[],
+  keptRules: KeptRules,
+): void {
+  if (routes.length === 0) return;
+  const describer = new Describer(routes[0]!, schemaNamesUsedBy(controllers.map(({ type }) => type)));
+  const prefixes = new Map<object, string>();
+  const taken = new Set<string>();
+  for (const generated of routes) {
+    const { resource, home, route, handler } = generated;
+    if (!prefixes.has(resource)) {
+      prefixes.set(resource, uniqueName(resource.name.replace(/Controller$/, ''), taken));
+      if (!isOnController(resource.declaration)) tagUnlessTagged(home.type, resource.name);
+    }
+    describeHandler(
+      handler,
+      ...describer.components.collect(() => describer.describe(generated, `${prefixes.get(resource)}_${route.name}`)),
+    );
+  }
+  for (const [handler, { rule }] of [...keptRules.values()].flatMap((byHandler) => [...byHandler])) {
+    if (rule.length > 0) {
+      describeHandler(handler, ...describer.components.collect(() => describer.describeRule(handler, rule)));
+    }
+  }
+}
+
+class Describer {
+  readonly components: Components;
+  private readonly reads: ReadSchemas;
+  private readonly writes: WriteSchemas;
+
+  constructor({ resource: { catalog } }: GeneratedRoute, takenNames: Set<string>) {
+    this.components = new Components(takenNames);
+    this.reads = new ReadSchemas(catalog, this.components);
+    this.writes = new WriteSchemas(catalog, this.components, this.reads);
+  }
+
+  describe(generated: GeneratedRoute, operationId: string): OperationDescription {
+    const { resource, route } = generated;
+    const { rule } = resource.operations[route.operation];
+    const notes = [
+      requirement(rule),
+      ...(route.name === 'findAll' ? [OPERATORS_NOTE, ...resource.finders.map(finderNote)] : []),
+    ];
+    const description = notes.filter(Boolean).join('\n\n') || undefined;
+    return {
+      operation: {
+        operationId,
+        summary: SUMMARIES[route.name].replace('#', resource.entity.name),
+        description,
+        requestBody: this.requestBody(generated),
+      },
+      parameters: parametersOf(generated),
+      responses: { ...this.successes(generated), ...errorResponses(this.components, errorsOf(generated)) },
+    };
+  }
+
+  /** For a hand-written route that keeps a rule. Swagger drops its default response once any other is stated. */
+  describeRule(handler: object, rule: Rule): OperationDescription {
+    const success = statesSuccess(handler) ? {} : { [successStatusOf(handler)]: { description: '' } };
+    return {
+      operation: { description: requirement(rule) },
+      parameters: [],
+      responses: { ...success, ...errorResponses(this.components, [401, 403]) },
+    };
+  }
+
+  private requestBody({ resource, route }: GeneratedRoute): Schema | undefined {
+    if (!route.takesBody) return undefined;
+    const { catalog, operations, scope } = resource;
+    const mode = route.method === 'POST' ? 'create' : route.method === 'PUT' ? 'replace' : 'patch';
+    const body: Body = {
+      input: inputOf(operations[route.operation]),
+      grouping: { write: mode === 'create' ? mode : 'update', stated: operations[route.operation].validationGroups },
+      mode,
+      view: operations.findOne.presentation.view,
+      isScoped: !!scope,
+    };
+    const maxItems = catalog.settings.limits.bulk;
+    const one = this.writes.of(body);
+    const media =
+      route.name === 'patchAll'
+        ? { schema: { ...arrayOf(this.writes.withKey(body)), maxItems } }
+        : {
+            schema: mode === 'create' ? { oneOf: [one, { ...arrayOf(one), maxItems }] } : one,
+            example: this.writes.example(body),
+          };
+    return { required: true, content: { [JSON_TYPE]: media, ...(mode === 'patch' && { [MERGE_PATCH_TYPE]: media }) } };
+  }
+
+  private successes({ resource, route }: GeneratedRoute): Record<number, Schema> {
+    const status = statusOf(route, resource);
+    if (status === 204) return { 204: { description: 'Deleted.' } };
+    if (route.name === 'findAll') {
+      return {
+        200: jsonResponse(
+          'An array, or a page when one is asked for.',
+          listSchema(this.components, this.reads, resource),
+          { 'X-Total-Count': 'The number of matching rows, except with a cursor.' },
+        ),
+        ...UNCHANGED,
+      };
+    }
+    const row = this.reads.of(resource.operations[route.operation].presentation.view, resource.includes);
+    const tag: Record<string, string> =
+      resource.entity.version && route.operation !== 'delete' ? { ETag: 'For If-Match and If-None-Match.' } : {};
+    if (route.name === 'create') {
+      return {
+        201: jsonResponse(
+          'The new row, or an array of them for an array.',
+          { oneOf: [row, arrayOf(row)] },
+          { Location: 'Where a single new row is.', ...tag },
+        ),
+      };
+    }
+    if (route.path === '') return { 200: jsonResponse('The rows.', arrayOf(row)) };
+    const found = { 200: jsonResponse('The row.', row, tag) };
+    return route.name === 'findOne' ? { ...found, ...UNCHANGED } : found;
+  }
+}
+
+function requirement(rule: Rule): string {
+  return rule.length === 0 ? '' : `Requires: ${rule.map(({ description }) => description).join(' and ')}.`;
+}
+
+function finderNote({ method, parameters, isUnique, rule }: Finder): string {
+  const names = parameters
+    .map(({ name, fixed }) => `\`${name}${fixed === undefined ? '' : `=${fixed}`}\``)
+    .join(' and ');
+  return `With ${names}, the query ${method} answers${isUnique ? ' with one row' : ''}. ${requirement(rule)}`.trim();
+}
+
+function parametersOf({ resource, route }: GeneratedRoute): Parameter[] {
+  if (route.name === 'findAll') return listParameters(resource);
+  const isSingle = route.path !== '';
+  const conditional =
+    route.name === 'findOne'
+      ? header('If-None-Match', 'An earlier ETag. If the response is unchanged, it is 304.')
+      : header('If-Match', 'An earlier ETag. If the row has changed since, it is 412.');
+  return [
+    ...(isSingle ? pathParameters(resource) : route.name === 'deleteAll' ? bulkKeyParameters(resource) : []),
+    ...(statusOf(route, resource) === 204
+      ? []
+      : shapeParameters(resource, resource.operations[route.operation].presentation)),
+    ...(route.name === 'findOne' ? deletedParameters(resource) : []),
+    ...(isSingle && resource.entity.version ? [conditional] : []),
+  ];
+}
+
+function errorsOf({ resource, route }: GeneratedRoute): ErrorStatus[] {
+  const isWrite = route.method !== 'GET';
+  const mayMiss = route.name === 'findAll' ? resource.finders.length > 0 : route.name !== 'create';
+  // Field rules and other resources' rules can refuse a request to an open route too.
+  const statuses: (ErrorStatus | false | undefined)[] = [
+    400,
+    401,
+    403,
+    mayMiss && 404,
+    isWrite && 409,
+    isWrite && route.name !== 'create' && 412,
+    route.takesBody && 413,
+    route.path !== '' && 414,
+    route.takesBody && 415,
+    503,
+  ];
+  return statuses.filter((status) => typeof status === 'number');
+}

@@ -1,0 +1,122 @@
+import type { Schema } from '../../database/value/value-type.js';
+import { keyNames, keyParameters } from '../../pipeline/request/keys.js';
+import { OPERATORS } from '../../pipeline/request/query/comparison.js';
+import { LIST_PARAMETERS } from '../../pipeline/request/query/filters.js';
+import type { Presentation, Resource } from '../../resource/model/resource.js';
+import { expansionMode, type View } from '../../resource/model/view.js';
+import { arrayOf } from './read-schemas.js';
+import type { Parameter } from './swagger-metadata.js';
+
+const TEXT = { type: 'string' };
+
+function query(name: string, schema: Schema, description: string, required = false): Parameter {
+  // Swagger UI would send an example along with every request.
+  const { example, ...plain } = schema;
+  return { name, in: 'query', required, description, schema: plain };
+}
+
+export function header(name: string, description: string): Parameter {
+  return { name, in: 'header', required: false, description, schema: TEXT };
+}
+
+export function pathParameters({ entity }: Resource): Parameter[] {
+  return keyParameters(entity).map((name, index) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: entity.keys[index]!.type.schema,
+  }));
+}
+
+export function bulkKeyParameters({ entity, operations }: Resource): Parameter[] {
+  const names = keyNames(entity.keys, operations.findOne.presentation.view);
+  return names.map((name, index) =>
+    query(name, arrayOf(entity.keys[index]!.type.schema), 'Once for each row to delete.', true),
+  );
+}
+
+export function shapeParameters({ catalog, includes }: Resource, { view }: Presentation): Parameter[] {
+  const relations = [...view.fields.values()].filter(
+    (field) => field.kind === 'relation' && catalog.expansionOf(field.relation, includes, expansionMode(field)),
+  );
+  const names = [...new Set([...relations.map(({ name }) => name), ...includes])];
+  return [
+    ...(names.length > 0
+      ? [query('include', TEXT, `Relations to expand, separated by commas: ${names.join(', ')}. A dot goes further.`)]
+      : []),
+    query(
+      'fields',
+      TEXT,
+      'The only fields to show, separated by commas. The others are left out, even if the schema requires them.',
+    ),
+  ];
+}
+
+export function deletedParameters({ operations }: Resource): Parameter[] {
+  return operations.restore.isEnabled
+    ? [
+        query(
+          'deleted',
+          { ...TEXT, enum: ['only', 'include'] },
+          'Shows soft-deleted rows, to those who may restore them.',
+        ),
+      ]
+    : [];
+}
+
+export function listParameters(resource: Resource): Parameter[] {
+  const { catalog, operations, searchable, finders } = resource;
+  const { defaultPageSize, maxPageSize } = catalog.settings;
+  const { presentation } = operations.findAll;
+  const selectors = finders.flatMap(({ parameters, method }) =>
+    parameters.map(({ name, type, fixed }) =>
+      query(name, fixed === undefined ? type.schema : TEXT, `A parameter of the query ${method}.`),
+    ),
+  );
+  const cursor = query('cursor', TEXT, 'Keyset paging: empty to start, then the `nextCursor` of the last page.');
+  const parameters = [
+    query('page', { type: 'integer', minimum: 0 }, 'The page, counted from 0. It turns paging on.'),
+    query(
+      'size',
+      { type: 'integer', minimum: 1 },
+      `Rows per page: ${defaultPageSize} by default, and at most ${maxPageSize}. It turns paging on.`,
+    ),
+    query('sort', arrayOf(TEXT), 'Fields and a direction, such as `name,desc`. Repeat it for further fields.'),
+    ...(resource.entity.keys.length > 0 ? [{ ...cursor, allowEmptyValue: true }] : []),
+    query('filter', TEXT, 'An RSQL expression, such as `age=ge=18;(name==Jan,name=contains=an)`.'),
+    ...(searchable.length > 0 ? [query('q', TEXT, `Words that must each occur in ${searchable.join(' or ')}.`)] : []),
+    ...shapeParameters(resource, presentation),
+    ...deletedParameters(resource),
+    ...filterParameters(presentation.view, ''),
+    ...selectors,
+  ];
+  return parameters.filter(({ name }, index) => parameters.findIndex((other) => other.name === name) === index);
+}
+
+function filterParameters(view: View, prefix: string): Parameter[] {
+  return [...view.fields.values()].flatMap((field): Parameter[] => {
+    const path = prefix + field.name;
+    if (field.isMasked) return [];
+    if (field.kind === 'object') {
+      return field.joins.length === 0 && !field.view.isResult ? filterParameters(field.view, `${path}.`) : [];
+    }
+    const isKey =
+      field.kind === 'relation' &&
+      field.relation.isOwner &&
+      field.origin !== 'foreign' &&
+      field.relation.keys.length === 1;
+    const type =
+      field.kind === 'value' ? field.toColumn && field.type : isKey ? field.relation.keys[0]!.type : undefined;
+    if (!type) return [];
+    const schema = (type.schema.items as Schema | undefined) ?? type.schema;
+    return [
+      query(
+        LIST_PARAMETERS.includes(path) ? `${path}[eq]` : path,
+        schema,
+        `Equal to this. For other comparisons, use \`${path}[operator]\`.`,
+      ),
+    ];
+  });
+}
+
+export const OPERATORS_NOTE = `Filter with \`field=value\` or \`field[operator]=value\`. The operators are ${OPERATORS.join(', ')}.`;

@@ -1,0 +1,111 @@
+import type { Schema } from '../../database/value/value-type.js';
+import { PROBLEM_STATUSES } from '../../foundation/problem.js';
+import type { Presentation, Resource } from '../../resource/model/resource.js';
+import type { Components } from './components.js';
+import { arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
+
+const [TEXT, INTEGER, BOOLEAN] = [{ type: 'string' }, { type: 'integer' }, { type: 'boolean' }];
+
+const ERRORS = {
+  400: 'The request is not valid.',
+  401: 'The caller has to log in.',
+  403: 'The caller may not do this.',
+  404: 'There is no such row.',
+  409: 'The request conflicts with the stored rows.',
+  412: 'If-Match is stale.',
+  413: 'The body is too large.',
+  414: 'The key is too long for the HTTP adapter.',
+  415: 'The body is not JSON.',
+  503: 'The database is not available.',
+};
+
+export type ErrorStatus = keyof typeof ERRORS;
+
+const closed = (properties: Record<string, Schema>): Schema =>
+  objectSchema(Object.entries(properties), Object.keys(properties));
+
+export function jsonResponse(description: string, schema: Schema, headers: Record<string, string> = {}): Schema {
+  const described = Object.entries(headers).map(([name, text]) => [
+    name,
+    { description: text, schema: name === 'X-Total-Count' ? INTEGER : TEXT },
+  ]);
+  return {
+    description,
+    content: { 'application/json': { schema } },
+    ...(described.length > 0 && { headers: Object.fromEntries(described) }),
+  };
+}
+
+export function errorResponses(components: Components, statuses: readonly ErrorStatus[]): Record<string, Schema> {
+  const problem = components.refer(ERRORS, 'problem', 'Problem', () => {
+    const always = {
+      title: TEXT,
+      status: INTEGER,
+      code: { ...TEXT, enum: Object.keys(PROBLEM_STATUSES) },
+      detail: TEXT,
+      statusCode: INTEGER,
+      message: TEXT,
+    };
+    return objectSchema(
+      Object.entries({ ...always, errors: arrayOf(closed({ field: TEXT, message: TEXT })) }),
+      Object.keys(always),
+    );
+  });
+  // What guards, overrides and the HTTP adapter throw keeps Nest's own format.
+  const nestError = components.refer(ERRORS, 'nest', 'NestError', () =>
+    objectSchema(
+      [
+        ['statusCode', INTEGER],
+        ['message', {}],
+        ['error', TEXT],
+      ],
+      ['statusCode'],
+    ),
+  );
+  const content = { 'application/problem+json': { schema: problem }, 'application/json': { schema: nestError } };
+  const other = {
+    description: 'The HTTP adapter or the app refuses the request.',
+    content: { 'application/json': { schema: nestError } },
+  };
+  return {
+    ...Object.fromEntries(statuses.map((status) => [status, { description: ERRORS[status], content }])),
+    default: other,
+  };
+}
+
+/** Every form that the list route can answer in. */
+export function listSchema(
+  components: Components,
+  reads: ReadSchemas,
+  { operations, finders, includes, declaration }: Resource,
+): Schema {
+  const listsOf = ({ view }: Presentation): Schema[] => {
+    const row = reads.of(view, includes);
+    const name = String(row.$ref).split('/').at(-1)!;
+    const content = (): Schema => arrayOf(reads.of(view, includes));
+    const counts = {
+      number: INTEGER,
+      size: INTEGER,
+      numberOfElements: INTEGER,
+      totalElements: INTEGER,
+      totalPages: INTEGER,
+    };
+    return [
+      ...(declaration.options.pagedOnly ? [] : [arrayOf(row)]),
+      components.refer(view, `page of ${name}`, `${name}Page`, () =>
+        closed({ content: content(), ...counts, first: BOOLEAN, last: BOOLEAN, empty: BOOLEAN }),
+      ),
+      components.refer(view, `cursor page of ${name}`, `${name}CursorPage`, () =>
+        closed({ content: content(), size: INTEGER, nextCursor: { ...TEXT, nullable: true } }),
+      ),
+    ];
+  };
+  const forms = [
+    ...(operations.findAll.isEnabled ? listsOf(operations.findAll.presentation) : []),
+    ...finders.flatMap(({ isUnique, presentation }) =>
+      isUnique ? [reads.of(presentation.view, includes)] : listsOf(presentation),
+    ),
+  ];
+  const distinct = [...new Map(forms.map((form) => [JSON.stringify(form), form])).values()];
+  return finders.length > 0 ? { anyOf: distinct } : { oneOf: distinct };
+}

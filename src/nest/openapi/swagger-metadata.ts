@@ -1,0 +1,138 @@
+// The metadata of @nestjs/swagger, whose keys it does not export. Writing it directly also spares an app without docs the import.
+import type { Schema } from '../../database/value/value-type.js';
+import { type Class, isClass } from '../../foundation/class.js';
+import { readMetadata } from '../../mapper/definition/class-shape.js';
+import { amendMetadata, handlersOf, originalMetadata } from '../module/nest-internals.js';
+
+const OPERATION = 'swagger/apiOperation';
+const RESPONSES = 'swagger/apiResponse';
+const PARAMETERS = 'swagger/apiParameters';
+const MODELS = 'swagger/apiExtraModels';
+const SCHEMA = 'swagger/apiSchema';
+const TAGS = 'swagger/apiUseTags';
+const PROPERTY = 'swagger/apiModelProperties';
+
+export interface Parameter {
+  readonly name: string;
+  readonly in: 'path' | 'query' | 'header';
+  readonly [detail: string]: unknown;
+}
+
+type Responses = Readonly<Record<string, Schema>>;
+
+export interface OperationDescription {
+  readonly operation: Schema;
+  readonly parameters: readonly Parameter[];
+  readonly responses: Responses;
+}
+
+/** What the user's own decorators say wins. */
+export function describeHandler(
+  handler: object,
+  { operation, parameters, responses }: OperationDescription,
+  models: readonly Class[],
+): void {
+  const given = originalMetadata<Parameter[]>(PARAMETERS, handler) ?? [];
+  const { requestBody, ...rest } = operation;
+  const hasOwnBody = given.some((parameter) => (parameter.in as string) === 'body');
+  amendMetadata<Schema>(OPERATION, handler, (own) => ({
+    ...(hasOwnBody || !requestBody ? rest : operation),
+    ...own,
+    summary: own?.summary || operation.summary,
+    description: [own?.description, operation.description].filter(Boolean).join('\n\n') || undefined,
+  }));
+  amendMetadata<Parameter[]>(PARAMETERS, handler, () => [
+    ...parameters.filter(({ name }) => !given.some((own) => own.name === name)),
+    ...given,
+  ]);
+  amendMetadata<Responses>(RESPONSES, handler, (own) => mergeResponses(responses, own));
+  amendMetadata<Class[]>(MODELS, handler, (own = []) => [...own, ...models]);
+}
+
+/** A response that the user only describes keeps its schema. */
+function mergeResponses(generated: Responses, own: Responses = {}): Responses {
+  const merged = Object.entries(own).map(([status, response]) => {
+    const hasBody = response.type ?? response.schema ?? response.content;
+    return [
+      status,
+      hasBody || !generated[status]
+        ? response
+        : { ...generated[status], description: response.description || generated[status].description },
+    ];
+  });
+  return { ...generated, ...Object.fromEntries(merged) };
+}
+
+export function statesSuccess(handler: object): boolean {
+  return Object.keys(originalMetadata<Responses>(RESPONSES, handler) ?? {}).some((status) => !(Number(status) >= 400));
+}
+
+/** Swagger takes a named schema only from a class, so this makes one for it. */
+export function modelFor(name: string, schema: Schema): Class {
+  const model = Object.defineProperty(class {}, 'name', { value: name });
+  Reflect.defineMetadata(SCHEMA, [{ ...schema, name }], model);
+  return model;
+}
+
+export function tagUnlessTagged(controller: Class, tag: string): void {
+  amendMetadata<string[]>(TAGS, controller, (own) => own ?? [tag]);
+}
+
+const HONOURED = [
+  'description',
+  'title',
+  'example',
+  'default',
+  'deprecated',
+  'format',
+  'pattern',
+  'enum',
+  'minimum',
+  'maximum',
+  'minLength',
+  'maxLength',
+  'minItems',
+  'maxItems',
+];
+
+const SHAPE = ['type', 'properties', 'items', 'additionalProperties'];
+
+/** What an `@ApiProperty` adds to the schema of a field. */
+export function statedSchema(type: Class, name: string, known: Schema): Schema {
+  const stated = readMetadata<Schema>(PROPERTY, type.prototype as object, name) ?? {};
+  const isShapeless = Object.keys(known).length === 0 && typeof stated.type === 'string' && !stated.isArray;
+  const keys = isShapeless ? [...HONOURED, ...SHAPE] : HONOURED;
+  return Object.fromEntries(
+    keys.flatMap((key) => (stated[key] === undefined || typeof stated[key] === 'function' ? [] : [[key, stated[key]]])),
+  );
+}
+
+/** The names of the classes that hand-written routes will put among the document's schemas. */
+export function schemaNamesUsedBy(controllers: readonly Class[]): Set<string> {
+  const classes = new Set<unknown>();
+  const add = (type: unknown): void => {
+    const resolved: unknown = typeof type === 'function' && !isClass(type) ? (type as () => unknown)() : type;
+    for (const one of [resolved].flat()) classes.add(one);
+  };
+  for (const controller of controllers) {
+    const handlers = handlersOf(controller);
+    for (const { name } of handlers) {
+      readMetadata<unknown[]>('design:paramtypes', controller.prototype as object, name)?.forEach(add);
+    }
+    for (const target of [controller, ...handlers.map(({ handler }) => handler)]) {
+      originalMetadata<unknown[]>(MODELS, target)?.forEach(add);
+      for (const key of [RESPONSES, PARAMETERS]) {
+        for (const { type } of Object.values(originalMetadata<Record<string, Schema>>(key, target) ?? {})) add(type);
+      }
+    }
+  }
+  for (const type of classes) {
+    const prototype = isClass(type) ? (type.prototype as object) : {};
+    for (const entry of readMetadata<string[]>(`${PROPERTY}Array`, prototype) ?? []) {
+      add(readMetadata<Schema>(PROPERTY, prototype, entry.slice(1))?.type);
+    }
+  }
+  const renamed = (type: Class): string[] =>
+    readMetadata<{ name?: string }[]>(SCHEMA, type)?.flatMap(({ name }) => name ?? []) ?? [];
+  return new Set([...classes].filter(isClass).flatMap((type) => [type.name, ...renamed(type)]));
+}

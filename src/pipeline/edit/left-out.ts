@@ -1,0 +1,91 @@
+import { type Column, keyIn } from '../../database/schema/column.js';
+import { readDefaults } from '../../database/write/defaults.js';
+import { isWithin } from '../../foundation/dotted-path.js';
+import { isStock } from '../../layers/default-crud.service.js';
+import { relationsOver } from '../../resource/access/field-rules.js';
+import { columnsOf, isRequiredColumn, isSendable, type Leaf } from '../../resource/model/input.js';
+import { fieldOf, isKept } from '../request/body/draft.js';
+import type { Edit, Editing } from './edit.js';
+import { unlinkIfVisible } from './relations/foreign-keys.js';
+import { canRead } from './write-rules.js';
+
+/** The fields of the row's own class that its body does not mention, not even as the other half of a foreign key. */
+function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
+  const { input, sent, errors } = draft;
+  const settled = new Set(inverse?.isOwner ? inverse.sourceColumns : []);
+  for (const leaf of sent.keys()) for (const column of columnsOf(leaf)) settled.add(column);
+  const isMentioned = (leaf: Leaf): boolean =>
+    errors.some(({ field }) => isWithin(fieldOf(draft, leaf), field) || isWithin(field, fieldOf(draft, leaf)));
+  return input.leaves.filter(
+    (leaf) =>
+      !sent.has(leaf) &&
+      isSendable(input, leaf) &&
+      !isKept(draft, fieldOf(draft, leaf)) &&
+      !isMentioned(leaf) &&
+      belongsTo(entity, leaf) &&
+      !columnsOf(leaf).some((column) => settled.has(column)),
+  );
+}
+
+export function belongsTo(entity: Edit['entity'], leaf: Leaf): boolean {
+  const property = leaf.kind === 'relation' ? leaf.relation : leaf.column;
+  if (!property || !entity.discriminator) return true;
+  // Asks the row's own class, since two subclasses may declare the same column.
+  const own = entity.property(property.name);
+  return own !== undefined && !own.isOfSubclass;
+}
+
+/**
+ * Decides about the fields that a POST or PUT leaves out. Gives those that have to be filled from their
+ * initializers or defaults, and marks those that keep what the row has.
+ */
+export async function planLeftOut({ caller }: Editing, edit: Edit): Promise<Leaf[]> {
+  const { draft, scope, exempt, previous } = edit;
+  if (draft.mode === 'patch') return [];
+  const missing = leftOut(edit);
+  const isFixed = (column: Column): boolean => scope.stamps.has(column) || (!!previous && column.isFixed);
+  const validators = draft.input.validators.in(draft.grouping);
+  const staysAsItIs = (leaf: Leaf): boolean => {
+    if (!caller.allows(leaf.write) || columnsOf(leaf).some(isFixed)) return true;
+    if (!previous) return false;
+    // Resetting it would pass its condition by.
+    if (leaf.assignment?.options.when) return true;
+    if (leaf.kind === 'relation' && (leaf.relation.isMany || leaf.relation.holdsChildren)) return true;
+    return !canRead(caller, edit.view, leaf) || (leaf.path.length === 1 && validators.forbids(leaf.property));
+  };
+  const open = await caller.decide(() => missing.filter((leaf) => !staysAsItIs(leaf)));
+  for (const leaf of draft.input.leaves) if (!draft.sent.has(leaf) && !open.includes(leaf)) exempt.add(leaf);
+  return open;
+}
+
+/** Gives each field the entity's initializer, else its column's default, else null. */
+export async function fillLeftOut(editing: Editing, edit: Edit, leaves: readonly Leaf[]): Promise<void> {
+  const { entity, row, previous, draft, service, exempt } = edit;
+  const { isForm, hasHooks } = draft.input;
+  const initial = previous ? entity.create() : row;
+  const mayBeFilledLater = !previous && (entity.hasWriteListeners || hasHooks || !isStock(service, 'create'));
+  const defaulted = new Set<Column>();
+  const reported = new Set<Column>();
+  for (const leaf of leaves) {
+    for (const column of columnsOf(leaf)) {
+      const [relation] = relationsOver(column);
+      if (column.get(initial) !== undefined) column.set(row, column.get(initial));
+      else if (column.hasDefault) defaulted.add(column);
+      else if (isRequiredColumn(column)) {
+        if (!mayBeFilledLater && !reported.has(column) && !exempt.has(leaf)) {
+          editing.errors.push({ field: fieldOf(draft, leaf), message: 'is required' });
+        }
+        reported.add(column);
+      } else if (previous && relation) {
+        await unlinkIfVisible(editing, edit, relation, keyIn(previous, relation.sourceColumns));
+      } else if (previous) column.set(row, null);
+      // A form's validators say for themselves whether a field may be missing.
+      if (isForm ? reported.has(column) && !mayBeFilledLater : reported.has(column) || defaulted.has(column)) {
+        exempt.add(leaf);
+      }
+    }
+  }
+  if (!previous || defaulted.size === 0) return;
+  const defaults = await readDefaults([...defaulted]);
+  [...defaulted].forEach((column, index) => column.set(row, defaults[index]));
+}

@@ -1,0 +1,147 @@
+import { identifyRow } from '../../../database/schema/column.js';
+import type { EntityModel } from '../../../database/schema/entity-model.js';
+import { relatedRows, type Relation } from '../../../database/schema/relation.js';
+import { noteLinked, snapshot } from '../../../database/schema/snapshot.js';
+import { type Afterwards, savePlans } from '../../../database/write/save-plan.js';
+import { deleteThrough } from '../../../layers/default-crud.service.js';
+import type { Caller } from '../../../resource/access/caller.js';
+import { hasStamps, type Scope } from '../../../resource/access/scope.js';
+import type { RelationInput } from '../../../resource/model/input.js';
+import { fieldOf } from '../../request/body/draft.js';
+import type { Edit, Editing } from '../edit.js';
+import { isChanged, requireInScope, saveEdits } from '../save.js';
+
+export interface Child {
+  readonly edit: Edit;
+  readonly isAdopted: boolean;
+}
+
+type Write = 'create' | 'update' | 'delete';
+
+/** A child may be written through its parent only by a caller who could write it directly. */
+async function admitChild({ caller }: Editing, target: EntityModel, write: Write, at: string): Promise<Scope> {
+  const operation = caller.operationOn(target, write);
+  const what = `${write} "${at}"`;
+  if (operation && !(operation.isEnabled && caller.hasPassedGuardsOf(operation))) {
+    throw caller.refusal(`${what} through its parent`);
+  }
+  return caller.decide(() => caller.admitTo(target, what, write));
+}
+
+/** Checks that new and changed children may be written, and decides who writes them. */
+export async function scheduleChildren(
+  editing: Editing,
+  parent: Edit,
+  { relation }: RelationInput,
+  children: readonly Child[],
+): Promise<void> {
+  // Where the parent holds the foreign key, adopting a row does not change it.
+  const needsWrite = ({ edit, isAdopted }: Child): boolean => isChanged(edit) || (isAdopted && !relation.isOwner);
+  const written = children.filter(needsWrite);
+  if (written.length === 0) return;
+  await admitWrites(editing, relation, written);
+
+  const listed = new Set(relatedRows(relation, parent.row));
+  async function write(parentRow: object, afterwards?: Afterwards): Promise<void> {
+    // The parent's hooks and service may have changed, added or taken out children since.
+    const current = new Set(relatedRows(relation, parentRow));
+    const edits = children.filter((child) => current.has(child.edit.row) && needsWrite(child)).map(({ edit }) => edit);
+    const added = [...current].filter((row) => !listed.has(row));
+    const rows = [...edits.map(({ row }) => row), ...added];
+    if (!relation.isOwner) for (const row of rows) attach(relation, row, parentRow);
+    await saveEdits(edits, afterwards);
+    for (const row of added) await written[0]!.edit.service.create(row);
+    for (const row of rows) {
+      if (relation.isOwner) relation.link(parentRow, row);
+      else relation.inverse!.set(row, undefined);
+    }
+  }
+  parent.nested.push({ relation, write });
+}
+
+async function admitWrites(editing: Editing, relation: Relation, children: readonly Child[]): Promise<void> {
+  const { caller, errors, before, after } = editing;
+  const { target } = relation;
+  const admitted = new Map<Write, { scope: Scope; rows: object[] }>();
+  for (const { edit, isAdopted } of children) {
+    const { previous, draft, row } = edit;
+    if (previous && isChanged(edit) && !relation.metadata.isCascadeUpdate) {
+      errors.push({ field: draft.at, message: 'cannot be changed here. Send only its key' });
+    }
+    if (isAdopted) requireMovable(caller, relation, draft.at);
+    const write = previous ? 'update' : 'create';
+    if (!admitted.has(write))
+      admitted.set(write, { scope: await admitChild(editing, target, write, draft.at), rows: [] });
+    const { scope, rows } = admitted.get(write)!;
+    if (!hasStamps(scope, row)) throw caller.refusal(`put "${draft.at}" outside your scope`);
+    rows.push(row);
+  }
+  for (const [write, { scope, rows }] of admitted) {
+    const check = (): Promise<void> => requireInScope(caller, target, scope, rows);
+    if (write === 'update') before.push(check);
+    after.push(check);
+  }
+}
+
+/** A child whose own side of the relation is set by the server can be neither adopted nor unlinked. */
+function requireMovable(caller: Caller, { isOwner, inverse }: Relation, at: string): void {
+  const access = isOwner ? undefined : caller.operation.resource.catalog.bench.rules.ofProperty(inverse!);
+  if (access?.isStated && !access.write) throw caller.refusal(`change which row "${at}" belongs to`);
+}
+
+/** Points a child at its parent by key alone, so that saving it cannot cascade back. */
+function attach(relation: Relation, child: object, parent: object | null): void {
+  const inverse = relation.inverse!;
+  const reference = parent && inverse.keysOnly(parent);
+  if (reference) noteLinked(inverse, reference);
+  inverse.link(child, reference);
+}
+
+function hasCascade({ metadata }: Relation): boolean {
+  return (
+    metadata.isCascadeInsert || metadata.isCascadeUpdate || metadata.isCascadeRemove || metadata.isCascadeSoftRemove
+  );
+}
+
+/** Schedules what `orphanedRowAction` says, on either side of the relation. Tells whether the children stay in the relation. */
+export async function dropChildren(
+  editing: Editing,
+  parent: Edit,
+  field: RelationInput,
+  rows: readonly object[],
+): Promise<boolean> {
+  const { relation } = field;
+  const { target, inverse, isOwner } = relation;
+  const at = fieldOf(parent.draft, field);
+  const action = [relation, inverse]
+    .map((side) => side?.metadata.orphanedRowAction)
+    .find((stated) => stated && stated !== 'nullify');
+  if (action === 'disable' && !isOwner) return true;
+  parent.dropped.set(relation.name, new Set(rows.map((row) => identifyRow(row, target.keys))));
+  // As in TypeORM, a child that cannot be without a parent goes with the link.
+  const deletes = (action !== undefined && action !== 'disable') || (!isOwner && !inverse!.isNullable);
+  if (!deletes && isOwner) return false;
+  if (deletes && action === undefined && !hasCascade(relation)) {
+    const message = `cannot lose a ${target.name}, which needs its ${inverse!.shownName}. Delete or move that row by itself`;
+    if (!editing.errors.some((error) => error.field === at)) editing.errors.push({ field: at, message });
+    return true;
+  }
+
+  const { caller } = editing;
+  if (!deletes) requireMovable(caller, relation, at);
+  const scope = await admitChild(editing, target, deletes ? 'delete' : 'update', at);
+  const service = await editing.serviceOf(target);
+  const check = (): Promise<void> => requireInScope(caller, target, scope, rows);
+  editing.before.push(check);
+  if (!deletes) editing.after.push(check);
+  (isOwner ? editing.after : editing.before).push(async () => {
+    if (deletes) return deleteThrough(service, target, rows);
+    for (const row of rows) {
+      const previous = snapshot(target, row);
+      attach(relation, row, null);
+      savePlans.set(row, { previous });
+      await service.update(row, previous);
+    }
+  });
+  return deletes && !!target.deleteDate && relation.isMany;
+}

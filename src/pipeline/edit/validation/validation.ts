@@ -1,0 +1,131 @@
+import { isDeepStrictEqual } from 'node:util';
+import { shallowCopy } from '../../../database/schema/snapshot.js';
+import { plainJson } from '../../../database/value/json-types.js';
+import { toJson } from '../../../database/value/value-type.js';
+import { type Class, classOf, type Properties } from '../../../foundation/class.js';
+import { joinPath } from '../../../foundation/problem.js';
+import { membersOf } from '../../../foundation/transformer-metadata.js';
+import { readMetadata } from '../../../mapper/definition/class-shape.js';
+import { convertScalar, isScalarType } from '../../../mapper/definition/scalars.js';
+import type { InputObject, Leaf, ValueInput } from '../../../resource/model/input.js';
+import { Validators } from '../../../resource/model/validators.js';
+import { fieldAt } from '../../../resource/model/view.js';
+import { instantiate } from '../../../resource/transform/stated-type.js';
+import type { Draft } from '../../request/body/draft.js';
+import { type Failure, failuresIn } from './messages.js';
+
+export interface Violation extends Failure {
+  /** The field of the row that it is in. */
+  readonly leaf: Leaf;
+  /** The object that has that field, unless that is a document. */
+  readonly object?: InputObject;
+}
+
+type Rules = Pick<Draft, 'input' | 'at' | 'grouping' | 'given'>;
+
+export function hasValidators(object: InputObject, seen = new Set([object])): boolean {
+  const inner = [...object.fields.values()].flatMap((field) =>
+    'object' in field && !seen.has(field.object) ? [field.object] : [],
+  );
+  return object.validators.rules.length > 0 || inner.some((nested) => hasValidators(nested, seen.add(nested)));
+}
+
+/** Runs class-validator on an entity or form, and on the objects inside it. Children are validated as rows of their own. */
+export function validateObject(draft: Rules, state: object, isPartial = false): Promise<Violation[]> {
+  return validateLevel(draft, draft.input, state as Properties, draft.at, undefined, isPartial);
+}
+
+async function validateLevel(
+  draft: Rules,
+  object: InputObject,
+  values: Properties,
+  at: string,
+  owner: Leaf | undefined,
+  isPartial: boolean,
+): Promise<Violation[]> {
+  const violations: Violation[] = [];
+  const validators = Validators.of(classOf(values)).in(draft.grouping);
+  const errors =
+    validators.rules.length > 0 ? await validators.validate(asSent(draft, object, validators, values, at)) : [];
+  for (const error of errors) {
+    const field = fieldAt(object, error.property);
+    const leaf = owner ?? (field?.kind === 'group' ? undefined : field);
+    if (!field || !leaf || (owner && isPartial && values[field.property] === undefined)) continue;
+    for (const failure of failuresIn(error, at, field.name, field.kind === 'value')) {
+      violations.push({ ...failure, leaf, object: owner || failure.error !== error ? undefined : object });
+    }
+  }
+
+  for (const field of object.fields.values()) {
+    const value = values[field.property];
+    if (!('object' in field) || typeof value !== 'object' || value === null) continue;
+    const [label, leaf] = [joinPath(at, field.name), owner ?? (field.kind === 'document' ? field : undefined)];
+    if (!Array.isArray(value)) {
+      violations.push(...(await validateLevel(draft, field.object, value as Properties, label, leaf, isPartial)));
+    } else {
+      for (const [index, item] of value.entries()) {
+        violations.push(
+          ...(await validateLevel(draft, field.object, item as Properties, joinPath(label, index), leaf, false)),
+        );
+      }
+    }
+  }
+  return violations;
+}
+
+/** The object with its values as they were sent, and those that were not as they would have to be. */
+function asSent({ given }: Rules, object: InputObject, validators: Validators, values: Properties, at: string): object {
+  let copy: Properties | undefined;
+  for (const field of object.fields.values()) {
+    const value = values[field.property];
+    if (field.kind !== 'value' || value === null || value === undefined) continue;
+    const sent = forValidators(
+      field,
+      values,
+      given.size > 0 ? given.get(joinPath(at, field.name)) : undefined,
+      validators,
+    );
+    if (sent === value) continue;
+    copy ??= shallowCopy(values);
+    Object.defineProperty(copy, field.property, { value: sent, enumerable: true });
+  }
+  return copy ?? values;
+}
+
+/**
+ * The value as it was sent, if the validators are written for its type. Otherwise it is converted to theirs, so that the
+ * forms that JSON forces pass: `@IsDate()` gets a Date, `@Min(0)` a number for a decimal, `@ValidateNested()` instances.
+ */
+function forValidators(
+  { property, type, column }: ValueInput,
+  values: Properties,
+  given: unknown,
+  validators: Validators,
+): unknown {
+  const [value, holder] = [values[property], classOf(values)];
+  const declared =
+    validators.expectedClass(property) ?? readMetadata<Class>('design:type', holder.prototype as object, property);
+  const expected = declared && isScalarType(declared) ? declared : classOf(Object(value) as object);
+  const isTransformed = typeof given === 'object' && !isDeepStrictEqual(plainJson(given), given);
+  if (
+    isTransformed ||
+    (given !== undefined && typeof given !== 'object' && classOf(Object(given) as object) === expected)
+  ) {
+    return given;
+  }
+
+  if (type.kind === 'json' || type.kind === 'array') {
+    const isNested = validators.of(property).some((rule) => rule.type === 'nestedValidation');
+    return isNested ? instantiate(membersOf(holder).get(property), value, values) : value;
+  }
+  const travelsAsText = [type, column?.type].some((one) =>
+    ['decimal', 'bigint', 'date', 'timestamp'].includes(one?.kind ?? ''),
+  );
+  if (!travelsAsText || (expected === Date && value instanceof Date)) return value;
+  const json = toJson(type, value);
+  return expected === Number
+    ? Number(json)
+    : declared === String || expected === Date
+      ? convertScalar(json, expected)
+      : value;
+}

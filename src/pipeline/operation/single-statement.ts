@@ -1,0 +1,159 @@
+// Writes that need no transaction, since one statement does all and nothing could observe the difference.
+// Each gives up at the first doubt, and leaves the answer to the ordinary way.
+import { failureOf } from '../../database/dialect/dialects.js';
+import type { Column, Key } from '../../database/schema/column.js';
+import { watchesTransactions } from '../../database/schema/typeorm-internals.js';
+import { allOf, anyOf, compare, type Condition } from '../../database/sql/condition.js';
+import { isComparable, tryParse } from '../../database/value/value-type.js';
+import { isPlainlyWritable, returnsFinalRow } from '../../database/write/proved-features.js';
+import { insertRows, MissingValue, updateRows } from '../../database/write/row-writer.js';
+import { isPlainObject } from '../../foundation/class.js';
+import { isStock } from '../../layers/default-crud.service.js';
+import { relationsOver } from '../../resource/access/field-rules.js';
+import { hasStamps } from '../../resource/access/scope.js';
+import { columnsOf, type Input, type Leaf } from '../../resource/model/input.js';
+import { databaseProblem } from '../edit/database-problem.js';
+import { isGuardedByForeignKey } from '../edit/relations/foreign-keys.js';
+import { isValidated } from '../edit/validation/validate-edit.js';
+import { validateObject } from '../edit/validation/validation.js';
+import type { Draft } from '../request/body/draft.js';
+import { unreachableKeys } from '../request/keys.js';
+import type { Reading } from '../request/query/parse-query.js';
+import type { Call } from './call.js';
+import { isConditional } from './preconditions.js';
+
+export async function insertDirectly(call: Call, reading: Reading, draft: Draft): Promise<object | undefined> {
+  const { entity } = call.resource;
+  const values = isUnobserved(call, reading, draft) ? plainValues(call, draft) : undefined;
+  if (!values) return undefined;
+  const row = entity.create();
+  for (const [column, value] of [...reading.scope.stamps, ...values]) column.set(row, value);
+  if (!hasStamps(reading.scope, row) || entity.relations.some((relation) => relation.get(row) !== undefined)) {
+    return undefined;
+  }
+  if (unreachableKeys(entity, row).length > 0) return undefined;
+  if (isValidated({ draft, entity })) {
+    const isExcused = (leaf: Leaf): boolean =>
+      !draft.sent.has(leaf) &&
+      columnsOf(leaf).some(
+        (column) => reading.scope.stamps.has(column) || (column.hasDefault && column.get(row) === undefined),
+      );
+    if ((await validateObject(draft, row)).some(({ leaf }) => !isExcused(leaf))) return undefined;
+  }
+  return orGiveUp(call, draft, insertRows(entity, [row]));
+}
+
+export async function patchDirectly(call: Call, reading: Reading, draft: Draft, key: Key): Promise<object | undefined> {
+  const { entity } = call.resource;
+  const changes = isUnobserved(call, reading, draft) && !isConditional(call) ? plainValues(call, draft) : undefined;
+  if (!changes || changes.size === 0 || !isStock(call.service, 'findOne')) return undefined;
+  const guards: Condition[] = [reading.query.reach];
+  for (const { column, json } of draft.claims) {
+    const value = tryParse(column.type, json);
+    if (value === undefined) return undefined;
+    guards.push(compare(column, '=', value));
+  }
+  const differences: Condition[] = [];
+  for (const [column, value] of changes) {
+    const isFixed = column.isFixed || reading.scope.stamps.has(column);
+    // The database may hold microseconds, which a timestamp that is sent back does not have.
+    if (isFixed || !isComparable(column.stored) || column.isTransformed || column.stored.kind === 'timestamp') {
+      return undefined;
+    }
+    // SQLite may hold these in another spelling, which is no change if it is sent back.
+    if (draft.given.size > 0 && (column.stored.kind === 'uuid' || column.stored.kind === 'time')) return undefined;
+    differences.push({
+      kind: 'sql',
+      column,
+      write: (sql, { dialect, bind }) => dialect.differs(sql, bind(column.toDatabase(value))),
+    });
+  }
+  if (isValidated({ draft, entity })) {
+    if (!isFieldLocal(draft.input)) return undefined;
+    const partial = Object.create(entity.type.prototype as object) as object;
+    for (const [column, value] of changes) column.set(partial, value);
+    if ((await validateObject(draft, partial)).some(({ leaf }) => draft.sent.has(leaf))) return undefined;
+  }
+  // A row that already has these values must keep its version.
+  return orGiveUp(call, draft, updateRows(entity, [key], changes, allOf(...guards, anyOf(...differences))));
+}
+
+function isUnobserved(
+  { resource: { entity }, service }: Call,
+  { outline, scope }: Reading,
+  { input, errors, mode }: Draft,
+): boolean {
+  const showsColumnsOnly =
+    outline.isFlat &&
+    !outline.projection.view.converts &&
+    [...outline.projection.view.fields.values()].every((field) => field.kind !== 'value' || field.column);
+  return (
+    errors.length === 0 &&
+    !input.isForm &&
+    scope.isOnlyStamps &&
+    showsColumnsOnly &&
+    !entity.discriminator &&
+    entity.database.returns(mode === 'create' ? 'insert' : 'update') &&
+    !entity.database.currentTransaction &&
+    !watchesTransactions(entity.database.dataSource) &&
+    isStock(service, mode === 'create' ? 'create' : 'update') &&
+    isPlainlyWritable(entity) &&
+    returnsFinalRow(entity)
+  );
+}
+
+function isFieldLocal({ validators, fields }: Pick<Input, 'validators' | 'fields'>): boolean {
+  return (
+    validators.areFieldLocal &&
+    [...fields.values()].every((field) => field.kind !== 'group' || isFieldLocal(field.object))
+  );
+}
+
+/** The draft as values of columns, if it holds nothing that takes a look at another row or at a rule. */
+function plainValues({ caller }: Call, { sent, mode, input }: Draft): Map<Column, unknown> | undefined {
+  const values = new Map<Column, unknown>();
+  for (const [leaf, json] of sent) {
+    const [column, value] = leaf.kind === 'relation' ? foreignKeyOf(leaf, json) : [leaf.column, json];
+    if (
+      !column ||
+      value === undefined ||
+      leaf.write.length > 0 ||
+      values.has(column) ||
+      (mode === 'create' && !column.metadata.isInsert)
+    ) {
+      return undefined;
+    }
+    if (leaf.kind === 'relation' && input.validators.of(leaf.property).length > 0) return undefined;
+    if (!relationsOver(column).every((relation) => isGuardedByForeignKey(caller, relation))) return undefined;
+    values.set(column, value);
+  }
+  return values;
+}
+
+function foreignKeyOf({ relation }: Extract<Leaf, { kind: 'relation' }>, json: unknown): [Column?, unknown?] {
+  const [key, another] = relation.keys;
+  if (!relation.isOwner || another) return [];
+  if (json === null) return relation.isNullable ? [relation.sourceColumns[0], null] : [];
+  const id = isPlainObject(json) ? (Object.keys(json).length === 1 ? json[key!.shownName] : undefined) : json;
+  return [relation.sourceColumns[0], tryParse(key!.type, id)];
+}
+
+async function orGiveUp(
+  { resource: { entity } }: Call,
+  draft: Draft,
+  write: Promise<(object | undefined)[]>,
+): Promise<object | undefined> {
+  try {
+    const [row] = await write;
+    // A trigger that is newer than the start-up may have put the row elsewhere, so it must not be inserted again.
+    if (!row && draft.mode === 'create')
+      throw new Error(`The database gave back no new ${entity.name}. Restart the app if it has a new trigger.`);
+    return row;
+  } catch (error) {
+    // The ordinary way can name the field, and lists every other failure with it.
+    if (error instanceof MissingValue || failureOf(error, entity.database.dialect)?.kind === 'foreignKey') {
+      return undefined;
+    }
+    throw databaseProblem(error, entity, draft) ?? error;
+  }
+}

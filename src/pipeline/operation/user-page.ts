@@ -1,0 +1,81 @@
+import { readPage, tooManyRows } from '../../database/read/read-page.js';
+import { readRows } from '../../database/read/read-rows.js';
+import { Selection } from '../../database/read/selection.js';
+import { byKey, identifyRow, keyIn } from '../../database/schema/column.js';
+import { allOf, EVERY_ROW, hasKey } from '../../database/sql/condition.js';
+import { totalOrder } from '../../database/sql/order.js';
+import { Problem } from '../../foundation/problem.js';
+import { ListQuery, type Page } from '../../layers/list-query.js';
+import type { ListReading } from '../request/query/parse-query.js';
+import { completeRows, mayBeMadeUp, overlay, traced } from './lookup.js';
+
+/** Runs an override or a finder, and holds what it returns to the request's scope, order and paging. */
+export async function pageFromUserCode(
+  given: ListReading,
+  name: string,
+  find: (query: ListQuery<object>) => Promise<unknown>,
+): Promise<Page<object>> {
+  const query = traced(given.query);
+  const reading = { ...given, query };
+  const found = await find(new ListQuery(query));
+  const { wasApplied } = query.trace;
+  if (!wasApplied && query.filter !== EVERY_ROW) {
+    throw new Problem('invalid_query', 'This query cannot be combined with filters. Leave them out.');
+  }
+
+  // An entity may well have a property named `content`.
+  if (found instanceof query.selection.entity.type || !isPage(found)) {
+    const rows = [found ?? []].flat() as object[];
+    if (!wasApplied || query.paging.kind === 'all') return pageOfRows(reading, rows);
+    if (!Array.isArray(found)) return { content: (await completeRows(reading, rows)).flatMap((row) => row ?? []) };
+    throw new Error(
+      `${name} has paged its rows with findPage, but returns them without their totals. Return the Page.`,
+    );
+  }
+  if (!wasApplied && reading.scope.condition !== EVERY_ROW) {
+    throw new Error(
+      `${name} returns a Page that was built without the scope. Pass its ListQuery to findPage, or return an array.`,
+    );
+  }
+  const content = (await completeRows(reading, found.content)).flatMap((row) => row ?? []);
+  const { paging } = query;
+  if (paging.kind === 'all' && content.length > (paging.limit ?? Infinity)) throw tooManyRows(paging.limit!);
+  return { ...found, content };
+}
+
+function isPage(found: unknown): found is Page<object> {
+  return Array.isArray((found as Partial<Page<object>> | null | undefined)?.content);
+}
+
+/** The database puts the rows in order, so that an array sorts exactly like any other list. */
+async function pageOfRows(reading: ListReading, given: readonly object[]): Promise<Page<object>> {
+  const { query } = reading;
+  const { paging, selection } = query;
+  const { entity } = selection;
+
+  const among = hasKey(
+    entity.keys,
+    given.map((row) => keyIn(row, entity.keys)),
+  );
+  if (paging.kind === 'cursor') {
+    const page = await readPage(query, among);
+    const originals = byKey(given, entity.keys);
+    return {
+      ...page,
+      content: page.content.map((row) => overlay(row, originals.get(identifyRow(row, entity.keys))!, selection)),
+    };
+  }
+
+  const order = totalOrder(entity, query.order);
+  const stored = await readRows(
+    { selection: Selection.flat(entity), where: allOf(query.reach, among), order },
+    query.options,
+  );
+  const ranks = new Map(stored.map((row, rank) => [identifyRow(row, entity.keys), rank]));
+  const rankOf = (row: object): number => ranks.get(identifyRow(row, entity.keys)) ?? ranks.size;
+  const reachable = mayBeMadeUp(reading) ? given : given.filter((row) => rankOf(row) < ranks.size);
+  const rows = reading.isSorted ? reachable.toSorted((one, other) => rankOf(one) - rankOf(other)) : reachable;
+  if (paging.kind === 'all' && rows.length > (paging.limit ?? Infinity)) throw tooManyRows(paging.limit!);
+  const slice = paging.kind === 'all' ? rows : rows.slice(paging.page * paging.size, (paging.page + 1) * paging.size);
+  return { content: (await completeRows(reading, slice)).flatMap((row) => row ?? []), totalElements: rows.length };
+}

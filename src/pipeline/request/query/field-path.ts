@@ -1,0 +1,118 @@
+import type { Join } from '../../../database/schema/relation.js';
+import { didYouMean } from '../../../foundation/nearest-name.js';
+import { limitProblem } from '../../../foundation/problem.js';
+import type { Caller } from '../../../resource/access/caller.js';
+import type { Presentation } from '../../../resource/model/resource.js';
+import {
+  expansionMode,
+  fieldNamed,
+  type RelationField,
+  type ValueField,
+  type View,
+} from '../../../resource/model/view.js';
+import { queryProblem } from './parameters.js';
+
+/** A field that a filter or a sort names, and the joins that lead to its row. */
+export interface FieldPath {
+  readonly joins: readonly Join[];
+  readonly field: ValueField | RelationField;
+}
+
+export function tooDeep(limit: number): Error {
+  return limitProblem('includeDepth', limit, 'relations in one path', 'Follow the rest with another request.');
+}
+
+export function visibleNames(caller: Caller, view: View, grants: readonly string[]): string[] {
+  const { catalog } = caller.operation.resource;
+  return [...view.fields.values()]
+    .filter((field) => caller.allows(field.read))
+    .filter(
+      (field) =>
+        field.kind !== 'relation' ||
+        !field.isOptional ||
+        catalog.expansionOf(field.relation, grants, expansionMode(field)),
+    )
+    .map(({ name }) => name);
+}
+
+/**
+ * Follows a dotted path through what the caller can see or include. A hidden field fails exactly like an unknown one.
+ * `otherNames` are further suggestions for the first step.
+ */
+export function resolvePath(
+  caller: Caller,
+  { view: root, source }: Presentation,
+  path: string,
+  parameter: string,
+  otherNames: readonly string[] = [],
+): FieldPath {
+  const { catalog, includes } = caller.operation.resource;
+  const { includeDepth } = catalog.settings.limits;
+  const names = path.split('.');
+  const joins: Join[] = source ? [source] : [];
+  let [view, grants] = [root, includes];
+  let depth = 0;
+  const unknown = (index: number, known: readonly string[]): Error => {
+    const suggestions = [...known, ...(index === 0 ? otherNames : [])].map((name) =>
+      [...names.slice(0, index), name].join('.'),
+    );
+    const hint = didYouMean(names.slice(0, index + 1).join('.'), suggestions);
+    return queryProblem(
+      parameter,
+      parameter.startsWith(path)
+        ? `is not a known field or parameter.${hint}`
+        : `names the unknown field "${path}".${hint}`,
+    );
+  };
+
+  for (const [index, name] of names.entries()) {
+    const field = fieldNamed(view, name);
+    if (!field || !caller.allows(field.read)) throw unknown(index, visibleNames(caller, view, grants));
+    if (field.isMasked) {
+      throw queryProblem(
+        parameter,
+        `${parameter.startsWith(path) ? '' : `names "${path}", which `}is not shown as it is stored, so it cannot be filtered or sorted on`,
+      );
+    }
+    const isLast = index === names.length - 1;
+    joins.push(...field.joins);
+    for (const join of field.joins) caller.visible(join);
+    if (field.kind === 'value') {
+      if (isLast) return { joins, field };
+      throw unknown(index + 1, []);
+    }
+    if (field.joins.length > 0 && ++depth > includeDepth) throw tooDeep(includeDepth);
+    if (field.kind === 'object') {
+      [view, grants] = [field.view, field.joins.length > 0 ? [] : grants];
+      continue;
+    }
+
+    const { relation } = field;
+    // The key of a reference is shown with the row, so it needs no right to the related one.
+    const namesKey =
+      isLast ||
+      (index === names.length - 2 &&
+        relation.keys.length === 1 &&
+        [relation.keys[0]!.shownName, relation.keys[0]!.propertyName].includes(names.at(-1)!));
+    if (namesKey && relation.isOwner && field.origin !== 'foreign') return { joins, field };
+    const expansion = catalog.expansionOf(relation, grants, expansionMode(field));
+    if (!expansion) {
+      throw field.isOptional
+        ? unknown(index, visibleNames(caller, view, grants))
+        : unknown(
+            index + 1,
+            relation.keys.map(({ shownName }) => shownName),
+          );
+    }
+    if (++depth > includeDepth) throw tooDeep(includeDepth);
+    if (expansion.resource) caller.admit(expansion.resource.operations.findOne, `read "${name}"`);
+    caller.visible(relation);
+    if (isLast) return { joins, field };
+    joins.push(relation);
+    ({ view, grants } = expansion);
+  }
+  throw queryProblem(
+    parameter,
+    `names the object "${path}". Name one of its fields: ${visibleNames(caller, view, grants).join(', ')}`,
+  );
+}

@@ -1,0 +1,42 @@
+// In single-table inheritance a row has several classes, and so several ways in. None may get round the others' rules.
+import type { EntityModel } from '../../database/schema/entity-model.js';
+import { lineage } from '../../foundation/class.js';
+import { declarations } from '../declare/declarations.js';
+import { compiledRuleFor } from '../declare/operation-rules.js';
+import type { RestResourceOptions } from '../declare/options.js';
+import type { OperationName, RowScope } from '../declare/request-info.js';
+import type { Rule } from './rule.js';
+
+/** What it takes to reach the rows of one subclass through a class above it. */
+export interface SubtypeAccess {
+  readonly subtype: EntityModel;
+  readonly rule: Rule;
+  readonly scope?: RowScope;
+}
+
+const known = new WeakMap<EntityModel, Partial<Record<OperationName, SubtypeAccess[]>>>();
+
+/** The options that are declared on the classes above an entity in its table, nearest first. */
+export function optionsAbove({ type, metadata }: EntityModel): RestResourceOptions[] {
+  if (metadata.tableType !== 'entity-child') return [];
+  let root = metadata;
+  while (root.parentEntityMetadata) root = root.parentEntityMetadata;
+  const classes = lineage(type);
+  return optionsOf(classes.slice(1, classes.findIndex((ancestor) => ancestor === root.target) + 1));
+}
+
+/** The subclasses of an entity that state a rule or a scope which the entity itself does not have. */
+export function guardedSubtypes(entity: EntityModel, name: OperationName): readonly SubtypeAccess[] {
+  if (!known.has(entity)) known.set(entity, {});
+  return (known.get(entity)![name] ??= entity.subtypes.flatMap((subtype) => {
+    const classes = lineage(subtype.type);
+    const layers = optionsOf(classes.slice(0, classes.indexOf(entity.type)));
+    const rule = compiledRuleFor(name, layers, []);
+    const scope = layers.find((options) => options.scope)?.scope;
+    return rule.length > 0 || scope ? [{ subtype, rule, scope }] : [];
+  }));
+}
+
+function optionsOf(classes: ReturnType<typeof lineage>): RestResourceOptions[] {
+  return classes.flatMap((type) => declarations.get(type)?.options ?? []);
+}

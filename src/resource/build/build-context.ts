@@ -1,0 +1,14 @@
+import type { Databases } from '../../database/connection/databases.js';
+import type { Planner } from '../../mapper/plan/planner.js';
+import type { FieldRules } from '../access/field-rules.js';
+import type { Findings } from '../declare/warning.js';
+import type { Serializer } from '../transform/serializer.js';
+
+/** What the builders of one app's resources share. */
+export interface Workbench {
+  readonly databases: Databases;
+  readonly planner: Planner;
+  readonly rules: FieldRules;
+  readonly findings: Findings;
+  readonly serializer: Serializer;
+}

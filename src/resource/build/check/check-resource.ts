@@ -1,0 +1,163 @@
+import type { Column } from '../../../database/schema/column.js';
+import { isPlainObject } from '../../../foundation/class.js';
+import { isWithin } from '../../../foundation/dotted-path.js';
+import { didYouMean } from '../../../foundation/nearest-name.js';
+import { CrudRepository } from '../../../layers/crud.repository.js';
+import { DefaultCrudService } from '../../../layers/default-crud.service.js';
+import { relationsOver } from '../../access/field-rules.js';
+import { compileRule } from '../../access/rule.js';
+import type { Declaration } from '../../declare/declarations.js';
+import type { WriteOptions } from '../../declare/options.js';
+import type { RowScope, SecurityRule } from '../../declare/request-info.js';
+import { checkNames, checkSecured } from '../../declare/settings.js';
+import { warning } from '../../declare/warning.js';
+import { describeMiss, followPath, rootOf } from '../../model/entity-path.js';
+import { columnsOf, isRequiredColumn } from '../../model/input.js';
+import type { Resource } from '../../model/resource.js';
+import { expansionMode, fieldNamed, isSearchable, type View } from '../../model/view.js';
+import type { Overrides } from '../build-finder.js';
+import { OPERATIONS } from '../build-resource.js';
+
+const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
+const OPERATION_OPTIONS = [...TYPE_OPTIONS, 'enabled', 'secured', 'decorators'];
+const WRITE_OPTIONS = [...OPERATION_OPTIONS, 'validationGroups'];
+const RESOURCE_OPTIONS = [
+  ...TYPE_OPTIONS,
+  ...OPERATIONS,
+  ...['basePath', 'entityType', 'readOnly', 'pagedOnly', 'patch', 'secured', 'scope', 'queries'],
+  ...['include', 'searchable', 'bulk', 'decorators', 'dataSource'],
+];
+
+/** Finds what is wrong with a declaration's options by themselves. */
+export function checkOptions({ target, options }: Declaration, problems: Set<string>): void {
+  const report = (problem: string): void => void problems.add(`${target.name} ${problem}`);
+  const check = (stated: object | undefined, known: readonly string[]): void => {
+    checkNames(stated, known, report);
+    for (const [name, value] of Object.entries(stated ?? {})) {
+      if (name.endsWith('Type') && value === undefined) {
+        report(`has an undefined ${name}, as a circular import gives. Write ${name}: () => TheClass.`);
+      }
+    }
+  };
+  check(options, RESOURCE_OPTIONS);
+  for (const name of OPERATIONS) {
+    const operation = options[name];
+    if (operation !== undefined && !isPlainObject(operation)) {
+      report(`has ${name}: ${String(operation)}. Write ${name}: { enabled: ${!!operation} }.`);
+    } else check(operation, name === 'create' || name === 'update' ? WRITE_OPTIONS : OPERATION_OPTIONS);
+    const groups: unknown = (operation as WriteOptions | undefined)?.validationGroups ?? [];
+    if (!Array.isArray(groups)) {
+      report(`has validationGroups that are not a list. Write validationGroups: ['${String(groups)}'].`);
+    }
+    compileRule(operation?.secured as SecurityRule | undefined, report);
+  }
+  for (const query of options.queries ?? []) check(query, ['parameters', 'method', 'unique', 'resultType', 'secured']);
+  checkSecured(options.secured, report);
+  if (options.scope !== undefined && typeof options.scope !== 'function') {
+    report('has a scope that is not a function. Write scope: ({ user }) => ({ … }).');
+  }
+}
+
+/** Finds what is wrong with a resource once every resource of the app is built. */
+export function checkResource(resource: Resource, overrides: Overrides): void {
+  const { catalog, entity, operations, name } = resource;
+  const { problems, warnings } = catalog.bench.findings;
+  const report = (problem: string): void => void problems.add(`${name} ${problem}`);
+  const needsKey = OPERATIONS.some((operation) => operation !== 'findAll' && operations[operation].isEnabled);
+  if (needsKey && entity.keys.length === 0) report('has no key. Give it a primary column, or a column named "id".');
+
+  for (const path of resource.includes) {
+    const end = followPath(rootOf(entity), path.split('.'));
+    if (end.kind !== 'relation') report(`has "${path}" in include, ${describeMiss(end, 'a relation')}`);
+  }
+  for (const path of resource.searchable) {
+    const problem = searchProblem(resource, operations.findAll.presentation.view, path.split('.'));
+    if (problem) report(`has "${path}" in searchable, ${problem}`);
+  }
+  const bySelector = new Map<string, string>();
+  for (const { parameters, method } of resource.finders) {
+    const selector = parameters
+      .map(({ name, fixed }) => `${name}=${fixed}`)
+      .sort()
+      .join();
+    if (bySelector.has(selector)) {
+      report(
+        `has the queries ${bySelector.get(selector)} and ${method} on the same parameters. Give one of them a further parameter.`,
+      );
+    }
+    bySelector.set(selector, method);
+  }
+  if (operations.restore.isEnabled) {
+    if (!entity.deleteDate) report('enables restore, but has no @DeleteDateColumn. Add one.');
+    if (overrides.service && !overrides.service.prototype.restore) {
+      report(`enables restore, but ${overrides.service.name} has no restore method. Add one.`);
+    }
+  }
+  for (const { isEnabled, form } of [operations.create, operations.update]) {
+    if (isEnabled) catalog.inputs.of(entity, form);
+  }
+  visitRelated(resource);
+
+  const input = operations.create.isEnabled ? catalog.inputs.of(entity, operations.create.form) : undefined;
+  if (!input || input.hasHooks || entity.isFilledOnInsert || overridesCreate(overrides)) return;
+  const filled = new Set(input.leaves.flatMap(columnsOf));
+  const sample = entity.create();
+  for (const column of entity.columns) {
+    const isMapped = input.mapped.some((path) => isWithin(column.name, path));
+    if (!isRequiredColumn(column) || filled.has(column) || isMapped || column.get(sample) !== undefined) continue;
+    if (resource.scope && mayStamp(resource.scope, column)) continue;
+    warnings.add(
+      warning(
+        'required-unfilled',
+        `${entity.name}.${column.name}`,
+        `is required, but no request to ${name} can fill it, so every create fails. Give it a default, make it nullable, or fill it in a @BeforeInsert() listener.`,
+      ),
+    );
+  }
+}
+
+function overridesCreate({ service, repository }: Overrides): boolean {
+  return (
+    (!!service && service.prototype.create !== DefaultCrudService.prototype.create) ||
+    (!!repository && repository.prototype.save !== CrudRepository.prototype.save)
+  );
+}
+
+/** A scope that spells out its conditions stamps only the columns that it names. */
+function mayStamp(scope: RowScope, column: Column): boolean {
+  const code = String(scope);
+  const isSpelledOut = /=>\s*\(\{[^()]*\}\)$/.test(code) && !code.includes('...') && !code.includes('[');
+  return !isSpelledOut || [column, ...relationsOver(column)].some(({ propertyName }) => code.includes(propertyName));
+}
+
+/** Builds the views of every entity that a response can reach, so that their mistakes show now. */
+function visitRelated({ catalog, entity: root }: Resource): void {
+  const seen = new Set([root]);
+  for (const entity of seen) {
+    catalog.viewOf(entity);
+    catalog.orderOf(entity);
+    for (const { target } of entity.relations) if (!catalog.resourceOf(target)) seen.add(target);
+  }
+}
+
+function searchProblem(
+  resource: Resource,
+  view: View,
+  [name, ...rest]: string[],
+  grants = resource.includes,
+): string | undefined {
+  const field = fieldNamed(view, name!);
+  if (!field) return `which its list does not show.${didYouMean(name!, view.fields.keys())}`;
+  if (field.isMasked && !field.isTransformed) return 'which has a when. Search another field.';
+  if (field.kind === 'value') {
+    return rest.length === 0 && field.toColumn && field.isVerbatim && isSearchable(field.column!)
+      ? undefined
+      : 'which is not a text column.';
+  }
+  if (rest.length === 0) return 'which is not a text column.';
+  if (field.kind === 'object') return searchProblem(resource, field.view, rest, grants);
+  const expansion = resource.catalog.expansionOf(field.relation, grants, expansionMode(field));
+  return expansion
+    ? searchProblem(resource, expansion.view, rest, expansion.grants)
+    : `but "${name}" cannot be included. Add it to include.`;
+}

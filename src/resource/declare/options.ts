@@ -1,0 +1,122 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { ClassRef } from '../../foundation/class.js';
+import type { MapperOptions } from '../../mapper/definition/options.js';
+import type { RequestInfo, RestzillaUser, RowScope, SecurityRule } from './request-info.js';
+
+export interface Limits {
+  /** Rows in an unpaged list. Default: 10,000. */
+  readonly rows: number;
+  /** Related rows in one response. Default: 100,000. */
+  readonly includedRows: number;
+  /** Rows in one write, and values in one `in` list. Default: 1,000. */
+  readonly bulk: number;
+  /** Relations in one path. Default: 3. */
+  readonly includeDepth: number;
+  /** Conditions in one request, and their nesting. Default: 100. */
+  readonly filterTerms: number;
+  /** Nesting of a body. Default: 32. */
+  readonly bodyDepth: number;
+}
+
+/** One rule, or one for reading and one for writing. */
+export type Secured = SecurityRule | { readonly read?: SecurityRule; readonly modify?: SecurityRule };
+
+export interface RestzillaOptions {
+  /** Serve only these entities. Default: every `@RestResource` entity of the app's data sources. */
+  readonly resources?: readonly ClassRef[];
+  /** Default: 10. */
+  readonly defaultPageSize?: number;
+  /** A larger `size` is lowered to this. Default: 250. */
+  readonly maxPageSize?: number;
+  /** The rule for resources that state none. Default: open to everyone. */
+  readonly secured?: Secured;
+  /** A user's roles. Default: `user.roles`, else `user.role`. */
+  readonly roles?: (user: RestzillaUser) => readonly string[];
+  /** The caller's class-transformer groups, for `@Expose({ groups })` and `@Transform`. Default: none. */
+  readonly groups?: (info: RequestInfo) => readonly string[];
+  /** Query parameters that belong to someone else, such as `lang`. Default: `['_']`. */
+  readonly ignoreParameters?: readonly string[];
+  readonly limits?: Partial<Limits>;
+  readonly mapper?: MapperOptions;
+  /** Every warning stops the start-up. Default: `false`. */
+  readonly strict?: boolean;
+  /** Ids of warnings, such as `secret-shown:User.token`, or their part before the colon. Default: none. */
+  readonly ignoreWarnings?: readonly string[];
+}
+
+export type InputType = ClassRef | StandardSchemaV1 | (() => StandardSchemaV1);
+
+type NestDecorator = ClassDecorator | MethodDecorator;
+
+export interface OperationOptions {
+  /** `false` drops the operation's routes. Default: `true`, except for `restore`. */
+  readonly enabled?: boolean;
+  /** The form for bodies: a class, or a Standard Schema such as one of Zod. Default: the entity. */
+  readonly inputType?: InputType;
+  /** The result class for responses. Default: the entity. */
+  readonly resultType?: ClassRef;
+  /** Another entity, usually a `@ViewEntity`, that responses are read from by the same key. */
+  readonly queryType?: ClassRef;
+  readonly secured?: SecurityRule;
+  /** Nest decorators, such as `UseGuards(JwtGuard)`. */
+  readonly decorators?: readonly NestDecorator[];
+}
+
+export interface WriteOptions extends OperationOptions {
+  /** The class-validator groups to run, beside the validators that have none. Default: all. */
+  readonly validationGroups?: readonly string[];
+}
+
+export interface CustomQuery {
+  /** The query parameters that select it. `name=value` must match exactly and is not passed on. */
+  readonly parameters: readonly string[];
+  /** A method of the service or the repository, or a name like `findAllByActive` to derive one from. */
+  readonly method: string;
+  /** Answers one row or 404, rather than a list. Default: `false`. */
+  readonly unique?: boolean;
+  /** Default: that of `findAll`. */
+  readonly resultType?: ClassRef;
+  /** Default: that of `findAll`. */
+  readonly secured?: SecurityRule;
+}
+
+export interface RestResourceOptions extends Omit<OperationOptions, 'enabled' | 'secured'> {
+  /** Default: the class name in kebab case, such as `order-line`. */
+  readonly basePath?: string;
+  /** Only on a controller: the entity that it serves. */
+  readonly entityType?: ClassRef;
+  /** No writing routes. Default: `false`. */
+  readonly readOnly?: boolean;
+  /** A list is always a page. Default: `false`. */
+  readonly pagedOnly?: boolean;
+  /** `false` drops the PATCH routes. Default: `true`. */
+  readonly patch?: boolean;
+  /** Default: the module's rule, and in single-table inheritance that of the class above. */
+  readonly secured?: Secured;
+  /** The rows that exist for a caller. Default: all. */
+  readonly scope?: RowScope;
+  readonly queries?: readonly CustomQuery[];
+  /** Relation paths that `?include=` may expand, besides those to other resources. */
+  readonly include?: readonly string[];
+  /** The text fields that `?q=` looks in. */
+  readonly searchable?: readonly string[];
+  /** Adds PATCH and DELETE for many rows at once. Default: `false`. */
+  readonly bulk?: boolean;
+  /** The name of a TypeORM data source other than the default. */
+  readonly dataSource?: string;
+  readonly findAll?: OperationOptions;
+  readonly findOne?: OperationOptions;
+  readonly create?: WriteOptions;
+  /** Covers PUT and PATCH. */
+  readonly update?: WriteOptions;
+  readonly delete?: OperationOptions;
+  /** For an entity with a `@DeleteDateColumn`. Its rule defaults to that of `delete`. */
+  readonly restore?: OperationOptions;
+}
+
+export interface RestFieldOptions {
+  /** Who sees the field. Default: everyone, unless the column is hidden. */
+  readonly read?: SecurityRule | false;
+  /** Who may change the field. Default: the `read` rule, else everyone. */
+  readonly write?: SecurityRule | false;
+}

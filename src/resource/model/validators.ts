@@ -1,0 +1,125 @@
+import * as classValidator from 'class-validator';
+import type { Class } from '../../foundation/class.js';
+import { membersOf } from '../../foundation/transformer-metadata.js';
+import { classesInside } from '../transform/stated-type.js';
+
+export interface ValidatorRule {
+  readonly type: string;
+  readonly name?: string;
+  readonly propertyName: string;
+  readonly constraints?: readonly unknown[];
+  readonly each?: boolean;
+  readonly message?: unknown;
+  readonly validateIf?: unknown;
+  readonly groups?: readonly string[];
+  readonly context?: unknown;
+  readonly constraintCls?: unknown;
+}
+
+/** class-validator exports the name of each of its own rules as a constant. */
+const BUILT_IN = new Set<unknown>(Object.values(classValidator).filter((value) => typeof value === 'string'));
+const NUMERIC = ['isNumber', 'isInt', 'min', 'max', 'isPositive', 'isNegative', 'isDivisibleBy'];
+
+/** The groups of nestjsx/crud, which follow their operation. */
+export const CRUD_GROUPS = { create: 'CRUD-CREATE', update: 'CRUD-UPDATE' } as const;
+
+/** Which validation groups a write runs. */
+export interface Grouping {
+  readonly write: keyof typeof CRUD_GROUPS;
+  /** The `validationGroups` option. */
+  readonly stated?: readonly string[];
+}
+
+const known = new WeakMap<Class, Validators>();
+
+export function isBuiltIn({ name }: ValidatorRule): boolean {
+  return BUILT_IN.has(name);
+}
+
+/** The class-validator decorators of one class. */
+export class Validators {
+  readonly rules: readonly ValidatorRule[];
+  /** No rule can look at another field than its own. */
+  readonly areFieldLocal: boolean;
+  private readonly options: classValidator.ValidatorOptions;
+  private readonly grouped = new Map<Grouping['stated'] | Grouping['write'], Validators>();
+
+  private constructor(
+    private readonly type: Class,
+    groups?: readonly string[],
+  ) {
+    // With `always`, the validators that have no group run beside those of the chosen ones.
+    const chosen = groups ? { groups: [...groups], always: true, strictGroups: true } : {};
+    this.options = { ...chosen, forbidUnknownValues: false, validationError: { target: true, value: true } };
+    this.rules = classValidator
+      .getMetadataStorage()
+      .getTargetValidationMetadatas(type, '', !!groups, !!groups, chosen.groups);
+    this.areFieldLocal = this.rules.every(
+      (rule) => isBuiltIn(rule) && !rule.validateIf && typeof rule.message !== 'function',
+    );
+  }
+
+  /** Those of all groups. */
+  static of(type: Class): Validators {
+    if (!known.has(type)) known.set(type, new Validators(type));
+    return known.get(type)!;
+  }
+
+  /** The groups that its rules name, and those of the classes inside it. */
+  get groups(): string[] {
+    const inside = [...membersOf(this.type).values()].flatMap((member) => [...classesInside(member)]);
+    return [
+      ...new Set(
+        [this.type, ...inside].flatMap((type) => Validators.of(type).rules.flatMap(({ groups }) => groups ?? [])),
+      ),
+    ];
+  }
+
+  in({ write, stated }: Grouping): Validators {
+    const key = stated ?? write;
+    if (!this.grouped.has(key)) {
+      const other = CRUD_GROUPS[write === 'create' ? 'update' : 'create'];
+      const groups =
+        stated ?? (this.groups.includes(other) ? this.groups.filter((group) => group !== other) : undefined);
+      this.grouped.set(key, groups ? new Validators(this.type, groups) : this);
+    }
+    return this.grouped.get(key)!;
+  }
+
+  of(name: string): ValidatorRule[] {
+    return this.rules.filter(({ propertyName }) => propertyName === name);
+  }
+
+  /** Whether the rules of a field refuse a missing value. */
+  requires(name: string): boolean {
+    const rules = this.of(name);
+    const isRefusing = (rule: ValidatorRule): boolean =>
+      isBuiltIn(rule) && !['isEmpty', 'notEquals', 'isNotIn'].includes(rule.name!);
+    return (
+      rules.some(isRefusing) && !rules.some(({ type, validateIf }) => type === 'conditionalValidation' || validateIf)
+    );
+  }
+
+  /** Whether they refuse every value, as `@IsEmpty()` does for a field that must not change. */
+  forbids(name: string): boolean {
+    return this.of(name).some((rule) => rule.name === 'isEmpty' && !rule.validateIf);
+  }
+
+  /** The class of value that a field's rules are written for, where they tell. */
+  expectedClass(name: string): Class | undefined {
+    const names = this.of(name)
+      .filter(({ each }) => !each)
+      .map((rule) => rule.name ?? '');
+    if (names.some((rule) => NUMERIC.includes(rule))) return Number;
+    if (names.some((rule) => ['isDate', 'minDate', 'maxDate'].includes(rule))) return Date;
+    return names.some((rule) =>
+      /^(isString|isDateString|isIso8601|isDecimal|isNumberString|matches|isBase64)$/.test(rule),
+    )
+      ? String
+      : undefined;
+  }
+
+  validate(object: object): Promise<classValidator.ValidationError[]> {
+    return classValidator.validate(object, this.options);
+  }
+}
