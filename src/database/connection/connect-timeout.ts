@@ -4,15 +4,15 @@ import { DatabaseUnavailable } from '../dialect/dialects.js';
 const CHECKS_PER_WAIT = 10;
 
 /** Bounds the wait for a connection, which pools leave unbounded. One timer serves all, since a timer per query shows in the figures. */
-export class WaitingRoom {
+export class ConnectTimeout {
   /** How often each has been found waiting. */
   private readonly waiting = new Map<(error: Error) => void, number>();
   private timer?: NodeJS.Timeout;
 
-  constructor(private readonly patience: number) {}
+  constructor(private readonly timeout: number) {}
 
   connect(runner: QueryRunner): Promise<void> {
-    this.timer ??= setInterval(() => this.turnAway(), this.patience / CHECKS_PER_WAIT).unref();
+    this.timer ??= setInterval(() => this.turnAway(), this.timeout / CHECKS_PER_WAIT).unref();
     return new Promise((resolve, reject) => {
       this.waiting.set(reject, 0);
       runner.connect().then(
@@ -29,7 +29,7 @@ export class WaitingRoom {
     for (const [reject, checks] of this.waiting) {
       if (checks < CHECKS_PER_WAIT) this.waiting.set(reject, checks + 1);
       else if (this.waiting.delete(reject)) {
-        reject(new DatabaseUnavailable(`No database connection became free within ${this.patience} ms.`));
+        reject(new DatabaseUnavailable(`No database connection became free within ${this.timeout} ms.`));
       }
     }
     if (this.waiting.size > 0) return;

@@ -2,14 +2,14 @@ import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { Dialect } from '../dialect/dialect.js';
 import { DIALECTS } from '../dialect/dialects.js';
 import { readIntegersExactly } from '../schema/typeorm-internals.js';
-import { WaitingRoom } from './connect-timeout.js';
+import { ConnectTimeout } from './connect-timeout.js';
 import { context } from './context.js';
 import { queuedManager } from './queued-manager.js';
-import { Turnstile } from './semaphore.js';
+import { Semaphore } from './semaphore.js';
 import { openTransaction, runEffects, Transaction } from './transaction.js';
 
 const DEFAULT_POOL_SIZE = 10;
-const DEFAULT_PATIENCE = 10_000;
+const DEFAULT_TIMEOUT = 10_000;
 
 interface PoolOptions {
   readonly poolSize?: number;
@@ -31,22 +31,21 @@ export class Database {
   readonly dialect: Dialect;
   private schemaFacts: ReadonlySet<string> = new Set();
   private readonly options: PoolOptions;
-  private readonly waitingRoom: WaitingRoom;
-  private readonly writers: Turnstile;
+  private readonly connecting: ConnectTimeout;
+  private readonly writers: Semaphore;
   private readonly queued?: EntityManager;
 
   private constructor(readonly dataSource: DataSource) {
     this.dialect = DIALECTS[dataSource.options.type]!;
     const { extra, poolSize, connectTimeoutMS, connectTimeout, timeout } = (this.options =
       dataSource.options as PoolOptions);
-    const patience =
-      extra?.connectionTimeoutMillis || connectTimeoutMS || connectTimeout || timeout || DEFAULT_PATIENCE;
+    const wait = extra?.connectionTimeoutMillis || connectTimeoutMS || connectTimeout || timeout || DEFAULT_TIMEOUT;
     const connections = this.dialect.hasOneConnection
       ? 1
       : (extra?.max ?? extra?.connectionLimit ?? poolSize ?? DEFAULT_POOL_SIZE);
     // If transactions held every connection, one that queries outside of itself would wait forever.
-    this.writers = new Turnstile(Math.max(1, connections - 1), patience);
-    this.waitingRoom = new WaitingRoom(patience);
+    this.writers = new Semaphore(Math.max(1, connections - 1), wait);
+    this.connecting = new ConnectTimeout(wait);
     if (this.dialect.hasOneConnection) {
       this.queued = queuedManager(this, (work) => this.writers.run(work));
       readIntegersExactly(dataSource.createQueryRunner(), () => this.currentTransaction?.isShared ?? false);
@@ -147,7 +146,7 @@ export class Database {
 
   private async borrow<T>(mode: 'master' | 'slave', work: (runner: QueryRunner) => Promise<T>): Promise<T> {
     const runner = this.dataSource.createQueryRunner(mode);
-    await this.waitingRoom.connect(runner);
+    await this.connecting.connect(runner);
     try {
       return await work(runner);
     } finally {

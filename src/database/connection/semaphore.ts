@@ -1,12 +1,12 @@
 import { DatabaseUnavailable } from '../dialect/dialects.js';
 
 /** Lets a number of callers in at once, and the others in order of arrival. */
-export class Turnstile {
+export class Semaphore {
   private readonly waiting = new Set<() => void>();
 
   constructor(
     private places: number,
-    private readonly patience: number,
+    private readonly timeout: number,
   ) {}
 
   async run<T>(work: () => Promise<T>): Promise<T> {
@@ -30,8 +30,8 @@ export class Turnstile {
       };
       const timer = setTimeout(() => {
         this.waiting.delete(enter);
-        reject(new DatabaseUnavailable(`No database connection became free within ${this.patience} ms.`));
-      }, this.patience);
+        reject(new DatabaseUnavailable(`No database connection became free within ${this.timeout} ms.`));
+      }, this.timeout);
       this.waiting.add(enter);
     });
   }

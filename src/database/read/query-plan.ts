@@ -17,15 +17,15 @@ export interface PlannedJoin {
 }
 
 /** The select list for a selection, and the function that makes entities of its rows. */
-export interface ReadPlan {
+export interface QueryPlan {
   readonly selectList: string;
   readonly joins: readonly PlannedJoin[];
   readonly hydrate: (raw: RawRow) => object;
 }
 
-const plans = new WeakMap<Selection, Partial<Record<ReadStyle, ReadPlan>>>();
+const plans = new WeakMap<Selection, Partial<Record<ReadStyle, QueryPlan>>>();
 
-export function readPlan(selection: Selection, style: ReadStyle): ReadPlan {
+export function queryPlan(selection: Selection, style: ReadStyle): QueryPlan {
   if (!plans.has(selection)) plans.set(selection, {});
   return (plans.get(selection)![style] ??= new PlanBuilder(style).build(selection));
 }
@@ -37,7 +37,7 @@ class PlanBuilder {
 
   constructor(private readonly style: ReadStyle) {}
 
-  build(selection: Selection): ReadPlan {
+  build(selection: Selection): QueryPlan {
     const { statements } = this.entityCode(selection, 't0');
     return {
       selectList: this.expressions.map((sql, index) => `${sql} AS c${index}`).join(', '),

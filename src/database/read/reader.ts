@@ -9,7 +9,7 @@ import { orderTerm, type SortKey, totalOrder } from '../sql/order.js';
 import { columnSql, junctionJoin, type RawRow, Statement } from '../sql/statement.js';
 import { isFromKey, parentKeySql, speltOtherwise } from './collation.js';
 import type { Position, Range } from './cursor.js';
-import { readPlan, type ReadStyle } from './query-plan.js';
+import { queryPlan, type ReadStyle } from './query-plan.js';
 import type { Selection } from './selection.js';
 
 export interface ReadOptions {
@@ -70,7 +70,7 @@ export class Reader {
   complete(wanted: Selection, raws: readonly RawRow[]): object[] | Promise<object[]> {
     const selection = forListeners(wanted);
     const style = this.styleOf(selection);
-    const rows = raws.map(readPlan(selection, style).hydrate);
+    const rows = raws.map(queryPlan(selection, style).hydrate);
     if (selection.joins.size === 0 && selection === wanted) return rows;
     return this.loadRelations(selection, rows, style).then(async () => {
       if (selection !== wanted) await announceLoad(this.runner, selection.entity.metadata, rows);
@@ -112,7 +112,7 @@ export class Reader {
     const { order = [], limit, offset, range } = query;
     const { entity } = query.selection;
     const { dialect } = entity.database;
-    const plan = readPlan(parents ? query.selection : forListeners(query.selection), this.styleOf(query.selection));
+    const plan = queryPlan(parents ? query.selection : forListeners(query.selection), this.styleOf(query.selection));
     const statement = new Statement(dialect);
     let list = plan.selectList;
     let from = `${entity.table} t0`;
@@ -187,7 +187,7 @@ export class Reader {
       return groups.get(id) ?? [];
     });
 
-    const { hydrate } = readPlan(selection, this.styleOf(selection));
+    const { hydrate } = queryPlan(selection, this.styleOf(selection));
     const { lock, includedRows, orderOf } = this.options;
     const locks = !!lock && join instanceof Relation && (join.metadata.isCascadeUpdate || join.holdsChildren);
     const order = join.isMany ? totalOrder(target, orderOf?.(target) ?? []) : [];

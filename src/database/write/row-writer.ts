@@ -1,6 +1,6 @@
 // The statements that write rows. What comes before and after one, such as a listener, is up to its caller.
 import { randomUUID } from 'node:crypto';
-import { readPlan } from '../read/query-plan.js';
+import { queryPlan } from '../read/query-plan.js';
 import { chunksOf } from '../read/reader.js';
 import { Selection } from '../read/selection.js';
 import { type Column, isComplete, type Key, keyIn } from '../schema/column.js';
@@ -36,7 +36,7 @@ export async function insertRows(entity: EntityModel, rows: readonly object[]): 
   if (!returns) for (const row of rows) await takeKeyDefaults(entity, row);
   const values = rows.map((row) => valuesOf(entity, row));
 
-  const { selectList, hydrate } = readPlan(selection, 'returned');
+  const { selectList, hydrate } = queryPlan(selection, 'returned');
   const stored: (object | undefined)[] = [];
   for (const { statement, sql, count } of insertStatements(entity, values)) {
     const { records, raw } = await execute(entity, statement, returns ? `${sql} RETURNING ${selectList}` : sql);
@@ -104,7 +104,7 @@ export async function updateRows(
 ): Promise<object[]> {
   const { database } = entity;
   const selection = writtenSelection(entity);
-  const { selectList, hydrate } = readPlan(selection, 'returned');
+  const { selectList, hydrate } = queryPlan(selection, 'returned');
   const returns = database.returns('update') && !entity.isIrregular;
   const stored: object[][] = [];
   for (const chunk of chunksOf(keys)) {

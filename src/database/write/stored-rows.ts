@@ -1,5 +1,5 @@
 // A write's own dealings with the database, of which no listener hears.
-import { readPlan } from '../read/query-plan.js';
+import { queryPlan } from '../read/query-plan.js';
 import { chunksOf } from '../read/reader.js';
 import type { Selection } from '../read/selection.js';
 import { byKey, type Column, identify, type Key } from '../schema/column.js';
@@ -21,7 +21,7 @@ export async function readStored(
   isLocked = false,
 ): Promise<object[]> {
   const { database, table } = selection.entity;
-  const { selectList, hydrate } = readPlan(selection, 'returned');
+  const { selectList, hydrate } = queryPlan(selection, 'returned');
   const rows: object[][] = [];
   for (const chunk of chunksOf(keys)) {
     const statement = new Statement(database.dialect);

@@ -34,7 +34,7 @@ class Matcher {
   private readonly settledTargets = new Set<string>();
   /** The target's fields that a path writes into. They need no source, but may have one for the rest. */
   private readonly enteredTargets = new Set<string>();
-  /** The source field that has claimed each target path. */
+  /** The source field that has named each target path. */
   private readonly writers = new Map<string, string>();
 
   constructor(
@@ -90,9 +90,9 @@ class Matcher {
     const fromSource = [...declaredFields(this.pair.source)]
       .filter(([, options]) => !onlyDescribes(options))
       .flatMap(([name, { path }]) => [this.sides.targetName(name), path ?? name]);
-    const claimed = new Set([...defined.keys(), ...fromSource].map((path) => namesIn(path, this.sides.target)[0]));
+    const named = new Set([...defined.keys(), ...fromSource].map((path) => namesIn(path, this.sides.target)[0]));
     const declared = [...declaredFields(this.pair.target)].filter(
-      ([name, options]) => !onlyDescribes(options) || !claimed.has(name),
+      ([name, options]) => !onlyDescribes(options) || !named.has(name),
     );
     return new Map([...declared, ...defined]);
   }

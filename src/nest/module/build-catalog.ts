@@ -8,7 +8,7 @@ import { codeGenerationProblems } from '../../foundation/code.js';
 import type { Host } from '../../mapper/compile/compiler.js';
 import { markedPairs } from '../../mapper/definition/decorators.js';
 import { noFindings, sourceOf } from '../../mapper/plan/planner.js';
-import { buildResource, type Setting } from '../../resource/build/build-resource.js';
+import { buildResource, type Placement } from '../../resource/build/build-resource.js';
 import { Catalog } from '../../resource/build/catalog.js';
 import { checkClasses } from '../../resource/build/check/check-classes.js';
 import { checkOptions, checkResource } from '../../resource/build/check/check-resource.js';
@@ -100,13 +100,13 @@ function attempt(
     }
     checkOptions(declaration, problems);
     const controller = home && resourceControllers.get(home.type)!;
-    const setting = {
+    const placement = {
       entity,
       overrides: discovery.overridesOf(entity.type),
       isServed: isWanted,
       enhancersOf: (name: OperationName) => enhancersOf(controller, name),
     };
-    const resource = buildResource(catalog, declaration, setting);
+    const resource = buildResource(catalog, declaration, placement);
     catalog.add(resource);
     if (isWanted && home) served.push({ resource, home, controller: controller! });
   }
@@ -176,7 +176,7 @@ function locate(
 function enhancersOf(
   controller: ResourceController | undefined,
   operation: OperationName,
-): ReturnType<Setting['enhancersOf']> {
+): ReturnType<Placement['enhancersOf']> {
   if (!controller) return { guards: [], serializedGroups: [] };
   const name = controller.methodNames.get(ROUTES.find((route) => route.operation === operation)!)!;
   const handler = controller.type.prototype[name] as object;
@@ -187,7 +187,7 @@ function enhancersOf(
 }
 
 function checkMappings(
-  { bench: { planner }, databases }: Catalog,
+  { context: { planner }, databases }: Catalog,
   { mapper }: RestzillaOptions,
   findings: Findings,
 ): void {

@@ -65,11 +65,11 @@ export class WriteSchemas {
         const name = [...view.fields.values()].find(
           (field) => field.kind === 'value' && field.joins.length === 0 && stated && field.column === stated,
         )?.name;
-        const claim =
+        const expectation =
           mode === 'create'
             ? discriminatorType(input.entity).schema
             : { type: 'integer', description: 'The version that this change is based on. A stale one is 409.' };
-        return { ...schema, properties: { ...(schema.properties as Schema), ...(name && { [name]: claim }) } };
+        return { ...schema, properties: { ...(schema.properties as Schema), ...(name && { [name]: expectation }) } };
       },
     );
   }

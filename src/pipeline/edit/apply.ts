@@ -1,7 +1,7 @@
 import { validationProblem } from '../../foundation/problem.js';
 import { hasStamps } from '../../resource/access/scope.js';
 import type { Leaf, RelationInput } from '../../resource/model/input.js';
-import type { Edit, Editing } from './edit.js';
+import type { Changeset, Edit } from './edit.js';
 import { type FilledForm, mapForms } from './form-mapping.js';
 import { planLeftOut } from './left-out.js';
 import { editChildren } from './relations/children.js';
@@ -14,27 +14,27 @@ import { isChanged, leavesScope, saveEdits } from './save.js';
 import { checkKey, prepareValues, screenValues } from './values.js';
 
 /** Applies the bodies to their rows and, if all are valid, saves those that have changed. Gives what the service gave. */
-export async function writeEdits(editing: Editing, edits: readonly Edit[]): Promise<object[]> {
-  await applyEdits(editing, edits);
-  if (editing.errors.length > 0) throw validationProblem(editing.errors);
-  if (!edits.every(({ scope, row }) => hasStamps(scope, row))) throw leavesScope(editing.caller);
-  for (const write of editing.before) await write();
+export async function writeEdits(changeset: Changeset, edits: readonly Edit[]): Promise<object[]> {
+  await applyEdits(changeset, edits);
+  if (changeset.errors.length > 0) throw validationProblem(changeset.errors);
+  if (!edits.every(({ scope, row }) => hasStamps(scope, row))) throw leavesScope(changeset.caller);
+  for (const write of changeset.before) await write();
   const changed = edits.filter(isChanged);
   const saved = new Map((await saveEdits(changed)).map((row, index) => [changed[index], row]));
-  for (const write of editing.after) await write();
+  for (const write of changeset.after) await write();
   return edits.map((edit) => saved.get(edit) ?? edit.row);
 }
 
 /** Each stage takes all rows at once, so that a relation costs one query however many rows there are. */
-async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<void> {
+async function applyEdits(changeset: Changeset, edits: readonly Edit[]): Promise<void> {
   const leftOut: Leaf[][] = [];
   for (const edit of edits) {
-    await screenValues(editing, edit);
-    leftOut.push(await planLeftOut(editing, edit));
+    await screenValues(changeset, edit);
+    leftOut.push(await planLeftOut(changeset, edit));
   }
 
   for (const [leaf, senders] of sendersByField(edits)) {
-    if (leaf.kind === 'relation' && leaf.relationId) await settleRelationIds(editing, leaf, senders);
+    if (leaf.kind === 'relation' && leaf.relationId) await settleRelationIds(changeset, leaf, senders);
   }
   const byField = sendersByField(edits);
   for (const [leaf, senders] of byField) {
@@ -45,27 +45,29 @@ async function applyEdits(editing: Editing, edits: readonly Edit[]): Promise<voi
         senders.filter(({ row }) => through.get(row) === undefined),
       );
     }
-    if (leaf.kind === 'relation') await editRelation(editing, leaf, senders);
+    if (leaf.kind === 'relation') await editRelation(changeset, leaf, senders);
   }
 
   const forms: FilledForm[] = [];
   for (const [index, edit] of edits.entries()) {
-    const form = await prepareValues(editing, edit, leftOut[index]!);
+    const form = await prepareValues(changeset, edit, leftOut[index]!);
     if (form) forms.push(form);
   }
   // Converters and hooks are written for valid forms.
-  if (editing.errors.length === 0 && forms.length > 0) {
-    await mapForms(editing, forms);
+  if (changeset.errors.length === 0 && forms.length > 0) {
+    await mapForms(changeset, forms);
     for (const [leaf, senders] of byField) {
-      if (leaf.kind === 'value' && leaf.links) await checkConvertedLinks(editing, leaf, leaf.links, senders);
+      if (leaf.kind === 'value' && leaf.links) await checkConvertedLinks(changeset, leaf, leaf.links, senders);
     }
   }
-  await linkForeignKeys(editing, edits);
-  for (const edit of edits) checkKey(editing, edit);
+  await linkForeignKeys(changeset, edits);
+  for (const edit of edits) checkKey(changeset, edit);
 }
 
-async function editRelation(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {
-  await (field.relation.holdsChildren ? editChildren(editing, field, edits, applyEdits) : link(editing, field, edits));
+async function editRelation(changeset: Changeset, field: RelationInput, edits: readonly Edit[]): Promise<void> {
+  await (field.relation.holdsChildren
+    ? editChildren(changeset, field, edits, applyEdits)
+    : link(changeset, field, edits));
   for (const { row, previous } of field.relationId ? edits : []) {
     for (const state of previous ? [row, previous] : [row]) field.relationId!.fill(state);
   }

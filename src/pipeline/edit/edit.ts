@@ -34,7 +34,7 @@ export interface Edit {
 }
 
 /** What all edits of one request share. */
-export interface Editing {
+export interface Changeset {
   readonly caller: Caller;
   readonly errors: FieldError[];
   /** Writes that have to wait until the whole body has proved valid. */

@@ -12,7 +12,7 @@ import { CodeFailure, MappingError } from '../../mapper/errors.js';
 import type { InputObject, Leaf } from '../../resource/model/input.js';
 import { fieldAt } from '../../resource/model/view.js';
 import { fieldOf } from '../request/body/draft.js';
-import type { Edit, Editing } from './edit.js';
+import type { Changeset, Edit } from './edit.js';
 import { restoreKeptParts } from './kept-parts.js';
 
 /** A valid form, ready to be mapped onto its row. */
@@ -28,9 +28,9 @@ export interface FilledForm {
 }
 
 /** Maps the forms of one level of a body. A batched hook runs once for all of them. */
-export async function mapForms(editing: Editing, forms: readonly FilledForm[]): Promise<void> {
-  const { catalog } = editing.caller.operation.resource;
-  const { context } = editing.caller;
+export async function mapForms(changeset: Changeset, forms: readonly FilledForm[]): Promise<void> {
+  const { catalog } = changeset.caller.operation.resource;
+  const { context } = changeset.caller;
   const batches: Batches = new Map();
   const mapped: FilledForm[] = [];
   for (const filled of forms) {
@@ -38,7 +38,7 @@ export async function mapForms(editing: Editing, forms: readonly FilledForm[]): 
     const { row, draft, previous, parent } = edit;
     const request = { row, adopt: previous ? undefined : (made: object) => adopt(edit, made) };
     const run = new Run('mapInto', { context, request, mergedStates }, batches);
-    await reportRefusal(editing, edit, draft.at, async () => {
+    await reportRefusal(changeset, edit, draft.at, async () => {
       const dispatcher = catalog.mapper.compiler.update.async.to(draft.input.definition ?? classOf(row));
       await dispatcher.map(form, run, parentForm, parent?.row, row);
       await run.finishLinks();
@@ -48,10 +48,10 @@ export async function mapForms(editing: Editing, forms: readonly FilledForm[]): 
   if (batches.size > 0 && mapped.length === forms.length) {
     const { edit } = forms[0]!;
     const run = new Run('mapInto', { context }, batches);
-    await reportRefusal(editing, edit, forms.length === 1 ? edit.draft.at : '', () => run.finishAsync());
+    await reportRefusal(changeset, edit, forms.length === 1 ? edit.draft.at : '', () => run.finishAsync());
   }
   for (const { edit, leaves } of mapped) {
-    for (const leaf of leaves) checkColumns(editing, edit, leaf);
+    for (const leaf of leaves) checkColumns(changeset, edit, leaf);
     restoreKeptParts(edit);
   }
 }
@@ -64,7 +64,7 @@ function adopt({ entity, row }: Edit, made: object): void {
   }
 }
 
-async function reportRefusal({ errors }: Editing, edit: Edit, at: string, map: () => Promise<void>): Promise<void> {
+async function reportRefusal({ errors }: Changeset, edit: Edit, at: string, map: () => Promise<void>): Promise<void> {
   try {
     await map();
   } catch (error) {
@@ -86,7 +86,7 @@ function labelOf(object: InputObject | undefined, [step, ...rest]: readonly stri
 }
 
 /** A converter may give anything, so what arrives in a column is checked like a value that was sent for it. */
-function checkColumns({ errors }: Editing, { draft, row, previous }: Edit, leaf: Leaf): void {
+function checkColumns({ errors }: Changeset, { draft, row, previous }: Edit, leaf: Leaf): void {
   const fail = (message: string): void => void errors.push({ field: fieldOf(draft, leaf), message });
   const check = (column: Column | undefined, [now, before]: (object | undefined)[]): void => {
     if (column && now) checkColumn(column, now, before, draft.mode === 'patch', fail);

@@ -6,7 +6,7 @@ import { construct, type Properties } from '../../foundation/class.js';
 import type { InputObject, Leaf } from '../../resource/model/input.js';
 import { fieldAt } from '../../resource/model/view.js';
 import { fieldOf, isKept } from '../request/body/draft.js';
-import type { Edit, Editing } from './edit.js';
+import type { Changeset, Edit } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
 import { fillLeftOut } from './left-out.js';
 import { MergedStates } from './validation/merged-state.js';
@@ -54,8 +54,8 @@ export function currentValue(leaf: Leaf, row: object): unknown {
 }
 
 /** Fills a form from the body and validates it. */
-export async function prepareForm(editing: Editing, edit: Edit, leftOut: readonly Leaf[]): Promise<FilledForm> {
-  const { caller } = editing;
+export async function prepareForm(changeset: Changeset, edit: Edit, leftOut: readonly Leaf[]): Promise<FilledForm> {
+  const { caller } = changeset;
   const { draft, previous, parent } = edit;
   const { input, mode } = draft;
   const values = new Map(draft.sent);
@@ -66,7 +66,7 @@ export async function prepareForm(editing: Editing, edit: Edit, leftOut: readonl
     (leaf) => values.get(leaf) === undefined && leaf.assignment && 'default' in leaf.assignment.options,
   );
   await fillLeftOut(
-    editing,
+    changeset,
     edit,
     leftOut.filter((leaf) => values.get(leaf) === undefined && !defaulted.includes(leaf)),
   );
@@ -87,9 +87,9 @@ export async function prepareForm(editing: Editing, edit: Edit, leftOut: readonl
     ([leaf, value]) => [leaf, isMerged(leaf) ? mergePatch(current.get(leaf), value) : value] as const,
   );
   const merged = buildForm(input, new Map([...current, ...changed]));
-  await validateEdit(editing, edit, merged, () => buildForm(input, current));
+  await validateEdit(changeset, edit, merged, () => buildForm(input, current));
 
-  const { planner } = caller.operation.resource.catalog.bench;
+  const { planner } = caller.operation.resource.catalog.context;
   const form = buildForm(input, new Map([...values, ...defaulted.map((leaf) => [leaf, null] as const)]), !previous);
   return {
     edit,

@@ -5,7 +5,7 @@ import { isStock } from '../../layers/default-crud.service.js';
 import { relationsOver } from '../../resource/access/field-rules.js';
 import { columnsOf, isRequiredColumn, isSendable, type Leaf } from '../../resource/model/input.js';
 import { fieldOf, isKept } from '../request/body/draft.js';
-import type { Edit, Editing } from './edit.js';
+import type { Changeset, Edit } from './edit.js';
 import { unlinkIfVisible } from './relations/foreign-keys.js';
 import { canRead } from './write-rules.js';
 
@@ -39,7 +39,7 @@ export function belongsTo(entity: Edit['entity'], leaf: Leaf): boolean {
  * Decides about the fields that a POST or PUT leaves out. Gives those that have to be filled from their
  * initializers or defaults, and marks those that keep what the row has.
  */
-export async function planLeftOut({ caller }: Editing, edit: Edit): Promise<Leaf[]> {
+export async function planLeftOut({ caller }: Changeset, edit: Edit): Promise<Leaf[]> {
   const { draft, scope, exempt, previous } = edit;
   if (draft.mode === 'patch') return [];
   const missing = leftOut(edit);
@@ -59,7 +59,7 @@ export async function planLeftOut({ caller }: Editing, edit: Edit): Promise<Leaf
 }
 
 /** Gives each field the entity's initializer, else its column's default, else null. */
-export async function fillLeftOut(editing: Editing, edit: Edit, leaves: readonly Leaf[]): Promise<void> {
+export async function fillLeftOut(changeset: Changeset, edit: Edit, leaves: readonly Leaf[]): Promise<void> {
   const { entity, row, previous, draft, service, exempt } = edit;
   const { isForm, hasHooks } = draft.input;
   const initial = previous ? entity.create() : row;
@@ -73,11 +73,11 @@ export async function fillLeftOut(editing: Editing, edit: Edit, leaves: readonly
       else if (column.hasDefault) defaulted.add(column);
       else if (isRequiredColumn(column)) {
         if (!mayBeFilledLater && !reported.has(column) && !exempt.has(leaf)) {
-          editing.errors.push({ field: fieldOf(draft, leaf), message: 'is required' });
+          changeset.errors.push({ field: fieldOf(draft, leaf), message: 'is required' });
         }
         reported.add(column);
       } else if (previous && relation) {
-        await unlinkIfVisible(editing, edit, relation, keyIn(previous, relation.sourceColumns));
+        await unlinkIfVisible(changeset, edit, relation, keyIn(previous, relation.sourceColumns));
       } else if (previous) column.set(row, null);
       // A form's validators say for themselves whether a field may be missing.
       if (isForm ? reported.has(column) && !mayBeFilledLater : reported.has(column) || defaulted.has(column)) {

@@ -6,25 +6,25 @@ import { toJson, tryParse } from '../../database/value/value-type.js';
 import { fieldProblem } from '../../foundation/problem.js';
 import type { Scope } from '../../resource/access/scope.js';
 import { discriminatorType } from '../../resource/build/view/entity-view.js';
-import type { Claim, Draft } from '../request/body/draft.js';
-import type { Edit, Editing } from './edit.js';
+import type { Draft, Expectation } from '../request/body/draft.js';
+import type { Changeset, Edit } from './edit.js';
 
-export type EditSetting = Pick<Edit, 'scope' | 'view' | 'parent' | 'inverse' | 'service'>;
+export type EditOrigin = Pick<Edit, 'scope' | 'view' | 'parent' | 'inverse' | 'service'>;
 
 /** Starts the edit of a stored row, or of a new one of the subtype that the draft names. */
-export function startEdit(editing: Editing, draft: Draft, stored: object | undefined, setting: EditSetting): Edit {
-  for (const error of draft.errors) if (!isSentBack(draft.doubts.get(error), stored)) editing.errors.push(error);
+export function startEdit(changeset: Changeset, draft: Draft, stored: object | undefined, origin: EditOrigin): Edit {
+  for (const error of draft.errors) if (!isSentBack(draft.doubts.get(error), stored)) changeset.errors.push(error);
   for (const leaf of draft.sent.keys()) {
     const doubt = draft.doubts.get(leaf);
     if (isSentBack(doubt, stored)) draft.sent.set(leaf, doubt!.column.get(stored!));
   }
   const base = draft.input.entity;
-  const entity = stored ? base.subtypeOf(stored) : subtypeFor(editing, draft);
+  const entity = stored ? base.subtypeOf(stored) : subtypeFor(changeset, draft);
   const row = stored ?? entity.create();
-  if (stored) for (const claim of draft.claims) checkClaim(editing, claim, entity, stored);
-  else stamp(entity, row, setting.scope);
-  // Spreading the setting would take a fifth of the time of a bulk create.
-  const { scope, view, parent, inverse, service } = setting;
+  if (stored) for (const expectation of draft.expectations) checkExpectation(changeset, expectation, entity, stored);
+  else stamp(entity, row, origin.scope);
+  // Spreading the origin would take a fifth of the time of a bulk create.
+  const { scope, view, parent, inverse, service } = origin;
   return {
     scope,
     view,
@@ -42,24 +42,29 @@ export function startEdit(editing: Editing, draft: Draft, stored: object | undef
   };
 }
 
-function isSentBack(doubt: Claim | undefined, stored: object | undefined): boolean {
+function isSentBack(doubt: Expectation | undefined, stored: object | undefined): boolean {
   if (!doubt || !stored) return false;
   const { column, json } = doubt;
   return isDeepStrictEqual(JSON.parse(JSON.stringify(toJson(column.type, column.get(stored)) ?? null)), json);
 }
 
-function subtypeFor({ errors }: Editing, { input: { entity }, claims }: Draft): EntityModel {
-  const claim = claims.find(({ column }) => column === entity.discriminator);
-  if (!claim) return entity;
+function subtypeFor({ errors }: Changeset, { input: { entity }, expectations }: Draft): EntityModel {
+  const expectation = expectations.find(({ column }) => column === entity.discriminator);
+  if (!expectation) return entity;
   const value = tryParse(
     discriminatorType(entity),
-    claim.json,
-    (message) => void errors.push({ field: claim.field, message }),
+    expectation.json,
+    (message) => void errors.push({ field: expectation.field, message }),
   );
   return entity.subtypes.find(({ metadata }) => metadata.discriminatorValue === value) ?? entity;
 }
 
-function checkClaim({ errors }: Editing, { column, json, field }: Claim, entity: EntityModel, row: object): void {
+function checkExpectation(
+  { errors }: Changeset,
+  { column, json, field }: Expectation,
+  entity: EntityModel,
+  row: object,
+): void {
   const { version, discriminator } = column.entity;
   if (column === discriminator) {
     if (json !== entity.metadata.discriminatorValue) errors.push({ field, message: 'cannot be changed' });

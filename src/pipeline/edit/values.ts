@@ -8,7 +8,7 @@ import type { Properties } from '../../foundation/class.js';
 import { columnsOf, type Leaf } from '../../resource/model/input.js';
 import { fieldOf } from '../request/body/draft.js';
 import { unreachableKeys } from '../request/keys.js';
-import type { Edit, Editing } from './edit.js';
+import type { Changeset, Edit } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
 import { currentValue, prepareForm } from './form-values.js';
 import { belongsTo, fillLeftOut } from './left-out.js';
@@ -18,12 +18,12 @@ import { requireWrite } from './write-rules.js';
 type ValueLeaf = Exclude<Leaf, { kind: 'relation' }>;
 
 /** Takes out of the draft what the row's class does not have, and what may only be sent back unchanged. */
-export async function screenValues(editing: Editing, edit: Edit): Promise<void> {
+export async function screenValues(changeset: Changeset, edit: Edit): Promise<void> {
   const { draft, entity, row, previous } = edit;
   if (previous) await loadUnselected(edit, previous);
   for (const [leaf, value] of draft.sent) {
     const fail = (message: string): void => {
-      editing.errors.push({ field: fieldOf(draft, leaf), message });
+      changeset.errors.push({ field: fieldOf(draft, leaf), message });
       draft.sent.delete(leaf);
       edit.exempt.add(leaf);
     };
@@ -36,7 +36,7 @@ export async function screenValues(editing: Editing, edit: Edit): Promise<void> 
       const isFixed = previous ? isPrimary || !isUpdate : !isInsert;
       if (!isFixed && leaf.write.length === 0) continue;
       const isSame = holds(leaf, value, row, draft.mode === 'patch');
-      await requireWrite(editing, edit, leaf, isSame);
+      await requireWrite(changeset, edit, leaf, isSame);
       if (isFixed && !isSame) {
         fail(
           isPrimary
@@ -78,12 +78,12 @@ async function loadUnselected({ draft, entity, row }: Edit, previous: object): P
 
 /** Validates a draft's values. Gives its form, which is left to be mapped if the whole body proves valid. */
 export async function prepareValues(
-  editing: Editing,
+  changeset: Changeset,
   edit: Edit,
   leftOut: readonly Leaf[],
 ): Promise<FilledForm | undefined> {
   const { draft, row, previous } = edit;
-  if (draft.input.isForm) return prepareForm(editing, edit, leftOut);
+  if (draft.input.isForm) return prepareForm(changeset, edit, leftOut);
   for (const [leaf, value] of draft.sent) {
     if (leaf.kind === 'relation') continue;
     const { column, path } = leaf;
@@ -98,13 +98,13 @@ export async function prepareValues(
       ] = value;
     }
   }
-  if (leftOut.length > 0) await fillLeftOut(editing, edit, leftOut);
-  if (isValidated(edit)) await validateEdit(editing, edit, row, () => previous!);
+  if (leftOut.length > 0) await fillLeftOut(changeset, edit, leftOut);
+  if (isValidated(edit)) await validateEdit(changeset, edit, row, () => previous!);
   return undefined;
 }
 
 /** A new row has to be reachable by its URL, if it has one. */
-export function checkKey({ caller, errors }: Editing, { entity, row, previous, parent, draft }: Edit): void {
+export function checkKey({ caller, errors }: Changeset, { entity, row, previous, parent, draft }: Edit): void {
   if (previous || (parent && !caller.operationOn(entity))) return;
   for (const key of unreachableKeys(entity, row)) {
     // What a body leaves out may be an initializer, for a listener to replace.

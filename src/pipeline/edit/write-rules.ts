@@ -3,10 +3,10 @@ import type { Leaf } from '../../resource/model/input.js';
 import { fieldsShowing } from '../../resource/model/shown-properties.js';
 import type { View } from '../../resource/model/view.js';
 import { fieldOf } from '../request/body/draft.js';
-import type { Edit, Editing } from './edit.js';
+import type { Changeset, Edit } from './edit.js';
 
 /** Refuses a field whose rule the caller fails, unless they only send back the value that they can see. */
-export async function requireWrite({ caller }: Editing, edit: Edit, leaf: Leaf, isSame: boolean): Promise<void> {
+export async function requireWrite({ caller }: Changeset, edit: Edit, leaf: Leaf, isSame: boolean): Promise<void> {
   if (leaf.write.length === 0) return;
   await caller.decide(() => {
     if (!isSame || !canRead(caller, edit.view, leaf)) {

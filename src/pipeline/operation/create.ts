@@ -9,7 +9,7 @@ import type { Reading } from '../request/query/parse-query.js';
 import type { Answer } from '../response/answer.js';
 import { present } from '../response/presenter.js';
 import { type Call, readingOf } from './call.js';
-import { asObjects, bodiesOf, bodyOf, newEditing, settingOf } from './editing.js';
+import { asObjects, bodiesOf, bodyOf, newChangeset, originOf } from './changeset.js';
 import { readBack, rowAnswer } from './row-answer.js';
 import { insertDirectly } from './single-statement.js';
 
@@ -34,9 +34,9 @@ export async function create(call: Call): Promise<Answer> {
 }
 
 async function insert(call: Call, reading: Reading, drafts: readonly Draft[]): Promise<object[]> {
-  const editing = newEditing(call, drafts);
-  const edits = drafts.map((draft) => startEdit(editing, draft, undefined, settingOf(call, reading)));
-  return readBack(call, reading, await writeEdits(editing, edits));
+  const changeset = newChangeset(call, drafts);
+  const edits = drafts.map((draft) => startEdit(changeset, draft, undefined, originOf(call, reading)));
+  return readBack(call, reading, await writeEdits(changeset, edits));
 }
 
 async function created(call: Call, reading: Reading, row: object): Promise<Answer> {

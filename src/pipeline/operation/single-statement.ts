@@ -48,7 +48,7 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
   const changes = isUnobserved(call, reading, draft) && !isConditional(call) ? plainValues(call, draft) : undefined;
   if (!changes || changes.size === 0 || !isStock(call.service, 'findOne')) return undefined;
   const guards: Condition[] = [reading.query.reach];
-  for (const { column, json } of draft.claims) {
+  for (const { column, json } of draft.expectations) {
     const value = tryParse(column.type, json);
     if (value === undefined) return undefined;
     guards.push(compare(column, '=', value));

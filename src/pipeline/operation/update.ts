@@ -12,7 +12,7 @@ import type { Reading } from '../request/query/parse-query.js';
 import type { Answer } from '../response/answer.js';
 import { present } from '../response/presenter.js';
 import { type Call, readingOf } from './call.js';
-import { asObjects, bodiesOf, bodyOf, newEditing, settingOf } from './editing.js';
+import { asObjects, bodiesOf, bodyOf, newChangeset, originOf } from './changeset.js';
 import { lockRows } from './lookup.js';
 import { checkPreconditions } from './preconditions.js';
 import { readBack, rowAnswer } from './row-answer.js';
@@ -64,9 +64,9 @@ async function update(
       call.caller,
       bodies.map((body, index) => ({ ...body, stored: rows[index] })),
     ));
-  const editing = newEditing(call, drafts);
-  const edits = drafts.map((draft, index) => startEdit(editing, draft, rows[index], settingOf(call, reading)));
-  return readBack(call, reading, await writeEdits(editing, edits));
+  const changeset = newChangeset(call, drafts);
+  const edits = drafts.map((draft, index) => startEdit(changeset, draft, rows[index], originOf(call, reading)));
+  return readBack(call, reading, await writeEdits(changeset, edits));
 }
 
 function keysOf(

@@ -104,7 +104,7 @@ async function fillNested(
   const ancestries = parents.ancestries && owners.map((owner) => parents.ancestries![owner]);
   const presented = await presentLevel(caller, projection, { values: children, rows, ancestries });
   let next = 0;
-  const { serializer } = caller.operation.resource.catalog.bench;
+  const { serializer } = caller.operation.resource.catalog.context;
   const take = (child: unknown): unknown => (isProjected(child) ? presented[next++] : serializer.toJson(child, caller));
   values.forEach((value, index) => {
     if (value !== undefined) shown[index]![name] = lists[index]?.map(take) ?? take(value);

@@ -14,7 +14,7 @@ import {
   type ViewField,
 } from '../../resource/model/view.js';
 import { tooDeep } from '../request/query/field-path.js';
-import { type PathTree, resolveShape, type Shape, unknownName } from '../request/query/fieldset.js';
+import { type Fieldset, type PathTree, resolveFieldset, unknownName } from '../request/query/fieldset.js';
 import { queryProblem } from '../request/query/parameters.js';
 import { isBlank } from './blank-row.js';
 import {
@@ -28,7 +28,7 @@ import {
 } from './projection.js';
 
 /** Where in the response a projection is. */
-export interface Position extends Shape {
+export interface Position extends Fieldset {
   readonly selection: Selection;
   /** The relations that the request has asked for on the way here. */
   readonly depth: number;
@@ -55,7 +55,7 @@ export class Projector {
   }
 
   project(view: View, position: Position, mapsRows: boolean): Projection {
-    const at = { ...position, ...resolveShape(this.caller, view, position) };
+    const at = { ...position, ...resolveFieldset(this.caller, view, position) };
     load(at.selection, view.needs);
     const slots: Slot[] = [];
     const nested: NestedProjection[] = [];
@@ -111,7 +111,9 @@ export class Projector {
     if (repeats > (joins.length > 0 ? this.catalog.settings.limits.includeDepth : 0)) {
       // The mapper makes references of such rows.
       if (joins.length > 0) selection.isReference = true;
-      return { read: (source, row, caller) => this.catalog.bench.serializer.toJson(get(source, row, caller), caller) };
+      return {
+        read: (source, row, caller) => this.catalog.context.serializer.toJson(get(source, row, caller), caller),
+      };
     }
     return {
       get,

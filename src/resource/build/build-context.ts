@@ -5,7 +5,7 @@ import type { Findings } from '../declare/warning.js';
 import type { Serializer } from '../transform/serializer.js';
 
 /** What the builders of one app's resources share. */
-export interface Workbench {
+export interface BuildContext {
   readonly databases: Databases;
   readonly planner: Planner;
   readonly rules: FieldRules;

@@ -16,7 +16,7 @@ import type { Catalog } from './catalog.js';
 export const OPERATIONS: readonly OperationName[] = ['findAll', 'findOne', 'create', 'update', 'delete', 'restore'];
 
 /** What a resource's place in the app adds to its declaration. */
-export interface Setting {
+export interface Placement {
   readonly entity: EntityModel;
   readonly overrides: Overrides;
   /** It has routes in this app. One that has none still guards its rows. */
@@ -24,10 +24,10 @@ export interface Setting {
   enhancersOf(operation: OperationName): Pick<Operation, 'guards' | 'serializedGroups'>;
 }
 
-export function buildResource(catalog: Catalog, declaration: Declaration, setting: Setting): Resource {
-  const { entity } = setting;
+export function buildResource(catalog: Catalog, declaration: Declaration, placement: Placement): Resource {
+  const { entity } = placement;
   const { target, options } = declaration;
-  const { problems } = catalog.bench.findings;
+  const { problems } = catalog.context.findings;
   const reporter = (label: string) => (problem: string) => void problems.add(`${label} ${problem}`);
   const inherited = isOnController(declaration) ? declarations.get(entity.type)?.options : undefined;
   const layers = inherited ? [options, inherited] : [options];
@@ -49,9 +49,9 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
     includes: options.include ?? [],
     searchable: options.searchable ?? [],
     isOpenToIncludes:
-      setting.isServed &&
+      placement.isServed &&
       isEnabled('findOne', options, entity) &&
-      setting.enhancersOf('findOne').guards.length === 0 &&
+      placement.enhancersOf('findOne').guards.length === 0 &&
       !findOne.queryType,
   };
 
@@ -69,7 +69,7 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
       resource,
       isEnabled: isEnabled(name, options, entity),
       rule: compiledRuleFor(name, layers, fallback),
-      ...setting.enhancersOf(name),
+      ...placement.enhancersOf(name),
       validationGroups: name === 'create' || name === 'update' ? options[name]?.validationGroups : undefined,
       presentation: presentations.of(shown),
       hasOwnResult: own.resultType !== undefined,
@@ -82,7 +82,7 @@ export function buildResource(catalog: Catalog, declaration: Declaration, settin
   )) {
     const report = reporter(`${target.name}'s query ${query.method}`);
     finders.push({
-      ...buildFinder(entity, query, setting.overrides, report),
+      ...buildFinder(entity, query, placement.overrides, report),
       isUnique: query.unique ?? false,
       rule: query.secured === undefined ? operations.findAll.rule : compileRule(query.secured, report, 'findAll'),
       presentation: presentations.of({

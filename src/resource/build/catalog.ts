@@ -16,7 +16,7 @@ import { rootOf } from '../model/entity-path.js';
 import type { Resource } from '../model/resource.js';
 import type { View } from '../model/view.js';
 import { Serializer } from '../transform/serializer.js';
-import type { Workbench } from './build-context.js';
+import type { BuildContext } from './build-context.js';
 import { entityFields } from './classes/entity-fields.js';
 import { Inputs } from './input/inputs.js';
 import { entityView } from './view/entity-view.js';
@@ -35,7 +35,7 @@ export interface Expansion {
 export class Catalog {
   readonly resources: Resource[] = [];
   readonly mapper: Mapper;
-  readonly bench: Workbench;
+  readonly context: BuildContext;
   readonly inputs: Inputs;
   /** A global pipe has `enableImplicitConversion`, which shows only once the app initializes. */
   convertsImplicitly = false;
@@ -56,15 +56,15 @@ export class Catalog {
       knownFields: entityFields(databases, mapperOptions?.converters),
     });
     const rules = new FieldRules((problem) => findings.problems.add(problem), !!settings.groups);
-    this.bench = {
+    this.context = {
       databases,
       findings,
       rules,
       planner: this.mapper.compiler.planner,
       serializer: new Serializer(rules, databases),
     };
-    this.inputs = new Inputs(this.bench);
-    this.results = new ResultViews(this.bench);
+    this.inputs = new Inputs(this.context);
+    this.results = new ResultViews(this.context);
   }
 
   add(resource: Resource): void {
@@ -83,8 +83,8 @@ export class Catalog {
 
   viewOf(entity: EntityModel, result?: Class, guard?: EntityModel): View {
     if (result && result !== entity.type) return this.results.of(entity, result, guard);
-    if (guard) return entityView(this.bench, rootOf(entity), guard);
-    if (!this.entityViews.has(entity)) this.entityViews.set(entity, entityView(this.bench, rootOf(entity)));
+    if (guard) return entityView(this.context, rootOf(entity), guard);
+    if (!this.entityViews.has(entity)) this.entityViews.set(entity, entityView(this.context, rootOf(entity)));
     return this.entityViews.get(entity)!;
   }
 
@@ -92,7 +92,7 @@ export class Catalog {
     if (!this.orders.has(entity)) {
       this.orders.set(
         entity,
-        defaultOrder(entity, entity.type, (problem) => this.bench.findings.problems.add(problem)) ?? [],
+        defaultOrder(entity, entity.type, (problem) => this.context.findings.problems.add(problem)) ?? [],
       );
     }
     return this.orders.get(entity)!;

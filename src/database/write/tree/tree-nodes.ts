@@ -1,4 +1,4 @@
-import { readPlan } from '../../read/query-plan.js';
+import { queryPlan } from '../../read/query-plan.js';
 import { Selection } from '../../read/selection.js';
 import { byKey, type Column, identify, identifyRow, isComplete, type Key, keyIn } from '../../schema/column.js';
 import type { EntityModel } from '../../schema/entity-model.js';
@@ -98,7 +98,7 @@ export class TreeNodes {
   private async rowsAbove(node: Key): Promise<object[]> {
     const { table, database } = this.entity;
     const statement = new Statement(database.dialect);
-    const { selectList, hydrate } = readPlan(this.selection, 'returned');
+    const { selectList, hydrate } = queryPlan(this.selection, 'returned');
     const select = `SELECT ${[...this.selection.columns].map(({ sql }) => `t0.${sql}`).join(', ')} FROM ${table} t0`;
     const step = this.keys.map(({ sql }, index) => `t0.${sql} = restzilla_line.${this.parentKeys[index]!.sql}`);
     const start = select + statement.where(hasKey(this.keys, [node]), 't0');

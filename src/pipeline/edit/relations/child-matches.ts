@@ -12,7 +12,7 @@ import {
 import type { Relation } from '../../../database/schema/relation.js';
 import { allOf, hasKey, rowsOf } from '../../../database/sql/condition.js';
 import type { RelationInput } from '../../../resource/model/input.js';
-import type { Edit, Editing } from '../edit.js';
+import type { Changeset, Edit } from '../edit.js';
 import { MISSING_ROW } from './links.js';
 import { FOR_WRITING, type Item, readItems } from './related-rows.js';
 
@@ -29,14 +29,14 @@ export interface Match {
 
 /** A reference names a child by the columns that the foreign key points at. Puts the child's own key in its place. */
 export async function resolveReferences(
-  editing: Editing,
+  changeset: Changeset,
   field: RelationInput,
   parents: readonly Edit[],
 ): Promise<void> {
   const { keys, target } = field.relation;
   if (keys.every((key) => target.keys.includes(key))) return;
   const named = parents.flatMap((parent) => {
-    const [item] = readItems({ ...editing, errors: [] }, parent, field, keys) ?? [];
+    const [item] = readItems({ ...changeset, errors: [] }, parent, field, keys) ?? [];
     return item && isComplete(item.key) && isReference(item) ? [{ parent, key: item.key }] : [];
   });
   const wanted = named.map(({ key }) => key);
@@ -52,7 +52,7 @@ export function isReference({ json, keyNames }: Item): boolean {
 
 /** Finds each item among the children that the parent has, by key. */
 export function matchChildren(
-  { errors }: Editing,
+  { errors }: Changeset,
   relation: Relation,
   parent: Edit,
   items: readonly Item[],
@@ -83,7 +83,7 @@ function withParentKey({ isOwner, target, targetColumns, sourceColumns }: Relati
 
 /** Looks up the keys that are not among a parent's children. Gives the matches that can go ahead, as new or adopted rows. */
 export async function placeStrangers(
-  { caller, errors }: Editing,
+  { caller, errors }: Changeset,
   relation: Relation,
   matches: readonly Match[],
 ): Promise<Match[]> {

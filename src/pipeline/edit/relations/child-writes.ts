@@ -8,7 +8,7 @@ import type { Caller } from '../../../resource/access/caller.js';
 import { hasStamps, type Scope } from '../../../resource/access/scope.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
-import type { Edit, Editing } from '../edit.js';
+import type { Changeset, Edit } from '../edit.js';
 import { isChanged, requireInScope, saveEdits } from '../save.js';
 
 export interface Child {
@@ -19,7 +19,7 @@ export interface Child {
 type Write = 'create' | 'update' | 'delete';
 
 /** A child may be written through its parent only by a caller who could write it directly. */
-async function admitChild({ caller }: Editing, target: EntityModel, write: Write, at: string): Promise<Scope> {
+async function admitChild({ caller }: Changeset, target: EntityModel, write: Write, at: string): Promise<Scope> {
   const operation = caller.operationOn(target, write);
   const what = `${write} "${at}"`;
   if (operation && !(operation.isEnabled && caller.hasPassedGuardsOf(operation))) {
@@ -30,7 +30,7 @@ async function admitChild({ caller }: Editing, target: EntityModel, write: Write
 
 /** Checks that new and changed children may be written, and decides who writes them. */
 export async function scheduleChildren(
-  editing: Editing,
+  changeset: Changeset,
   parent: Edit,
   { relation }: RelationInput,
   children: readonly Child[],
@@ -39,7 +39,7 @@ export async function scheduleChildren(
   const needsWrite = ({ edit, isAdopted }: Child): boolean => isChanged(edit) || (isAdopted && !relation.isOwner);
   const written = children.filter(needsWrite);
   if (written.length === 0) return;
-  await admitWrites(editing, relation, written);
+  await admitWrites(changeset, relation, written);
 
   const listed = new Set(relatedRows(relation, parent.row));
   async function write(parentRow: object, afterwards?: Afterwards): Promise<void> {
@@ -59,8 +59,8 @@ export async function scheduleChildren(
   parent.nested.push({ relation, write });
 }
 
-async function admitWrites(editing: Editing, relation: Relation, children: readonly Child[]): Promise<void> {
-  const { caller, errors, before, after } = editing;
+async function admitWrites(changeset: Changeset, relation: Relation, children: readonly Child[]): Promise<void> {
+  const { caller, errors, before, after } = changeset;
   const { target } = relation;
   const admitted = new Map<Write, { scope: Scope; rows: object[] }>();
   for (const { edit, isAdopted } of children) {
@@ -71,7 +71,7 @@ async function admitWrites(editing: Editing, relation: Relation, children: reado
     if (isAdopted) requireMovable(caller, relation, draft.at);
     const write = previous ? 'update' : 'create';
     if (!admitted.has(write))
-      admitted.set(write, { scope: await admitChild(editing, target, write, draft.at), rows: [] });
+      admitted.set(write, { scope: await admitChild(changeset, target, write, draft.at), rows: [] });
     const { scope, rows } = admitted.get(write)!;
     if (!hasStamps(scope, row)) throw caller.refusal(`put "${draft.at}" outside your scope`);
     rows.push(row);
@@ -85,7 +85,7 @@ async function admitWrites(editing: Editing, relation: Relation, children: reado
 
 /** A child whose own side of the relation is set by the server can be neither adopted nor unlinked. */
 function requireMovable(caller: Caller, { isOwner, inverse }: Relation, at: string): void {
-  const access = isOwner ? undefined : caller.operation.resource.catalog.bench.rules.ofProperty(inverse!);
+  const access = isOwner ? undefined : caller.operation.resource.catalog.context.rules.ofProperty(inverse!);
   if (access?.isStated && !access.write) throw caller.refusal(`change which row "${at}" belongs to`);
 }
 
@@ -105,7 +105,7 @@ function hasCascade({ metadata }: Relation): boolean {
 
 /** Schedules what `orphanedRowAction` says, on either side of the relation. Tells whether the children stay in the relation. */
 export async function dropChildren(
-  editing: Editing,
+  changeset: Changeset,
   parent: Edit,
   field: RelationInput,
   rows: readonly object[],
@@ -123,18 +123,18 @@ export async function dropChildren(
   if (!deletes && isOwner) return false;
   if (deletes && action === undefined && !hasCascade(relation)) {
     const message = `cannot lose a ${target.name}, which needs its ${inverse!.shownName}. Delete or move that row by itself`;
-    if (!editing.errors.some((error) => error.field === at)) editing.errors.push({ field: at, message });
+    if (!changeset.errors.some((error) => error.field === at)) changeset.errors.push({ field: at, message });
     return true;
   }
 
-  const { caller } = editing;
+  const { caller } = changeset;
   if (!deletes) requireMovable(caller, relation, at);
-  const scope = await admitChild(editing, target, deletes ? 'delete' : 'update', at);
-  const service = await editing.serviceOf(target);
+  const scope = await admitChild(changeset, target, deletes ? 'delete' : 'update', at);
+  const service = await changeset.serviceOf(target);
   const check = (): Promise<void> => requireInScope(caller, target, scope, rows);
-  editing.before.push(check);
-  if (!deletes) editing.after.push(check);
-  (isOwner ? editing.after : editing.before).push(async () => {
+  changeset.before.push(check);
+  if (!deletes) changeset.after.push(check);
+  (isOwner ? changeset.after : changeset.before).push(async () => {
     if (deletes) return deleteThrough(service, target, rows);
     for (const row of rows) {
       const previous = snapshot(target, row);

@@ -10,7 +10,7 @@ import { fieldNamed, type View } from '../../../resource/model/view.js';
 import { tooManyWrites } from '../../request/body/body.js';
 import { type Draft, fieldOf } from '../../request/body/draft.js';
 import { type Body, readDrafts } from '../../request/body/read-drafts.js';
-import type { Edit, Editing } from '../edit.js';
+import type { Changeset, Edit } from '../edit.js';
 import { isChanged } from '../save.js';
 import { startEdit } from '../start-edit.js';
 import { requireWrite } from '../write-rules.js';
@@ -25,7 +25,7 @@ import {
 import { type Child, dropChildren, scheduleChildren } from './child-writes.js';
 import { loadCurrent, readItems, requireReadable, visibleRows } from './related-rows.js';
 
-type Apply = (editing: Editing, edits: readonly Edit[]) => Promise<void>;
+type Apply = (changeset: Changeset, edits: readonly Edit[]) => Promise<void>;
 
 /** The children of one parent: those that it has, by whether the caller can see them, and those that the body lists. */
 interface Family {
@@ -36,42 +36,42 @@ interface Family {
 
 /** Edits the items that bodies give for a relation as rows of their own. */
 export async function editChildren(
-  editing: Editing,
+  changeset: Changeset,
   field: RelationInput,
   parents: readonly Edit[],
   apply: Apply,
 ): Promise<void> {
   const { relation } = field;
-  await resolveReferences(editing, field, parents);
+  await resolveReferences(changeset, field, parents);
   await loadCurrent(relation, parents);
-  const visible = await visibleRows(editing, relation, parents);
+  const visible = await visibleRows(changeset, relation, parents);
   const families = new Map<Edit, Family>();
   const matches: Match[] = [];
   for (const parent of parents) {
-    const items = readItems(editing, parent, field, relation.target.keys);
+    const items = readItems(changeset, parent, field, relation.target.keys);
     if (!items) continue;
     // A reference is shown to everyone who sees the parent, and may be sent back.
-    if (!relation.isOwner || !items.every(isReference)) await requireReadable(editing, parent, field);
+    if (!relation.isOwner || !items.every(isReference)) await requireReadable(changeset, parent, field);
     const current = parent.previous ? relatedRows(relation, parent.row) : [];
     const shown = current.filter((row) => visible.has(row));
     families.set(parent, { shown, hidden: current.filter((row) => !visible.has(row)), children: [] });
-    matches.push(...matchChildren(editing, relation, parent, items, shown));
+    matches.push(...matchChildren(changeset, relation, parent, items, shown));
   }
 
-  const placed = await placeStrangers(editing, relation, matches);
-  const bodies = placed.map((match) => bodyOf(editing, field, match));
+  const placed = await placeStrangers(changeset, relation, matches);
+  const bodies = placed.map((match) => bodyOf(changeset, field, match));
   const edits: Edit[] = [];
-  for (const [index, draft] of (await readDrafts(editing.caller, bodies)).entries()) {
+  for (const [index, draft] of (await readDrafts(changeset.caller, bodies)).entries()) {
     const match = placed[index]!;
-    edits.push(await startChild(editing, relation, match, draft, bodies[index]!.source.views[0]!));
+    edits.push(await startChild(changeset, relation, match, draft, bodies[index]!.source.views[0]!));
     families.get(match.parent)!.children.push({ edit: edits.at(-1)!, isAdopted: !!match.isAdopted });
   }
-  await apply(editing, edits);
-  for (const [parent, family] of families) await settleFamily(editing, field, parent, family);
+  await apply(changeset, edits);
+  for (const [parent, family] of families) await settleFamily(changeset, field, parent, family);
 }
 
 async function settleFamily(
-  editing: Editing,
+  changeset: Changeset,
   field: RelationInput,
   parent: Edit,
   { shown, hidden, children }: Family,
@@ -80,19 +80,19 @@ async function settleFamily(
   const rows = new Set(children.map(({ edit }) => edit.row));
   const dropped = shown.filter((row) => !rows.has(row));
   const isSame = dropped.length === 0 && !children.some(({ edit, isAdopted }) => isAdopted || isChanged(edit));
-  await requireWrite(editing, parent, field, isSame);
+  await requireWrite(changeset, parent, field, isSame);
   if (!relation.isMany && hidden.length > 0 && children.length > 0) {
-    editing.errors.push({ field: fieldOf(parent.draft, field), message: 'cannot be replaced' });
+    changeset.errors.push({ field: fieldOf(parent.draft, field), message: 'cannot be replaced' });
   }
 
-  const staying = dropped.length > 0 && (await dropChildren(editing, parent, field, dropped)) ? dropped : [];
+  const staying = dropped.length > 0 && (await dropChildren(changeset, parent, field, dropped)) ? dropped : [];
   const all = [...rows, ...hidden, ...staying];
   if (relation.isMany) relation.set(parent.row, all);
   else if (relation.isOwner) relation.link(parent.row, all[0] ?? null);
   else relation.set(parent.row, rows.size > 0 ? all[0] : undefined);
   for (const { edit, isAdopted } of children) if (isAdopted && relation.isOwner) noteLinked(relation, edit.row);
   if (parent.previous) shareEarlierStates(relation, parent.previous, children);
-  await scheduleChildren(editing, parent, field, children);
+  await scheduleChildren(changeset, parent, field, children);
 }
 
 /** What has been loaded into a child since its parent was read is no change for a cascade to write. */
@@ -106,8 +106,8 @@ function shareEarlierStates(relation: Relation, previous: object, children: read
   if (states.length > 0) relation.set(previous, relation.isMany ? states : states[0]);
 }
 
-function bodyOf(editing: Editing, field: RelationInput, match: Match): Body {
-  const { caller } = editing;
+function bodyOf(changeset: Changeset, field: RelationInput, match: Match): Body {
+  const { caller } = changeset;
   const { catalog } = caller.operation.resource;
   const { parent, item, stored } = match;
   const { target } = field.relation;
@@ -120,10 +120,10 @@ function bodyOf(editing: Editing, field: RelationInput, match: Match): Body {
   const views = own ? [view, ownView] : [view];
   const input = guardedInput(field.childInput?.() ?? catalog.inputs.of(target, own?.form), views);
 
-  const json = ownFields(editing, field.relation, input, match);
+  const json = ownFields(changeset, field.relation, input, match);
   const saysMore = Object.keys(json).length > 0;
   const { bulk } = catalog.settings.limits;
-  if ((!stored || saysMore) && ++editing.rowCount > bulk) throw tooManyWrites(bulk);
+  if ((!stored || saysMore) && ++changeset.rowCount > bulk) throw tooManyWrites(bulk);
   const mode = !stored ? 'create' : parent.draft.mode === 'replace' && saysMore ? 'replace' : 'patch';
   // class-validator hands a body's groups down to the objects in it.
   const stated =
@@ -144,20 +144,20 @@ function bodyOf(editing: Editing, field: RelationInput, match: Match): Body {
 }
 
 async function startChild(
-  editing: Editing,
+  changeset: Changeset,
   { target, inverse }: Relation,
   { parent, stored }: Match,
   draft: Draft,
   view: View,
 ): Promise<Edit> {
-  const { caller } = editing;
+  const { caller } = changeset;
   const scope = (await caller.decide(() => caller.relatedScope(target, draft.grouping.write))) ?? WHOLE_TABLE;
-  return startEdit(editing, draft, stored, {
+  return startEdit(changeset, draft, stored, {
     scope,
     view,
     parent,
     inverse,
-    service: await editing.serviceOf(target),
+    service: await changeset.serviceOf(target),
   });
 }
 
@@ -180,7 +180,7 @@ function backNamesOf({ isOwner, inverse, targetColumns }: Relation, input: Input
 
 /** An item without its key, and without what it says about its parent, which may only agree with where it stands. */
 function ownFields(
-  { errors }: Editing,
+  { errors }: Changeset,
   relation: Relation,
   input: Input,
   { parent, item, stored, isAdopted }: Match,

@@ -5,12 +5,12 @@ import { relatedRows, type Relation } from '../../../database/schema/relation.js
 import { EVERY_ROW, NO_ROW } from '../../../database/sql/condition.js';
 import type { Leaf } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
-import type { Edit, Editing } from '../edit.js';
+import type { Changeset, Edit } from '../edit.js';
 import { MISSING_ROW } from './links.js';
 
 /** A converter may look a row up in any way, but a stored one has to be in the caller's scope to be linked. */
 export async function checkConvertedLinks(
-  { caller, errors }: Editing,
+  { caller, errors }: Changeset,
   leaf: Leaf,
   relation: Relation,
   edits: readonly Edit[],

@@ -14,7 +14,7 @@ import { noteLinked } from '../../../database/schema/snapshot.js';
 import { allOf, rowsOf } from '../../../database/sql/condition.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
-import type { Edit, Editing } from '../edit.js';
+import type { Changeset, Edit } from '../edit.js';
 import { requireWrite } from '../write-rules.js';
 import { type Item, loadCurrent, readItems, requireReadable, visibleAmong, visibleRows } from './related-rows.js';
 
@@ -27,28 +27,28 @@ export interface Wanted {
 }
 
 /** Points a relation of each row at the rows that its body names, with one query for all of them. */
-export async function link(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {
+export async function link(changeset: Changeset, field: RelationInput, edits: readonly Edit[]): Promise<void> {
   const { relation } = field;
   const requests = edits.flatMap((edit) => {
-    const items = readItems(editing, edit, field, relation.keys);
+    const items = readItems(changeset, edit, field, relation.keys);
     const keyless = items?.filter(({ key }) => !isComplete(key)) ?? [];
     for (const { at, keyNames } of keyless) {
-      editing.errors.push({ field: at, message: `must name a row by its ${keyNames[0]}` });
+      changeset.errors.push({ field: at, message: `must name a row by its ${keyNames[0]}` });
     }
     return items && keyless.length === 0 ? [{ edit, items }] : [];
   });
-  const wanted = await (relation.isMany ? planCollections : planReferences)(editing, field, requests);
-  await resolveLinks(editing, relation, wanted);
+  const wanted = await (relation.isMany ? planCollections : planReferences)(changeset, field, requests);
+  await resolveLinks(changeset, relation, wanted);
 }
 
 type Requests = readonly { readonly edit: Edit; readonly items: readonly Item[] }[];
 
-async function planReferences(editing: Editing, field: RelationInput, requests: Requests): Promise<Wanted[]> {
+async function planReferences(changeset: Changeset, field: RelationInput, requests: Requests): Promise<Wanted[]> {
   const { relation } = field;
   const { keys, sourceColumns } = relation;
   const clearing = requests.filter(({ edit, items }) => items.length === 0 && edit.previous);
   const isVisible = await visibleAmong(
-    editing,
+    changeset,
     relation,
     clearing.map(({ edit }) => keyIn(edit.row, sourceColumns)),
     keys,
@@ -61,13 +61,13 @@ async function planReferences(editing: Editing, field: RelationInput, requests: 
     const current = keyIn(edit.row, sourceColumns);
     const isShownAsNull = edit.previous ? shownAsNull.has(edit) : relation.isNullable && !isComplete(current);
     const isSame = item ? identify(item.key, keys) === identify(current, keys) : isShownAsNull;
-    await requireWrite(editing, edit, field, isSame);
+    await requireWrite(changeset, edit, field, isSame);
     if (isSame) continue;
     const use = (related: object | null): void => {
       relation.link(edit.row, related);
       edit.relinked.set(relation, related);
     };
-    const fail = (message: string): void => void editing.errors.push({ field: fieldOf(edit.draft, field), message });
+    const fail = (message: string): void => void changeset.errors.push({ field: fieldOf(edit.draft, field), message });
     const isFixed = (column: Column, index: number): boolean =>
       column.isFixed &&
       (!!item || column.metadata.isNullable || !relation.isNullable) &&
@@ -80,14 +80,14 @@ async function planReferences(editing: Editing, field: RelationInput, requests: 
   return wanted;
 }
 
-async function planCollections(editing: Editing, field: RelationInput, requests: Requests): Promise<Wanted[]> {
+async function planCollections(changeset: Changeset, field: RelationInput, requests: Requests): Promise<Wanted[]> {
   const { relation } = field;
   const edits = requests.map(({ edit }) => edit);
   await loadCurrent(relation, edits);
-  const visible = await visibleRows(editing, relation, edits);
+  const visible = await visibleRows(changeset, relation, edits);
   const wanted: Wanted[] = [];
   for (const { edit, items } of requests) {
-    await requireReadable(editing, edit, field);
+    await requireReadable(changeset, edit, field);
     const current = edit.previous ? relatedRows(relation, edit.row) : [];
     const named = new Map(items.map((item) => [identify(item.key, relation.keys), item]));
     const kept = current.filter((row) => !visible.has(row) || named.has(identifyRow(row, relation.keys)));
@@ -96,7 +96,7 @@ async function planCollections(editing: Editing, field: RelationInput, requests:
       relation.keys,
     );
     const added = [...named].filter(([id]) => !shown.has(id));
-    await requireWrite(editing, edit, field, added.length === 0 && kept.length === current.length);
+    await requireWrite(changeset, edit, field, added.length === 0 && kept.length === current.length);
     relation.set(edit.row, kept);
     wanted.push(...added.map(([, item]) => ({ ...item, use: (related: object) => void kept.push(related) })));
   }
@@ -105,7 +105,7 @@ async function planCollections(editing: Editing, field: RelationInput, requests:
 
 /** Loads the rows that the caller may link, and hands each to the one who wants it. */
 export async function resolveLinks(
-  { caller, errors }: Editing,
+  { caller, errors }: Changeset,
   relation: Relation,
   wanted: readonly Wanted[],
 ): Promise<void> {

@@ -14,7 +14,7 @@ import { fieldNamed, type View } from '../../../resource/model/view.js';
 import { tooManyWrites } from '../../request/body/body.js';
 import { fieldOf } from '../../request/body/draft.js';
 import { keyNames, ownValue } from '../../request/keys.js';
-import type { Edit, Editing } from '../edit.js';
+import type { Changeset, Edit } from '../edit.js';
 
 /** A row that is to be saved holds all of its related rows, since TypeORM unlinks those that it does not find there. */
 export const FOR_WRITING: ReadOptions = { lock: true, visible: ({ target }) => rowsOf(target, 'include') };
@@ -30,12 +30,12 @@ export interface Item {
 
 /** The items that a body gives for a relation, or `undefined` if they are malformed. */
 export function readItems(
-  editing: Editing,
+  changeset: Changeset,
   edit: Edit,
   field: RelationInput,
   keys: readonly Column[],
 ): Item[] | undefined {
-  const { errors, caller } = editing;
+  const { errors, caller } = changeset;
   const { catalog } = caller.operation.resource;
   const { isMany, target } = field.relation;
   const [json, label] = [edit.draft.sent.get(field), fieldOf(edit.draft, field)];
@@ -94,7 +94,7 @@ function embeddedValue(json: Properties, { embeddeds, holder, propertyName }: Co
 
 /** Whether a list matches what a row holds tells as much as reading it, so changing one takes the right to read it. */
 export async function requireReadable(
-  { caller }: Editing,
+  { caller }: Changeset,
   { previous, view, draft }: Edit,
   field: RelationInput,
 ): Promise<void> {
@@ -130,7 +130,7 @@ export async function loadCurrent(relation: Relation, edits: readonly Edit[]): P
 
 /** Tells which of the keys belong to related rows that the caller can see. */
 export async function visibleAmong(
-  { caller }: Editing,
+  { caller }: Changeset,
   relation: Relation,
   keys: readonly Key[],
   columns: readonly Column[],
@@ -141,11 +141,15 @@ export async function visibleAmong(
 }
 
 /** The related rows of these edits that the caller can see. The others must stay as they are. */
-export async function visibleRows(editing: Editing, relation: Relation, edits: readonly Edit[]): Promise<Set<object>> {
+export async function visibleRows(
+  changeset: Changeset,
+  relation: Relation,
+  edits: readonly Edit[],
+): Promise<Set<object>> {
   const { keys } = relation.target;
   const rows = edits.flatMap(({ row, previous }) => (previous ? relatedRows(relation, row) : []));
   const visible = await visibleAmong(
-    editing,
+    changeset,
     relation,
     rows.map((row) => keyIn(row, keys)),
     keys,

@@ -2,24 +2,28 @@ import { identify, keyIn } from '../../../database/schema/column.js';
 import { relatedRows } from '../../../database/schema/relation.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
-import type { Edit, Editing } from '../edit.js';
+import type { Changeset, Edit } from '../edit.js';
 import { loadCurrent, readItems, visibleRows } from './related-rows.js';
 
 /**
  * Takes a `@RelationId` out of the drafts that only send it back. Where a body has the relation too, the one that
  * differs from what is stored stays.
  */
-export async function settleRelationIds(editing: Editing, field: RelationInput, edits: readonly Edit[]): Promise<void> {
+export async function settleRelationIds(
+  changeset: Changeset,
+  field: RelationInput,
+  edits: readonly Edit[],
+): Promise<void> {
   const { relation } = field;
   const { keys } = relation;
   await loadCurrent(relation, edits);
-  const visible = await visibleRows(editing, relation, edits);
+  const visible = await visibleRows(changeset, relation, edits);
   const textOf = (ids: readonly string[]): string => JSON.stringify(ids.toSorted());
   for (const edit of edits) {
     const { draft, row, previous } = edit;
     // What is malformed is reported when it is linked.
     const named = (leaf: RelationInput): string | undefined => {
-      const items = readItems({ ...editing, errors: [] }, edit, leaf, keys);
+      const items = readItems({ ...changeset, errors: [] }, edit, leaf, keys);
       return items && textOf(items.map(({ key }) => identify(key, keys)));
     };
     const shown = previous ? relatedRows(relation, row).filter((related) => visible.has(related)) : [];
@@ -31,6 +35,6 @@ export async function settleRelationIds(editing: Editing, field: RelationInput, 
     if (ids === undefined) continue;
     if (other ? ids === stored || ids === named(other) : previous && ids === stored) draft.sent.delete(field);
     else if (other && named(other) === stored) draft.sent.delete(other);
-    else if (other) editing.errors.push({ field: fieldOf(draft, field), message: `disagrees with "${other.name}"` });
+    else if (other) changeset.errors.push({ field: fieldOf(draft, field), message: `disagrees with "${other.name}"` });
   }
 }

@@ -4,7 +4,7 @@ import type { Caller } from '../../../resource/access/caller.js';
 import { type Leaf, leavesOf } from '../../../resource/model/input.js';
 import { fieldAt } from '../../../resource/model/view.js';
 import { fieldOf, isAtOrBelow, isKept, isLeftAlone } from '../../request/body/draft.js';
-import type { Edit, Editing } from '../edit.js';
+import type { Changeset, Edit } from '../edit.js';
 import { canRead, canSee } from '../write-rules.js';
 import { messageOf } from './messages.js';
 import { hasValidators, validateObject, type Violation } from './validation.js';
@@ -21,7 +21,7 @@ export function isValidated({ draft: { input }, entity }: Pick<Edit, 'draft' | '
  * What the request left alone is reported only if the request has made it invalid, and the caller can read it.
  */
 export async function validateEdit(
-  { errors, caller }: Editing,
+  { errors, caller }: Changeset,
   edit: Edit,
   state: object,
   stateBefore: () => object,
@@ -62,7 +62,7 @@ function isAskedBy({ draft, exempt, previous }: Edit, { leaf, field, inside }: V
 function isReadable(caller: Caller, { draft, view }: Edit, { leaf, field, error }: Violation): boolean {
   if (canRead(caller, view, leaf)) return true;
   const isPart = draft.sent.has(leaf) && field !== fieldOf(draft, leaf);
-  const { read } = caller.operation.resource.catalog.bench.rules.of(classOf(error.target!), error.property);
+  const { read } = caller.operation.resource.catalog.context.rules.of(classOf(error.target!), error.property);
   return isPart && canSee(caller, view, leaf) && !isAtOrBelow(draft.unread, field) && caller.allows(read);
 }
 

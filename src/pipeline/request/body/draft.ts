@@ -24,7 +24,7 @@ import { fieldNamed, type View, type ViewField } from '../../../resource/model/v
 export type WriteMode = 'create' | 'replace' | 'patch';
 
 /** What a body says about a column that it cannot change: the key, the version or the subtype. */
-export interface Claim {
+export interface Expectation {
   readonly column: Column;
   readonly json: unknown;
   readonly field: string;
@@ -52,10 +52,10 @@ export interface Draft {
   /** The places inside JSON values where something stays that the caller is not shown as it is stored. */
   readonly unread: ReadonlySet<string>;
   readonly keptParts: readonly KeptPart[];
-  readonly claims: readonly Claim[];
+  readonly expectations: readonly Expectation[];
   readonly errors: FieldError[];
   /** What is neither an error nor a change if the row shows this very value, which parsing has refused or respelt. */
-  readonly doubts: ReadonlyMap<FieldError | Leaf, Claim>;
+  readonly doubts: ReadonlyMap<FieldError | Leaf, Expectation>;
 }
 
 export interface DraftSource {
@@ -97,7 +97,7 @@ export function readDraft(caller: Caller, source: DraftSource, received: Receive
     kept: received.kept,
     unread: received.unread,
     keptParts: received.keptParts,
-    claims: reader.claims,
+    expectations: reader.expectations,
     errors: reader.errors,
     doubts: reader.doubts,
   };
@@ -125,9 +125,9 @@ export function fieldOf(draft: Pick<Draft, 'at'>, field: InputField): string {
 }
 
 class DraftReader {
-  readonly claims: Claim[] = [];
+  readonly expectations: Expectation[] = [];
   readonly given = new Map<string, unknown>();
-  readonly doubts = new Map<FieldError | Leaf, Claim>();
+  readonly doubts = new Map<FieldError | Leaf, Expectation>();
   readonly errors: FieldError[];
 
   constructor(
@@ -176,7 +176,8 @@ class DraftReader {
   private readLeaf(field: Leaf, json: unknown, label: string, sent: Map<Leaf, unknown>, isPartial: boolean): void {
     if (field.kind === 'relation') return void sent.set(field, json);
     const { column } = field;
-    if (column && column === column.entity.discriminator) return void this.claims.push({ column, json, field: label });
+    if (column && column === column.entity.discriminator)
+      return void this.expectations.push({ column, json, field: label });
     if (json === null) return void (field.isNullable ? sent.set(field, null) : this.fail(label, 'must not be null'));
 
     const errorCount = this.errors.length;
@@ -225,18 +226,18 @@ class DraftReader {
     const isTop = object === this.source.input;
     if (isTop && this.source.handled?.includes(name)) return;
     const shown = this.shown(views, name);
-    const claimable = [...entity.keys, entity.version, entity.discriminator];
-    const claimed = shown.flatMap((field) =>
+    const fixed = [...entity.keys, entity.version, entity.discriminator];
+    const named = shown.flatMap((field) =>
       field.kind === 'value' && field.isVerbatim && field.joins.length === 0 ? [field.column!.name] : [],
     );
     const mapped = object.closed?.get(propertyNamed(object.type, name));
-    if (mapped?.isServerOwned) claimed.push(mapped.name);
-    const column = claimable.find(
+    if (mapped?.isServerOwned) named.push(mapped.name);
+    const column = fixed.find(
       (candidate) =>
         candidate &&
-        (claimed.includes(candidate.name) || (isTop && candidate === entity.discriminator && candidate.name === name)),
+        (named.includes(candidate.name) || (isTop && candidate === entity.discriminator && candidate.name === name)),
     );
-    if (column) this.claims.push({ column, json, field: label });
+    if (column) this.expectations.push({ column, json, field: label });
     if (column || mapped?.isServerOwned || shown.length > 0) return;
     const known = [...object.fields.values()]
       .filter((field) => this.caller.allows(field.write) && (!isTop || isSendable(this.source.input, field)))

@@ -179,7 +179,7 @@ class Receiver {
   /** A form's key shares the rules of the one that it sets, unless it has a `@RestField` of its own. */
   private accessTo(shape: Shape, property: string): { read: Permission; write: Permission } {
     const { type, held } = shape;
-    const { rules } = this.caller.operation.resource.catalog.bench;
+    const { rules } = this.caller.operation.resource.catalog.context;
     const own = type === Object ? { read: OPEN, write: OPEN } : rules.of(type, property);
     if (!held || declaredRestFields(type).has(property)) return own;
     const [target] = (declaredFields(type).get(property)?.path ?? property).split('.');

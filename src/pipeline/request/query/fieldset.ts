@@ -9,7 +9,7 @@ import { queryProblem } from './parameters.js';
 export type PathTree = ReadonlyMap<string, PathTree>;
 
 /** What `include` and `fields` ask for at one place in a response. */
-export interface Shape {
+export interface Fieldset {
   readonly path: string;
   readonly includes: PathTree;
   /** Empty where every field is wanted. */
@@ -26,13 +26,13 @@ export function toTree(paths: readonly string[]): PathTree {
   return root;
 }
 
-/** Checks the names that a shape has for a view, and gives them as the response has them. */
-export function resolveShape(caller: Caller, view: View, shape: Shape): Shape {
-  const { path, grants } = shape;
-  if (shape.includes.size + shape.fields.size === 0) return shape;
+/** Checks the names that a fieldset has for a view, and gives them as the response has them. */
+export function resolveFieldset(caller: Caller, view: View, fieldset: Fieldset): Fieldset {
+  const { path, grants } = fieldset;
+  if (fieldset.includes.size + fieldset.fields.size === 0) return fieldset;
   const visible = visibleNames(caller, view, grants);
   const shownName = (name: string): string => visible.find((one) => one === fieldNamed(view, name)?.name) ?? name;
-  const [includes, fields] = [renamed(shape.includes, shownName), renamed(shape.fields, shownName)];
+  const [includes, fields] = [renamed(fieldset.includes, shownName), renamed(fieldset.fields, shownName)];
   const expandable = visible.filter((name) => view.fields.get(name)!.kind !== 'value');
   for (const name of includes.keys()) {
     if (!expandable.includes(name)) throw unknownName('include', path, name, expandable);

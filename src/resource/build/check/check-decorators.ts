@@ -71,7 +71,7 @@ export function ignoredInResponses(catalog: Catalog, view: View): Warning[] {
 }
 
 function ignoredOnField(
-  { bench: { rules } }: Catalog,
+  { context: { rules } }: Catalog,
   view: View,
   field: ViewField,
   classes: readonly Class[],
@@ -182,7 +182,7 @@ export function ignoredInBodies(catalog: Catalog, { object, input }: ReachedObje
 }
 
 function ignoredOnFormField(
-  { bench: { planner } }: Catalog,
+  { context: { planner } }: Catalog,
   { type, validators }: InputObject,
   field: InputField,
 ): Warning[] {

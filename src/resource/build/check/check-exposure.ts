@@ -24,7 +24,7 @@ function isNamedLikeSecret(name: string, { type }: Column): boolean {
   return SECRET.test(['integer', 'float', 'bigint', 'decimal'].includes(type.kind) ? words.split(' ').at(-1)! : words);
 }
 
-export function secretsShown({ bench: { rules } }: Catalog, view: View): Warning[] {
+export function secretsShown({ context: { rules } }: Catalog, view: View): Warning[] {
   return [...view.fields.values()].flatMap((field) => {
     const column = field.kind === 'value' ? field.column : undefined;
     if (!column || field.read.length > 0 || field.isMasked || relationsOver(column).length > 0) return [];
@@ -64,7 +64,7 @@ export function unseenWrites(operation: Operation): Warning[] {
     const isSeen = views.some((view) => fieldsShowing(view, leaf).some(({ read }) => read.length === 0));
     if (!column || isSeen || leaf.write.length > 0) return [];
     const property = leaf.kind === 'relation' ? leaf.relation : column;
-    const { isStated, read } = resource.catalog.bench.rules.ofProperty(property);
+    const { isStated, read } = resource.catalog.context.rules.ofProperty(property);
     if (isStated || !read) return [];
     return warning(
       'unseen-write',

@@ -61,7 +61,7 @@ export function checkOptions({ target, options }: Declaration, problems: Set<str
 /** Finds what is wrong with a resource once every resource of the app is built. */
 export function checkResource(resource: Resource, overrides: Overrides): void {
   const { catalog, entity, operations, name } = resource;
-  const { problems, warnings } = catalog.bench.findings;
+  const { problems, warnings } = catalog.context.findings;
   const report = (problem: string): void => void problems.add(`${name} ${problem}`);
   const needsKey = OPERATIONS.some((operation) => operation !== 'findAll' && operations[operation].isEnabled);
   if (needsKey && entity.keys.length === 0) report('has no key. Give it a primary column, or a column named "id".');

@@ -5,10 +5,10 @@ import { isNestedOrRecord } from '../../../mapper/definition/class-shape.js';
 import type { MappingDefinition } from '../../../mapper/definition/definition.js';
 import type { Plan } from '../../../mapper/plan/plan.js';
 import { DEFINE_FIELDS } from '../../../mapper/plan/sides.js';
-import type { Workbench } from '../build-context.js';
+import type { BuildContext } from '../build-context.js';
 
 /** Without a plan, it is a class inside a document. */
-export function checkFormLimits({ planner, findings }: Workbench, form: Class, plan: Plan | undefined): void {
+export function checkFormLimits({ planner, findings }: BuildContext, form: Class, plan: Plan | undefined): void {
   const { shapes } = planner;
   const report = (name: string, finding: string): void => void findings.problems.add(`${form.name}.${name} ${finding}`);
   const checkDefinition = (name: string, definition: MappingDefinition<never, unknown> | undefined): void => {
@@ -53,7 +53,7 @@ export function checkFormLimits({ planner, findings }: Workbench, form: Class, p
 }
 
 /** A route loads and guards a related row or embedded object only as a field of the result, or a list of them. */
-export function checkResultLimits({ planner, findings }: Workbench, { target, assignments }: Plan): void {
+export function checkResultLimits({ planner, findings }: BuildContext, { target, assignments }: Plan): void {
   const entered = assignments.filter(({ to, declaredOn }) => to.length > 1 && declaredOn === 'target');
   for (const assignment of assignments) {
     const { name, from, to, isConverted } = assignment;

@@ -26,7 +26,7 @@ import {
 } from '../../model/entity-path.js';
 import { type Input, type InputField, type InputObject, leavesOf } from '../../model/input.js';
 import { Validators } from '../../model/validators.js';
-import type { Workbench } from '../build-context.js';
+import type { BuildContext } from '../build-context.js';
 import { checkFormLimits } from '../check/mapping-limits.js';
 import { classAt, marksAt, namesAt } from '../view/entity-view.js';
 import { accessAlong, marksInto } from '../view/json-path.js';
@@ -45,8 +45,8 @@ export class Inputs {
   private readonly documents = new Map<Class, InputObject>();
   private readonly schemaForms: SchemaForms;
 
-  constructor(private readonly bench: Workbench) {
-    this.schemaForms = new SchemaForms(bench);
+  constructor(private readonly context: BuildContext) {
+    this.schemaForms = new SchemaForms(context);
   }
 
   /** The form class for an `inputType`, or none where that is the entity itself. */
@@ -65,7 +65,7 @@ export class Inputs {
       const plan =
         key === entity.type
           ? undefined
-          : this.bench.planner.check(form, definition ?? entity.type, this.bench.findings, 'form');
+          : this.context.planner.check(form, definition ?? entity.type, this.context.findings, 'form');
       const object = plan ? this.formObject(form, plan, rootOf(entity), TOP) : this.entityObject(rootOf(entity), TOP);
       const leaves = leavesOf(object);
       const mapped = plan?.assignments.map(({ to }) => to.map(({ name }) => name).join('.')) ?? [];
@@ -86,9 +86,9 @@ export class Inputs {
   }
 
   private entityObject(place: Place, outer: Outer): InputObject {
-    const { rules, planner } = this.bench;
+    const { rules, planner } = this.context;
     const type = classAt(place);
-    const fields = namesAt(this.bench, place).flatMap((name): InputField[] => {
+    const fields = namesAt(this.context, place).flatMap((name): InputField[] => {
       const inner = { ...place, prefix: joinPath(place.prefix, name) };
       const property = place.entity.property(inner.prefix);
       const { write } = property ? rules.ofProperty(property) : rules.ofMember(place.entity, type, name);
@@ -121,9 +121,9 @@ export class Inputs {
 
   /** Without a plan and a place, it is a class inside a document. */
   private formObject(type: Class, plan: Plan | undefined, place: Place | undefined, outer: Outer): InputObject {
-    checkFormLimits(this.bench, type, plan);
+    checkFormLimits(this.context, type, plan);
     const closed = new Map<string, Column | undefined>();
-    const fields = [...this.bench.planner.shapes.of(type).fields.values()].flatMap((shape): InputField[] => {
+    const fields = [...this.context.planner.shapes.of(type).fields.values()].flatMap((shape): InputField[] => {
       const readers = (plan?.assignments ?? []).filter(
         ({ from, name, declaredOn }) => (declaredOn === 'source' ? name : from?.[0]!.name) === shape.name,
       );
@@ -160,7 +160,7 @@ export class Inputs {
 
   /** A form's field shares the rules of the property that it sets, unless it has a `@RestField` of its own. */
   private writeOf(type: Class, name: string, end: PathEnd | undefined): Permission {
-    const { rules } = this.bench;
+    const { rules } = this.context;
     const own = rules.of(type, name);
     const property =
       end?.kind === 'column' ? end.column : end?.kind === 'relation' ? end.relation : relationIdAt(end)?.relation;
@@ -176,7 +176,7 @@ export class Inputs {
     base: Pick<InputField, 'name' | 'property' | 'path' | 'label' | 'write' | 'assignment' | 'otherColumns'>,
     end: PathEnd | undefined,
   ): InputField {
-    const { planner, findings } = this.bench;
+    const { planner, findings } = this.context;
     const { assignment } = base;
     const definition = assignment?.definition;
     const nested = definition ? sourceOf(definition) : planner.shapes.isStructured(shape.type) ? shape.type : undefined;

@@ -14,7 +14,7 @@ import {
 } from '../../declare/standard-schema.js';
 import { warning } from '../../declare/warning.js';
 import { embeddedAt, type Place, rootOf } from '../../model/entity-path.js';
-import type { Workbench } from '../build-context.js';
+import type { BuildContext } from '../build-context.js';
 import { classAt } from '../view/entity-view.js';
 
 /** The Standard Schema that a form's body has to pass. */
@@ -29,7 +29,7 @@ export class SchemaForms {
   private readonly forms = new Map<EntityModel, Map<unknown, Class>>();
   private readonly schemas = new Map<Class, FormSchema>();
 
-  constructor(private readonly bench: Workbench) {}
+  constructor(private readonly context: BuildContext) {}
 
   schemaOf(form: Class): FormSchema | undefined {
     return this.schemas.get(form);
@@ -47,7 +47,7 @@ export class SchemaForms {
   }
 
   private build(entity: EntityModel, schema: StandardSchemaV1, carrier: Class | undefined): Class {
-    const { problems, warnings } = this.bench.findings;
+    const { problems, warnings } = this.context.findings;
     const form = named(carrier?.name ?? `${entity.name}Input`, carrier);
     const described = jsonSchemaOf(schema, 'input');
     const input = described ?? outlineOf(schema) ?? { properties: new Map(), required: [] };
@@ -81,7 +81,7 @@ export class SchemaForms {
   }
 
   private declare(form: Class, place: Place, input: ObjectSchema, output?: ObjectSchema): void {
-    const { planner, findings } = this.bench;
+    const { planner, findings } = this.context;
     const places = planner.shapes.of(classAt(place)).fields;
     for (const [name, schema] of input.properties) {
       if (declaredFields(form).has(name)) continue;

@@ -15,7 +15,7 @@ import { declaredRestFields } from '../../declare/declarations.js';
 import { embeddedAt, followPath, type PathEnd, type Place, relationIdAt } from '../../model/entity-path.js';
 import type { RelationField, ValueField, View, ViewField } from '../../model/view.js';
 import { propertyValue } from '../../transform/serializer.js';
-import type { Workbench } from '../build-context.js';
+import type { BuildContext } from '../build-context.js';
 import { asShown, type Marks, marksOf, standingIn } from './shown-field.js';
 
 export function classAt(place: Place): Class {
@@ -23,19 +23,19 @@ export function classAt(place: Place): Class {
 }
 
 /** The names at a place, in the order in which the class declares them. */
-export function namesAt(bench: Workbench, place: Place): string[] {
+export function namesAt(context: BuildContext, place: Place): string[] {
   const mapped = place.entity.namesUnder(place.prefix);
-  const declared = [...bench.planner.shapes.of(classAt(place)).fields.keys()];
+  const declared = [...context.planner.shapes.of(classAt(place)).fields.keys()];
   const below = place.prefix === '' ? place.entity.subtypes.flatMap(({ type }) => [...membersOf(type).keys()]) : [];
   const ids = place.prefix === '' ? place.entity.relationIds.map(({ name }) => name) : [];
   return [...new Set([...declared, ...declaredRestFields(classAt(place)).keys(), ...mapped, ...ids, ...below])];
 }
 
 /** An entity as it is shown without a result type. `guard` is the entity that a `queryType` stands in for. */
-export function entityView(bench: Workbench, place: Place, guard?: EntityModel): View {
-  const fields = namesAt(bench, place).flatMap((name): ViewField[] => {
-    const field = fieldFor(bench, place, name, guard);
-    return field ? [asShown(bench, field, marksAt(place, name, guard))] : [];
+export function entityView(context: BuildContext, place: Place, guard?: EntityModel): View {
+  const fields = namesAt(context, place).flatMap((name): ViewField[] => {
+    const field = fieldFor(context, place, name, guard);
+    return field ? [asShown(context, field, marksAt(place, name, guard))] : [];
   });
   return {
     type: classAt(place),
@@ -47,11 +47,11 @@ export function entityView(bench: Workbench, place: Place, guard?: EntityModel):
   };
 }
 
-function fieldFor(bench: Workbench, place: Place, name: string, guard?: EntityModel): ViewField | undefined {
+function fieldFor(context: BuildContext, place: Place, name: string, guard?: EntityModel): ViewField | undefined {
   const { entity, prefix } = place;
   const inner = { entity, prefix: joinPath(prefix, name) };
   const property = entity.property(inner.prefix);
-  const read = property ? readOf(bench, property, guard) : bench.rules.ofMember(entity, classAt(place), name).read;
+  const read = property ? readOf(context, property, guard) : context.rules.ofMember(entity, classAt(place), name).read;
   if (!read) return undefined;
   if (property) {
     return property instanceof Column ? columnField(property, read) : relationField(property, read, 'declared');
@@ -59,9 +59,9 @@ function fieldFor(bench: Workbench, place: Place, name: string, guard?: EntityMo
   const relationId = relationIdAt(followPath(place, [name]));
   if (relationId) return relationIdField(relationId, read);
   if (!embeddedAt(inner)) {
-    return isShown(entity, classAt(place), name) ? unmappedField(bench, place, name, read) : undefined;
+    return isShown(entity, classAt(place), name) ? unmappedField(context, place, name, read) : undefined;
   }
-  const view = entityView(bench, inner, guard);
+  const view = entityView(context, inner, guard);
   return {
     kind: 'object',
     name,
@@ -100,8 +100,8 @@ export function marksAtEnd(end: PathEnd, guard?: EntityModel): Marks {
 }
 
 /** The rules of all that a path leads through. */
-export function readsAlong(bench: Workbench, end: PathEnd, guard?: EntityModel): Permission[] {
-  const { rules } = bench;
+export function readsAlong(context: BuildContext, end: PathEnd, guard?: EntityModel): Permission[] {
+  const { rules } = context;
   const properties = [
     ...end.joins,
     ...(end.kind === 'column' ? [end.column] : end.kind === 'relation' ? [end.relation] : []),
@@ -113,12 +113,12 @@ export function readsAlong(bench: Workbench, end: PathEnd, guard?: EntityModel):
         ? rules.ofEmbeddeds(end.place.entity, embeddedAt(end.place)!.embeddedMetadataTree)
         : [];
   return [
-    ...properties.map((property, index) => readOf(bench, property, index === 0 ? guard : undefined)),
+    ...properties.map((property, index) => readOf(context, property, index === 0 ? guard : undefined)),
     ...others.map(({ read }) => read),
   ];
 }
 
-export function readOf({ rules }: Workbench, property: Column | Relation, guard?: EntityModel): Permission {
+export function readOf({ rules }: BuildContext, property: Column | Relation, guard?: EntityModel): Permission {
   const own = rules.ofProperty(property);
   const original = own.isStated ? undefined : guard?.property(property.name);
   return original ? both(own.read, rules.ofProperty(original).read) : own.read;
@@ -198,8 +198,8 @@ function isShown(entity: EntityModel, type: Class, name: string): boolean {
   );
 }
 
-function unmappedField(bench: Workbench, place: Place, name: string, read: Rule): ValueField {
-  const type = declaredValueType(bench.planner.shapes.of(classAt(place)).fields.get(name) ?? {});
+function unmappedField(context: BuildContext, place: Place, name: string, read: Rule): ValueField {
+  const type = declaredValueType(context.planner.shapes.of(classAt(place)).fields.get(name) ?? {});
   const isScalar = type && type.kind !== 'array';
   return {
     kind: 'value',
@@ -208,7 +208,7 @@ function unmappedField(bench: Workbench, place: Place, name: string, read: Rule)
     get: (source) => propertyValue(source, name),
     read,
     joins: [],
-    type: isScalar ? type : bench.serializer.type,
+    type: isScalar ? type : context.serializer.type,
     isOptional: true,
     isNullable: true,
     isVerbatim: false,

@@ -10,14 +10,14 @@ import { both, type Rule } from '../../access/rule.js';
 import type { PathEnd } from '../../model/entity-path.js';
 import type { ValueField, ViewField } from '../../model/view.js';
 import { propertyValue } from '../../transform/serializer.js';
-import type { Workbench } from '../build-context.js';
+import type { BuildContext } from '../build-context.js';
 import { canCompare } from './entity-view.js';
 
 const TEXT_KINDS = ['text', 'uuid', 'time', 'date', 'decimal', 'bigint', 'enum'];
 
 /** A field of a result that no one column fills. */
-export function looseField(bench: Workbench, name: string, read: Rule, shape: TypeShape = {}): ValueField {
-  const type = valueTypeOf(bench, shape);
+export function looseField(context: BuildContext, name: string, read: Rule, shape: TypeShape = {}): ValueField {
+  const type = valueTypeOf(context, shape);
   return {
     kind: 'value',
     name,
@@ -33,7 +33,7 @@ export function looseField(bench: Workbench, name: string, read: Rule, shape: Ty
   };
 }
 
-function valueTypeOf({ serializer: { type: looseType } }: Workbench, shape: TypeShape): ValueType {
+function valueTypeOf({ serializer: { type: looseType } }: BuildContext, shape: TypeShape): ValueType {
   return collectionType(shape, declaredValueType({ type: shape.type }) ?? looseType, true) ?? looseType;
 }
 
@@ -46,7 +46,7 @@ export function conditionalField(field: ViewField): ViewField {
 }
 
 /** One field for two that the results of different subclasses have under one name, if they can be shown alike. */
-export function sharedField(bench: Workbench, one: ViewField, other: ViewField): ViewField | undefined {
+export function sharedField(context: BuildContext, one: ViewField, other: ViewField): ViewField | undefined {
   const read = both(one.read, other.read) as Rule;
   const hasSameJoins =
     one.joins.length === other.joins.length && one.joins.every((join, at) => join === other.joins[at]);
@@ -67,7 +67,7 @@ export function sharedField(bench: Workbench, one: ViewField, other: ViewField):
       };
     }
     const { show, isTransformed, isMasked, needs } = one.isTransformed ? one : other;
-    const loose = { ...looseField(bench, one.name, read), show, isTransformed, isMasked, needs };
+    const loose = { ...looseField(context, one.name, read), show, isTransformed, isMasked, needs };
     return isAlike ? { ...loose, type: one.type } : loose;
   }
   const targetOf = (field: ViewField): unknown =>
@@ -78,14 +78,14 @@ export function sharedField(bench: Workbench, one: ViewField, other: ViewField):
 
 /** A field of a result that one column fills. */
 export function columnField(
-  bench: Workbench,
+  context: BuildContext,
   assignment: Assignment,
   column: Column,
   base: Pick<ValueField, 'name' | 'property' | 'read' | 'joins' | 'isNullable'>,
 ): ValueField {
   const { options, table, undo, translate, isConverted } = assignment;
   const isList = base.joins.some((join) => join.isMany);
-  const shown = isConverted ? valueTypeOf(bench, assignment) : shownType(assignment, column);
+  const shown = isConverted ? valueTypeOf(context, assignment) : shownType(assignment, column);
   const type = translate && !isConverted ? aroundElements(shown, isList ? {} : assignment, column) : shown;
   const parse = (text: string): unknown => (table ? undo!(parseOperand(type, text)) : parseOperand(column.type, text));
   const isNullable = base.isNullable || column.metadata.isNullable || column.entity.metadata.tableType === 'view';

@@ -12,7 +12,7 @@ import type { ValueField, ViewField } from '../../model/view.js';
 import { hidesInside } from '../../transform/nested-classes.js';
 import { isDynamic, statedClasses } from '../../transform/stated-type.js';
 import { isOutwardOnly } from '../../transform/transforms.js';
-import type { Workbench } from '../build-context.js';
+import type { BuildContext } from '../build-context.js';
 import { classAt, marksAtEnd } from './entity-view.js';
 import { asCopied, asShown, type Marks, membersIn, transformsIn, wholeRow } from './shown-field.js';
 
@@ -46,7 +46,7 @@ export function resultMarks(classes: readonly Class[], property: string, { place
 }
 
 /** A result's field keeps the transforms of its property, unless it has one of its own or a `@RestField`. */
-export function withSourceTransforms(bench: Workbench, field: ViewField, source: FieldSource): ViewField {
+export function withSourceTransforms(context: BuildContext, field: ViewField, source: FieldSource): ViewField {
   const { plan, assignment, end } = source;
   if (transformsIn(resultMarks([plan.target], field.property, source)).length > 0) {
     return field.kind === 'value' && onlyDescribes(assignment.options) ? withUnconvertedValue(field, source) : field;
@@ -54,19 +54,19 @@ export function withSourceTransforms(bench: Workbench, field: ViewField, source:
   const marks = marksAtEnd(end, source.guard);
   if (declaredRestFields(plan.target).has(field.property)) return field;
   if (field.kind === 'value' && field.isVerbatim && end.kind === 'column') {
-    return asCopied(bench, field, marks, hasHooks(plan) || !!assignment.options.when);
+    return asCopied(context, field, marks, hasHooks(plan) || !!assignment.options.when);
   }
 
   // The keys that a path or a nested result takes out of a JSON value keep their own decorators.
   const isWhole = end.kind === 'column' && field.kind === 'value' && end.inside.length === 0;
   const isMasked = end.kind === 'column' ? masks(marks, isWhole) : transformsIn(marks).some(isOutwardOnly);
-  if (isMasked && !assignment.takesKey) warnOfSkipped(bench, field, plan, marks);
+  if (isMasked && !assignment.takesKey) warnOfSkipped(context, field, plan, marks);
   return field;
 }
 
 /** The same for a key of a JSON value. `keys` has the decorators of that value, and of each key on the way. */
 export function withKeyTransforms(
-  bench: Workbench,
+  context: BuildContext,
   field: ViewField,
   plan: Plan,
   assignment: Assignment,
@@ -83,15 +83,15 @@ export function withKeyTransforms(
   const skipped = keys.find((key) =>
     key === last ? !isCopied && masks(key, field.kind === 'value') : masks(key, false),
   );
-  if (skipped) warnOfSkipped(bench, field, plan, skipped);
-  return isCopied && masks(last, true) ? asShown(bench, field, { ...last, name: field.name }) : field;
+  if (skipped) warnOfSkipped(context, field, plan, skipped);
+  return isCopied && masks(last, true) ? asShown(context, field, { ...last, name: field.name }) : field;
 }
 
 function masks(marks: Marks, isWhole: boolean): boolean {
   return transformsIn(marks).some(isOutwardOnly) || membersIn(marks).some(isWhole ? hidesInside : isDynamic);
 }
 
-function warnOfSkipped({ findings }: Workbench, field: ViewField, { target }: Plan, marks: Marks): void {
+function warnOfSkipped({ findings }: BuildContext, field: ViewField, { target }: Plan, marks: Marks): void {
   findings.warnings.add(
     warning(
       'transform-skipped',

@@ -11,7 +11,7 @@ import { warning } from '../../declare/warning.js';
 import { followSteps, type PathEnd, rootOf } from '../../model/entity-path.js';
 import { fieldNamed, type Need, type View, type ViewField } from '../../model/view.js';
 import { hidesInside } from '../../transform/nested-classes.js';
-import type { Workbench } from '../build-context.js';
+import type { BuildContext } from '../build-context.js';
 import { checkResultLimits } from '../check/mapping-limits.js';
 import { fieldsByTrial } from '../classes/factory-fields.js';
 import { classAt, entityView, readOf, readsAlong, relationField } from './entity-view.js';
@@ -34,17 +34,17 @@ export class ResultViews {
   /** The views whose user code may read anything of its row, and of its `parent`. */
   private readonly opaque = new Set<View>();
 
-  constructor(private readonly bench: Workbench) {}
+  constructor(private readonly context: BuildContext) {}
 
   /** `guard` is the entity that a `queryType` stands in for. */
   of(entity: EntityModel, type: Class, guard?: EntityModel): View {
-    this.bench.planner.check(entity.type, type, this.bench.findings, 'result');
+    this.context.planner.check(entity.type, type, this.context.findings, 'result');
     return this.viewOf(entity.type, type, { place: rootOf(entity), guard });
   }
 
   private viewOf(source: Class, destination: Destination, origin: Origin): View {
     const { place, guard, json } = origin;
-    const plan = this.bench.planner.plan(source, destination);
+    const plan = this.context.planner.plan(source, destination);
     if (!this.views.has(plan)) this.views.set(plan, new Map());
     const key = `${place?.entity.table} ${place?.prefix} ${guard?.table} ${json?.classes.map(({ name }) => name).join()} ${json?.property}`;
     const known = this.views.get(plan)!.get(key);
@@ -72,7 +72,7 @@ export class ResultViews {
 
     const classes = variants.map(({ target }) => target);
     const shown = [...fields.values()].map((field) =>
-      asShown(this.bench, field, resultMarks(classes, field.property, origin)),
+      asShown(this.context, field, resultMarks(classes, field.property, origin)),
     );
     fields.clear();
     for (const field of shown) fields.set(field.name, field);
@@ -82,7 +82,7 @@ export class ResultViews {
       [...fields.values()].some((field) => field.kind === 'object' && this.opaque.has(field.view));
     if (place && isReadWhole) needs.push({ joins: [], columns: place.entity.defaultColumns });
     for (const relation of entity?.relations ?? []) {
-      const read = readOf(this.bench, relation);
+      const read = readOf(this.context, relation);
       if (
         read &&
         !fieldNamed(view, relation.name) &&
@@ -91,7 +91,7 @@ export class ResultViews {
       ) {
         fields.set(
           relation.shownName,
-          asShown(this.bench, relationField(relation, read, 'foreign'), marksOf(relation)),
+          asShown(this.context, relationField(relation, read, 'foreign'), marksOf(relation)),
         );
       }
     }
@@ -102,7 +102,7 @@ export class ResultViews {
   private fill(view: GrowingView, plan: Plan, isSubtype: boolean, { place, guard, json }: Origin): string[] {
     const assignments = new Map(plan.assignments.map((assignment) => [assignment.to[0]!.name, assignment]));
     if (place) view.needs.push(...plan.assignments.flatMap((assignment) => needsOf(assignment, place)));
-    checkResultLimits(this.bench, plan);
+    checkResultLimits(this.context, plan);
     const hidden: string[] = [];
     for (const name of this.namesOf(plan)) {
       const assignment = assignments.get(name);
@@ -125,15 +125,15 @@ export class ResultViews {
         .map((source) => this.readOf(plan.target, name, source.end, marksInto(source.end, guard), guard))
         .reduce(both, this.readOf(plan.target, name, end, keys, guard));
       view.converts ||= !assignment || !isCopy(assignment, end);
-      for (const source of sources) this.addGuard(view, source.end, this.bench.rules.guardOf(plan.target, name));
+      for (const source of sources) this.addGuard(view, source.end, this.context.rules.guardOf(plan.target, name));
       if (!read) {
         hidden.push(name);
         continue;
       }
       const mapped = this.fieldOf(plan, name, assignment, end, read, keys.at(-1));
       const field = sources.reduce(
-        (shown, source) => withSourceTransforms(this.bench, shown, source),
-        keys.length > 1 ? withKeyTransforms(this.bench, mapped, plan, assignment!, keys) : mapped,
+        (shown, source) => withSourceTransforms(this.context, shown, source),
+        keys.length > 1 ? withKeyTransforms(this.context, mapped, plan, assignment!, keys) : mapped,
       );
       if (field.kind === 'value' && field.column) view.needs.push({ joins: field.joins, columns: [field.column] });
       const shown = assignment?.options.when ? conditionalField(field) : field;
@@ -157,7 +157,7 @@ export class ResultViews {
 
   /** Every plan that a row can be mapped by, since the mapper goes by the row's own class. */
   private variantsOf(plan: Plan, destination: Destination, entity: EntityModel | undefined): Plan[] {
-    const { planner, findings } = this.bench;
+    const { planner, findings } = this.context;
     const listed = (plan.definition?.settings.subtypes ?? []).map((subtype) =>
       planner.plan(sourceOf(subtype), subtype),
     );
@@ -168,7 +168,7 @@ export class ResultViews {
   }
 
   private namesOf({ target, assignments }: Plan): Set<string> {
-    const { open, fields } = this.bench.planner.shapes.of(target);
+    const { open, fields } = this.context.planner.shapes.of(target);
     const declared = [...fields.values()].filter(({ readable }) => readable).map(({ name }) => name);
     const assigned = assignments.map(({ to }) => to[0]!.name);
     // The factory of a class that needs arguments is offered every property, whether or not the result keeps it.
@@ -177,7 +177,7 @@ export class ResultViews {
         ? (fieldsByTrial(target) ?? (declaredFields(target).size > 0 ? [] : undefined))
         : assigned;
     if (!kept) {
-      this.bench.findings.warnings.add(
+      this.context.findings.warnings.add(
         warning(
           'fields-unknown',
           target.name,
@@ -197,7 +197,7 @@ export class ResultViews {
     json: Marks | undefined,
   ): ViewField {
     if (assignment?.to.length !== 1) {
-      return looseField(this.bench, name, read, this.bench.planner.shapes.of(plan.target).fields.get(name));
+      return looseField(this.context, name, read, this.context.planner.shapes.of(plan.target).fields.get(name));
     }
     const field = this.mappedField(assignment, end, read, json);
     return field.isNullable && plan.definition?.setting('nulls') === 'skip' ? { ...field, isOptional: true } : field;
@@ -205,10 +205,10 @@ export class ResultViews {
 
   private add({ type, fields }: GrowingView, field: ViewField): void {
     const earlier = fields.get(field.name);
-    const shared = earlier ? sharedField(this.bench, earlier, field) : field;
+    const shared = earlier ? sharedField(this.context, earlier, field) : field;
     if (shared) fields.set(field.name, shared);
     else {
-      this.bench.findings.problems.add(
+      this.context.findings.problems.add(
         `${type.name}.${field.name} shows different relations or nested results for different subclasses. Give each its own name.`,
       );
     }
@@ -222,11 +222,11 @@ export class ResultViews {
     keys: readonly Marks[],
     guard?: EntityModel,
   ): Permission {
-    const { rules, findings } = this.bench;
+    const { rules, findings } = this.context;
     const own = rules.of(type, name);
     if (own.isStated || !own.read) return own.read;
     const inherited = [
-      ...(end ? readsAlong(this.bench, end, guard) : []),
+      ...(end ? readsAlong(this.context, end, guard) : []),
       ...accessAlong(rules, keys).map(({ read }) => read),
     ];
     const read = inherited.reduce(both, OPEN);
@@ -245,7 +245,7 @@ export class ResultViews {
   private mappedField(assignment: Assignment, end: PathEnd | undefined, read: Rule, json?: Marks): ViewField {
     const { options, type, takesKey, isConverted } = assignment;
     const name = assignment.to[0]!.name;
-    if (isNestedOrRecord(assignment)) return looseField(this.bench, name, read, assignment);
+    if (isNestedOrRecord(assignment)) return looseField(this.context, name, read, assignment);
     // What one of the mapper's own converters makes of a column can still be filtered and sorted by that column.
     const source = options.convert || (isConverted && end?.kind !== 'column') ? undefined : end;
     const joins = source ? [...source.joins, ...(source.kind === 'relation' ? [source.relation] : [])] : [];
@@ -274,10 +274,10 @@ export class ResultViews {
       };
     }
     if (source?.kind === 'embedded' && (type ?? classAt(source.place)) === classAt(source.place)) {
-      return { ...base, kind: 'object', isMany, view: entityView(this.bench, source.place) };
+      return { ...base, kind: 'object', isMany, view: entityView(this.context, source.place) };
     }
-    const nested = this.bench.planner.nestedPair(assignment);
-    if (nested && assignment.collection !== 'map' && !this.bench.databases.find(type!)) {
+    const nested = this.context.planner.nestedPair(assignment);
+    if (nested && assignment.collection !== 'map' && !this.context.databases.find(type!)) {
       const place =
         source?.kind === 'relation'
           ? rootOf(source.relation.target)
@@ -289,11 +289,11 @@ export class ResultViews {
       return { ...base, kind: 'object', isMany, view, isMasked, isNullable: base.isNullable || !place };
     }
     if (source?.kind === 'column' && source.inside.length === 0 && !nested) {
-      return columnField(this.bench, assignment, source.column, base);
+      return columnField(this.context, assignment, source.column, base);
     }
     if (source?.kind === 'relation' && takesKey && source.relation.target.keys.length === 1) {
-      return columnField(this.bench, assignment, source.relation.target.keys[0]!, base);
+      return columnField(this.context, assignment, source.relation.target.keys[0]!, base);
     }
-    return looseField(this.bench, name, read, assignment);
+    return looseField(this.context, name, read, assignment);
   }
 }

@@ -11,7 +11,7 @@ import type { Need, Show, ValueField, ViewField } from '../../model/view.js';
 import { changesInside, hidesInside } from '../../transform/nested-classes.js';
 import { isConvertedTo, statedType } from '../../transform/stated-type.js';
 import { isOutwardOnly, mayReadObject, runTransform } from '../../transform/transforms.js';
-import type { Workbench } from '../build-context.js';
+import type { BuildContext } from '../build-context.js';
 
 /** The decorators of one property, in a class and in those of its subclasses that a view shows too. */
 export interface Marks {
@@ -61,20 +61,21 @@ function isOfResult({ isResult, sources = [], property }: Marks, { transformFn, 
 }
 
 /** A field under its exposed name, and with its transforms. */
-export function asShown(bench: Workbench, field: ViewField, marks: Marks): ViewField {
-  const { needs = [], ...transformed } = transformation(bench, field, marks);
+export function asShown(context: BuildContext, field: ViewField, marks: Marks): ViewField {
+  const { needs = [], ...transformed } = transformation(context, field, marks);
   const shown = { ...field, name: nameIn(marks), ...transformed, needs: [...(field.needs ?? []), ...needs] };
   const isLoose =
-    field.kind === 'value' && (field.type === bench.serializer.type || (!field.column && field.type.kind === 'array'));
+    field.kind === 'value' &&
+    (field.type === context.serializer.type || (!field.column && field.type.kind === 'array'));
   return isLoose && !shown.show
-    ? { ...shown, show: (value, _holder, _row, caller) => bench.serializer.toJson(value, caller) }
+    ? { ...shown, show: (value, _holder, _row, caller) => context.serializer.toJson(value, caller) }
     : shown;
 }
 
 /** A result's copy of a column, which is masked as the column itself would be. */
-export function asCopied(bench: Workbench, field: ValueField, marks: Marks, hasHooks: boolean): ValueField {
+export function asCopied(context: BuildContext, field: ValueField, marks: Marks, hasHooks: boolean): ValueField {
   const { joins, column } = field;
-  const { show, needs = [], ...rest } = transformation(bench, field, marks, false);
+  const { show, needs = [], ...rest } = transformation(context, field, marks, false);
   if (!show) return field;
   const isList = joins.some(({ isMany }) => isMany);
   const showCopy: Show = (value, holder, row, caller) => {
@@ -99,7 +100,7 @@ type Transformation = Partial<
 >;
 
 function transformation(
-  { serializer }: Workbench,
+  { serializer }: BuildContext,
   field: ViewField,
   marks: Marks,
   convertsScalars = true,

@@ -1,8 +1,8 @@
 import { isPlainObject, type Properties } from '../../foundation/class.js';
 import { validationProblem } from '../../foundation/problem.js';
 import { inputOf, viewsOf } from '../../resource/model/guarded-input.js';
-import type { Editing } from '../edit/edit.js';
-import type { EditSetting } from '../edit/start-edit.js';
+import type { Changeset } from '../edit/edit.js';
+import type { EditOrigin } from '../edit/start-edit.js';
 import { readBody } from '../request/body/body.js';
 import type { Draft, WriteMode } from '../request/body/draft.js';
 import type { Body } from '../request/body/read-drafts.js';
@@ -37,10 +37,10 @@ export function bodiesOf(
   }));
 }
 
-export function newEditing({ caller, serviceOf }: Call, drafts: readonly Draft[]): Editing {
+export function newChangeset({ caller, serviceOf }: Call, drafts: readonly Draft[]): Changeset {
   return { caller, serviceOf, errors: [], before: [], after: [], rowCount: drafts.length };
 }
 
-export function settingOf({ resource, service }: Call, { scope }: Reading): EditSetting {
+export function originOf({ resource, service }: Call, { scope }: Reading): EditOrigin {
   return { scope, service, view: resource.operations.findOne.presentation.view };
 }
