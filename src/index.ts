@@ -28,9 +28,10 @@ export {
   RestzillaModule,
   type RestzillaOptionsFactory,
 } from './nest/module/restzilla.module.js';
-export { currentRequest } from './database/connection/context.js';
+export { currentRequest } from './resource/access/current-caller.js';
 export { CrudRepository } from './layers/crud.repository.js';
-export { ListQuery, type Page } from './layers/list-query.js';
+export type { Page } from './database/read/query.js';
+export { ListQuery } from './layers/list-query.js';
 export { afterCommit } from './database/connection/transaction.js';
 export { Transactional } from './layers/transactional.decorator.js';
 export { RestField, SortingDefault } from './resource/declare/declarations.js';

@@ -59,7 +59,3 @@ export function validationProblem(errors: readonly FieldError[]): Problem {
 export function limitProblem(limit: string, value: number, what: string, wayOut: string): Problem {
   return new Problem('limit_exceeded', `The "${limit}" limit allows ${value} ${what}. ${wayOut}`);
 }
-
-export function joinPath(prefix: string, name: string | number): string {
-  return prefix === '' || name === '' ? prefix + name : `${prefix}.${name}`;
-}

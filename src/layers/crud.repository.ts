@@ -1,14 +1,15 @@
 import { type EntityManager, type ObjectLiteral, Repository, type SaveOptions } from 'typeorm';
+import { type Page, queryOfAll } from '../database/read/query.js';
 import { readPage } from '../database/read/read-page.js';
-import { Selection } from '../database/read/selection.js';
 import type { EntityModel } from '../database/schema/entity-model.js';
-import { allOf, EVERY_ROW, rowsOf } from '../database/sql/condition.js';
+import { allOf } from '../database/sql/condition.js';
 import { fromFindConditions } from '../database/sql/find-conditions.js';
 import type { SortKey } from '../database/sql/order.js';
 import { saveAsPlanned } from '../database/write/planned-save.js';
-import { isOwnRemoval, plannedRemovals, type Removal, removeRows } from '../database/write/removal.js';
-import { savePlans } from '../database/write/save-plan.js';
-import { ListQuery, type Page, type RouteQuery } from './list-query.js';
+import { isOwnRemoval, type Removal, removeRows } from '../database/write/removal.js';
+import { UnitOfWork } from '../database/write/unit-of-work.js';
+import { ListQuery } from './list-query.js';
+import { markBuiltIn } from './shortcuts.js';
 
 /** Ties a repository to its entity. Nest sets it after construction, so that subclasses need not pass it on. */
 export const BINDING = Symbol('binding');
@@ -43,17 +44,14 @@ export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
   /** The rows for a query: filtered, scoped, sorted and paged. Without one, every row. */
   async findPage(query: ListQuery<T> = new ListQuery()): Promise<Page<T>> {
     const entity = entityOf(this);
-    const route = query.route ?? unboundedQuery(entity, this[BINDING]!.defaultOrder());
+    const route = query.route ?? queryOfAll(entity, this[BINDING]!.defaultOrder());
     if (route.selection.entity !== entity) {
       throw new Error(
         `A ListQuery for ${route.selection.entity.name} cannot be run by the repository of ${entity.name}.`,
       );
     }
     const page = await readPage(route, allOf(...query.conditions.map((where) => fromFindConditions(entity, where))));
-    if (route.trace) {
-      route.trace.wasApplied = true;
-      for (const row of page.content) route.trace.rows.add(row);
-    }
+    query.log?.note(page.content);
     return page as Page<T>;
   }
 
@@ -74,6 +72,7 @@ export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
       softRemove: removalMethod('softRemove', 'SoftRemove'),
       recover: removalMethod('recover', 'Recover'),
     });
+    markBuiltIn(this);
   }
 }
 
@@ -87,22 +86,10 @@ export function entityOf(repository: { [BINDING]?: Binding }): EntityModel {
   return binding.entity();
 }
 
-export function unboundedQuery(entity: EntityModel, order: readonly SortKey[] = []): RouteQuery {
-  return {
-    selection: Selection.standard(entity),
-    reach: rowsOf(entity),
-    filter: EVERY_ROW,
-    order,
-    paging: { kind: 'all' },
-    options: {},
-  };
-}
-
 async function save(this: CrudRepository<object>, row: object, options?: SaveOptions): Promise<object> {
-  const plan = savePlans.get(row);
+  const plan = UnitOfWork.current.takeSavePlan(row);
   const entity = entityOf(this);
   if (!plan) return this.manager.save(entity.type, row, options);
-  savePlans.delete(row);
   await saveAsPlanned(entity.subtypeOf(row), row, plan, options, this[OWN_MANAGER]);
   return row;
 }
@@ -110,7 +97,7 @@ async function save(this: CrudRepository<object>, row: object, options?: SaveOpt
 function removalMethod(name: 'remove' | 'softRemove' | 'recover', removal: Removal): PropertyDescriptor {
   async function value(this: CrudRepository<object>, row: object, options?: SaveOptions): Promise<object> {
     const entity = entityOf(this);
-    const isOwn = plannedRemovals.delete(row) && !this[OWN_MANAGER] && isOwnRemoval(entity, removal);
+    const isOwn = UnitOfWork.current.takeRemoval(row) && !this[OWN_MANAGER] && isOwnRemoval(entity, removal);
     await (isOwn
       ? removeRows(entity, [row], removal, options)
       : this.manager[name as 'remove'](entity.type, row, options));

@@ -1,5 +1,6 @@
+import type { Page } from '../database/read/query.js';
 import type { EntityId } from '../database/schema/entity-model.js';
-import type { ListQuery, Page } from './list-query.js';
+import type { ListQuery } from './list-query.js';
 
 /** What the generated routes call. A writing request runs it inside one transaction. */
 export interface CrudService<T, Id = EntityId> {

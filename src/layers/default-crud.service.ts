@@ -1,14 +1,14 @@
 import type { ObjectLiteral } from 'typeorm';
-import { context } from '../database/connection/context.js';
+import { type Page, queryOfAll } from '../database/read/query.js';
 import type { ReadOptions } from '../database/read/reader.js';
 import { Selection } from '../database/read/selection.js';
-import type { EntityId, EntityModel } from '../database/schema/entity-model.js';
+import type { EntityId } from '../database/schema/entity-model.js';
 import { allOf, hasKey, rowsOf } from '../database/sql/condition.js';
-import { isOwnRemoval, plannedRemovals, removeRows } from '../database/write/removal.js';
-import { savePlans } from '../database/write/save-plan.js';
-import { BINDING, type Binding, CrudRepository, entityOf, unboundedQuery } from './crud.repository.js';
+import { type Lookup, UnitOfWork } from '../database/write/unit-of-work.js';
+import { BINDING, type Binding, type CrudRepository, entityOf } from './crud.repository.js';
 import type { CrudService } from './crud.service.js';
-import { ListQuery, type Page, type RouteQuery } from './list-query.js';
+import { ListQuery } from './list-query.js';
+import { isBuiltInMethod, markBuiltIn } from './shortcuts.js';
 
 /** The service of every entity that has no other. Extend it to add rules or side effects to an operation. */
 export class DefaultCrudService<
@@ -27,13 +27,14 @@ export class DefaultCrudService<
 
   findOne(id: Id): Promise<T | null> {
     const entity = entityOf(this);
-    const lookup = context.getStore()?.route?.lookup;
-    return this.findById(id, lookup?.selection.entity === entity ? lookup : unboundedQuery(entity));
+    const { lookup } = UnitOfWork.current;
+    return this.findById(id, lookup?.query.selection.entity === entity ? lookup : { query: queryOfAll(entity) });
   }
 
   /** Only ever inserts. */
   create(entity: T): Promise<T> {
-    if (!savePlans.has(entity)) savePlans.set(entity, {});
+    const work = UnitOfWork.current;
+    work.planSave(entity, work.takeSavePlan(entity) ?? {});
     return this.repository.save(entity);
   }
 
@@ -43,7 +44,7 @@ export class DefaultCrudService<
 
   /** Soft, for an entity with a `@DeleteDateColumn`. */
   async delete(entity: T): Promise<void> {
-    plannedRemovals.add(entity);
+    UnitOfWork.current.planRemoval(entity);
     await (entityOf(this).deleteDate ? this.repository.softRemove(entity) : this.repository.remove(entity));
   }
 
@@ -51,78 +52,31 @@ export class DefaultCrudService<
     const entity = entityOf(this);
     // With its deleted eager relations, so that `cascade` brings back what it took.
     const options: ReadOptions = { visible: ({ target }) => rowsOf(target, 'include') };
+    const selection = Selection.withDeleteDate(entity);
     const row = await this.findById(id, {
-      ...unboundedQuery(entity),
-      selection: Selection.withDeleteDate(entity),
-      reach: rowsOf(entity, 'include'),
-      options,
+      query: { ...queryOfAll(entity), selection, scoped: rowsOf(entity, 'include'), options },
     });
-    if (row) plannedRemovals.add(row);
+    if (row) UnitOfWork.current.planRemoval(row);
     return row && this.repository.recover(row);
   }
 
-  private async findById(id: Id, query: RouteQuery): Promise<T | null> {
+  private async findById(id: Id, { query, log, written }: Partial<Lookup> & Pick<Lookup, 'query'>): Promise<T | null> {
     const entity = entityOf(this);
     const key = entity.keyOf(id);
     if (key.includes(undefined)) return null;
-    const { written, trace } = query;
     if (
       written &&
-      isStockRepository(this.repository, 'findPage') &&
-      written === entity.database.currentTransaction?.writtenRows(entity, [key])?.[0]
+      isBuiltInMethod(this.repository, 'findPage') &&
+      written === UnitOfWork.current.writtenRows(entity, [key])?.[0]
     ) {
-      trace?.rows.add(written);
+      log?.note([written]);
       return written as T;
     }
-    const { content } = await this.repository.findPage(
-      new ListQuery({ ...query, reach: allOf(hasKey(entity.keys, [key]), query.reach) }),
-    );
-    return content[0] ?? null;
+    const one = new ListQuery<T>({ ...query, scoped: allOf(hasKey(entity.keys, [key]), query.scoped) }, log);
+    return (await this.repository.findPage(one)).content[0] ?? null;
   }
-}
 
-/** Deletes rows through their service, or all at once where neither that nor a listener could tell. */
-export async function deleteThrough(
-  service: CrudService<object>,
-  entity: EntityModel,
-  rows: readonly object[],
-): Promise<void> {
-  const removal = entity.deleteDate ? 'SoftRemove' : 'Remove';
-  if (isStock(service, 'delete') && isOwnRemoval(entity, removal) && !entity.listensTo(removal)) {
-    return removeRows(entity, rows, removal);
+  static {
+    markBuiltIn(this);
   }
-  for (const row of rows) {
-    plannedRemovals.add(row);
-    await service.delete(row);
-  }
-}
-
-const REPOSITORY_METHODS = {
-  findAll: ['findPage'],
-  findOne: ['findPage'],
-  create: ['save'],
-  update: ['save'],
-  delete: ['remove', 'softRemove'],
-} as const;
-const STOCK = {
-  ...Object.getOwnPropertyDescriptors(DefaultCrudService.prototype),
-  ...Object.getOwnPropertyDescriptors(CrudRepository.prototype),
-};
-
-/** Whether a method, and the repository method behind it, are the built-in ones. Only then may a route take a shortcut. */
-export function isStock(service: CrudService<object>, method: keyof typeof REPOSITORY_METHODS): boolean {
-  const { repository } = service as unknown as { repository?: CrudRepository<object> };
-  return (
-    service[method] === STOCK[method]!.value &&
-    REPOSITORY_METHODS[method].every((name) => isStockRepository(repository, name))
-  );
-}
-
-type RepositoryMethod = (typeof REPOSITORY_METHODS)[keyof typeof REPOSITORY_METHODS][number];
-
-function isStockRepository(
-  repository: Partial<Record<RepositoryMethod, unknown>> | undefined,
-  method: RepositoryMethod,
-): boolean {
-  return repository?.[method] === STOCK[method]!.value;
 }

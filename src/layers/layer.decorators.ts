@@ -1,6 +1,6 @@
 import { forwardRef, Inject } from '@nestjs/common';
 import { type Class, type ClassRef, isClass, resolveClass } from '../foundation/class.js';
-import { Catalog } from '../resource/build/catalog.js';
+import { Catalog } from '../resource/model/catalog.js';
 import { BINDING, type Binding } from './crud.repository.js';
 import { DefaultCrudService } from './default-crud.service.js';
 

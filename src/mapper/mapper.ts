@@ -7,7 +7,8 @@ import { isThenable, Run } from './compile/run.js';
 import { MappingDefinition } from './definition/definition.js';
 import type { MapOptions, MapperOptions } from './definition/options.js';
 import { locate, MappingError } from './errors.js';
-import { type Destination, noFindings, sourceOf } from './plan/planner.js';
+import { noFindings } from './plan/planner.js';
+import { type Destination, sourceOf } from './plan/registry.js';
 
 type To<Source, Target> = Class<Target> | MappingDefinition<NoInfer<NonNullable<Source>>, Target>;
 

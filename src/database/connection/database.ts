@@ -120,7 +120,9 @@ export class Database {
     const result = await this.writers.run(() =>
       this.borrow('master', (runner) => {
         transaction = new Transaction(this, runner, store?.transaction);
-        return context.run({ route: store?.route, transaction }, () => this.commitOrRollBack(transaction, work));
+        return context.run({ caller: store?.caller, work: store?.work, transaction }, () =>
+          this.commitOrRollBack(transaction, work),
+        );
       }),
     );
     if (transaction.effects.length > 0) void runEffects(transaction.effects);

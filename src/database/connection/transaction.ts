@@ -1,7 +1,5 @@
 import { Logger } from '@nestjs/common';
 import type { QueryRunner } from 'typeorm';
-import type { Key } from '../schema/column.js';
-import type { EntityModel } from '../schema/entity-model.js';
 import { context } from './context.js';
 import type { Database } from './database.js';
 
@@ -11,8 +9,6 @@ export class Transaction {
   /** Other code has had the connection, so it may have changed any row. */
   isShared = false;
   readonly effects: (() => unknown)[] = [];
-  /** The rows as the latest write returned them. */
-  private written: readonly (object | undefined)[] = [];
   private hasFailedStatement = false;
 
   constructor(
@@ -27,24 +23,6 @@ export class Transaction {
       throw error;
     };
     Object.assign(runner, { query: (...args: unknown[]) => query(...args).catch(noteFailure) });
-  }
-
-  noteWritten(rows: readonly (object | undefined)[]): void {
-    this.written = rows;
-  }
-
-  forgetWritten(): void {
-    this.written = [];
-  }
-
-  /** The rows of the latest write, if they have these keys and nothing else can have changed them since. */
-  writtenRows(entity: EntityModel, keys: readonly Key[]): readonly object[] | undefined {
-    const hasKey = (row: object | undefined, position: number): row is object =>
-      !!row &&
-      row instanceof entity.type &&
-      entity.keys.every((column, index) => column.isSame(column.get(row), keys[position]![index]));
-    const { written } = this;
-    return !this.isShared && written.length === keys.length && written.every(hasKey) ? written : undefined;
   }
 
   async commit(): Promise<void> {

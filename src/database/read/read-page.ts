@@ -1,20 +1,20 @@
 import { limitProblem, type Problem } from '../../foundation/problem.js';
-import type { Page, Paging, RouteQuery } from '../../layers/list-query.js';
 import { failureOf } from '../dialect/dialects.js';
 import { allOf, type Condition, EVERY_ROW } from '../sql/condition.js';
 import { type SortKey, totalOrder } from '../sql/order.js';
 import type { RawRow } from '../sql/statement.js';
 import { encodeCursor, invalidCursor, type Position, rangesAfter, WITHHELD } from './cursor.js';
+import type { Page, Paging, Query } from './query.js';
 import { Reader, type RowQuery } from './reader.js';
 
 export function tooManyRows(limit: number): Problem {
   return limitProblem('rows', limit, 'rows in an unpaged list', 'Add ?page=0 or ?cursor= to get them in pages.');
 }
 
-export function readPage(query: RouteQuery, extra: Condition = EVERY_ROW): Promise<Page<object>> {
+export function readPage(query: Query, extra: Condition = EVERY_ROW): Promise<Page<object>> {
   const { selection, paging } = query;
   const { entity } = selection;
-  const where = allOf(query.reach, query.filter, extra);
+  const where = allOf(query.scoped, query.filter, extra);
   const order = totalOrder(entity, query.order);
 
   return entity.database.connect('read', async (runner) => {
@@ -32,7 +32,7 @@ export function readPage(query: RouteQuery, extra: Condition = EVERY_ROW): Promi
         return { content, totalElements: showsTotal ? offset + content.length : await reader.count(entity, where) };
       }
       case 'cursor':
-        return readAfter(reader, { selection, where, order, withPositions: true }, paging, query.reach);
+        return readAfter(reader, { selection, where, order, withPositions: true }, paging, query.scoped);
     }
   });
 }
@@ -41,13 +41,13 @@ async function readAfter(
   reader: Reader,
   rows: RowQuery & { order: readonly SortKey[] },
   { size, after }: Extract<Paging, { kind: 'cursor' }>,
-  reach: Condition,
+  scoped: Condition,
 ): Promise<Page<object>> {
   const { selection, order } = rows;
   const { dialect } = selection.entity.database;
   const raws: RawRow[] = [];
   try {
-    const position = after?.includes(WITHHELD) ? await lookUp(reader, rows, after, reach) : after;
+    const position = after?.includes(WITHHELD) ? await lookUp(reader, rows, after, scoped) : after;
     // One row more than the page tells whether another page follows.
     for (const range of position ? rangesAfter(order, position, dialect.nullsSortFirst) : [undefined]) {
       if (raws.length <= size) raws.push(...(await reader.select({ ...rows, range, limit: size + 1 - raws.length })));
@@ -64,7 +64,7 @@ async function lookUp(
   reader: Reader,
   rows: RowQuery & { order: readonly SortKey[] },
   given: Position,
-  reach: Condition,
+  scoped: Condition,
 ): Promise<Position> {
   const { keys } = rows.selection.entity;
   const isRow = rows.order.flatMap(({ joins, column }, index): Condition[] =>
@@ -72,7 +72,7 @@ async function lookUp(
       ? [{ kind: 'compare', column, operator: '=', value: given[index] }]
       : [],
   );
-  const [raw] = await reader.select({ ...rows, where: allOf(reach, ...isRow) });
+  const [raw] = await reader.select({ ...rows, where: allOf(scoped, ...isRow) });
   if (!raw) throw invalidCursor('points at a row that is gone');
   return reader.positionOf(raw, rows.order);
 }

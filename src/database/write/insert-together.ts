@@ -8,6 +8,7 @@ import { isPlainlyWritable, returnsFinalRow } from './proved-features.js';
 import { adoptGenerated, insertRows, insertsTogether, MissingValue } from './row-writer.js';
 import { type Afterwards, alignForeignKeys, relatedWrites, type SavePlan } from './save-plan.js';
 import { execute } from './stored-rows.js';
+import { UnitOfWork } from './unit-of-work.js';
 
 export interface NewRow extends SavePlan {
   readonly row: object;
@@ -51,7 +52,7 @@ export async function insertTogether(
   });
   if (!stored) return false;
   rows.forEach((row, index) => stored[index] && adoptGenerated(entity, row, stored[index]));
-  if (returnsFinalRow(entity)) entity.database.currentTransaction!.noteWritten(stored);
+  if (returnsFinalRow(entity)) UnitOfWork.current.noteWritten(entity, stored);
   for (const plan of all) if (plan.nested?.length) await writeChildren(plan.row, plan, afterwards);
   return true;
 }

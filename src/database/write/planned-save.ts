@@ -11,6 +11,7 @@ import { type Afterwards, alignForeignKeys, type RelatedWrites, relatedWrites, t
 import { readStored } from './stored-rows.js';
 import { placeInTree } from './tree/tree.js';
 import { leadsBack, TypeOrmSave } from './typeorm-save.js';
+import { UnitOfWork } from './unit-of-work.js';
 
 /** Does what TypeORM's `save` does. A `manager` of the app's own has a connection that only TypeORM can use. */
 export async function saveAsPlanned(
@@ -127,5 +128,5 @@ async function writeRow(entity: EntityModel, row: object, previous: object | und
     : insertRows(entity, [row]));
   if (!stored) return;
   adoptGenerated(entity, row, stored);
-  if (returnsFinalRow(entity)) entity.database.currentTransaction?.noteWritten([stored]);
+  if (returnsFinalRow(entity)) UnitOfWork.current.noteWritten(entity, [stored]);
 }

@@ -15,9 +15,6 @@ import { takeFromTree } from './tree/tree.js';
 
 export type Removal = 'Remove' | 'SoftRemove' | 'Recover';
 
-/** A route or the built-in service is about to hand these rows to their repository, to remove or recover. */
-export const plannedRemovals = new WeakSet<object>();
-
 /** Whether the entity, and all that the removal can cascade to, is written by Restzilla itself. */
 export function isOwnRemoval(entity: EntityModel, removal: Removal): boolean {
   // TypeORM's own cascade fails on a row with no delete date, and recovers rows that were deleted earlier.

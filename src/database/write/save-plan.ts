@@ -24,9 +24,6 @@ export interface SavePlan {
   readonly afterwards?: Afterwards;
 }
 
-/** A plan holds for the next save of its row through a `CrudRepository`, whichever code calls it. */
-export const savePlans = new WeakMap<object, SavePlan>();
-
 /** What saving a row does to other rows, besides the nested writes of its plan. */
 export interface RelatedWrites {
   /** Many-to-many relations of which only the links change. */

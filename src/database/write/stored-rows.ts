@@ -6,11 +6,12 @@ import { byKey, type Column, identify, type Key } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import { hasKey } from '../sql/condition.js';
 import { type Outcome, Statement } from '../sql/statement.js';
+import { UnitOfWork } from './unit-of-work.js';
 
 /** Runs a statement that writes. */
-export function execute({ database }: EntityModel, statement: Statement, sql: string): Promise<Outcome> {
-  database.currentTransaction?.forgetWritten();
-  return database.connect('write', (runner) => statement.run(runner, sql));
+export function execute(entity: EntityModel, statement: Statement, sql: string): Promise<Outcome> {
+  UnitOfWork.current.noteWritten(entity);
+  return entity.database.connect('write', (runner) => statement.run(runner, sql));
 }
 
 /** The rows whose `columns` hold one of the keys, soft-deleted ones too. */

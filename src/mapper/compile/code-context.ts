@@ -2,7 +2,8 @@ import type { Class } from '../../foundation/class.js';
 import type { Code } from '../../foundation/code.js';
 import type { Converter, NullPolicy, TypeConverter } from '../definition/options.js';
 import type { Plan } from '../plan/plan.js';
-import type { Destination, Planner } from '../plan/planner.js';
+import type { Planner } from '../plan/planner.js';
+import type { Destination } from '../plan/registry.js';
 import type { Warning } from '../warning.js';
 
 /** What the generated function for one plan depends on. */

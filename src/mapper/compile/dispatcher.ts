@@ -1,7 +1,7 @@
 import { type Class, classOf, isClass } from '../../foundation/class.js';
 import type { Code } from '../../foundation/code.js';
 import { MappingDefinition } from '../definition/definition.js';
-import type { Destination } from '../plan/planner.js';
+import type { Destination } from '../plan/registry.js';
 
 /** Gives the target, or in an asynchronous call perhaps a promise of it. */
 export type MapFunction<Rest extends unknown[]> = (source: object, ...rest: Rest) => object;

@@ -1,17 +1,17 @@
 import { Logger, Scope } from '@nestjs/common';
 import { ContextIdFactory, type HttpAdapterHost, type ModuleRef } from '@nestjs/core';
-import { context, type RouteContext } from '../../database/connection/context.js';
-import { allOf, rowsOf } from '../../database/sql/condition.js';
 import type { Class } from '../../foundation/class.js';
 import { Problem } from '../../foundation/problem.js';
 import type { CrudService } from '../../layers/crud.service.js';
 import { type Layer, tokenOf } from '../../layers/layer.decorators.js';
 import { databaseProblem } from '../../pipeline/edit/database-problem.js';
+import { authorize } from '../../pipeline/operation/authorize.js';
 import type { Call } from '../../pipeline/operation/call.js';
-import { matchFinder, runFinder } from '../../pipeline/operation/custom-query.js';
-import { Parameters } from '../../pipeline/request/query/parameters.js';
+import { runFinder } from '../../pipeline/operation/custom-query.js';
 import type { Answer } from '../../pipeline/response/answer.js';
 import { Caller, userOf } from '../../resource/access/caller.js';
+import { runAs } from '../../resource/access/current-caller.js';
+import { requireRule } from '../../resource/access/permissions.js';
 import type { Declaration } from '../../resource/declare/declarations.js';
 import type { HttpRequest } from '../../resource/declare/request-info.js';
 import type { Finder, Operation, Resource } from '../../resource/model/resource.js';
@@ -48,8 +48,9 @@ export class Endpoints {
     if (!operation) return;
     const caller = new Caller(operation, request);
     try {
-      const { rule } = kept ?? finderFor(operation, this.urlOf(request).queryString) ?? operation;
-      await within(routeOf(caller), () => caller.decide(() => caller.require(rule)));
+      await runAs(caller, () =>
+        kept ? requireRule(caller, kept.rule) : authorize(caller, this.urlOf(request).queryString),
+      );
       this.callers.set(request, caller);
     } catch (error) {
       throw this.refusal(error, operation.resource, response);
@@ -67,7 +68,7 @@ export class Endpoints {
     const resource = this.resources.get(declaration)!;
     const call = this.callFor(resource.operations[route.operation], service, request);
     try {
-      const { status, headers, body } = await within(call.route, () => authorizeAndRun(call, route));
+      const { status, headers, body } = await runAs(call.caller, () => authorizeAndRun(call, route));
       if (status) adapter.status(response, status);
       for (const name in headers) adapter.setHeader(response, name, headers[name]!);
       if (request.headers.origin) exposeHeaders(adapter, response);
@@ -102,7 +103,6 @@ export class Endpoints {
     return {
       resource,
       caller,
-      route: routeOf(caller),
       service,
       path,
       queryString,
@@ -129,32 +129,8 @@ export class Endpoints {
   }
 }
 
-function routeOf(caller: Caller): RouteContext {
-  return {
-    info: () => caller.context,
-    linkable: async (entity) =>
-      allOf(rowsOf(entity), (await caller.decide(() => caller.admitTo(entity, `link a ${entity.name}`))).condition),
-  };
-}
-
-function within<T>(route: RouteContext, run: () => T): T {
-  return context.run({ route, transaction: context.getStore()?.transaction }, run);
-}
-
-/** The custom query that answers in the operation's place, if any. */
-function finderFor({ name, resource, isEnabled }: Operation, queryString: string): Finder | undefined {
-  const finder =
-    name === 'findAll' && resource.finders.length > 0
-      ? matchFinder(resource, new Parameters(queryString, resource.catalog.settings.ignoreParameters))
-      : undefined;
-  if (finder ?? isEnabled) return finder;
-  throw new Problem('not_found', `${resource.entity.name} has no list, and no query takes these parameters.`);
-}
-
 function authorizeAndRun(call: Call, route: Route): Promise<Answer> {
-  const { caller } = call;
-  const finder = finderFor(caller.operation, call.queryString);
-  const run = (): Promise<Answer> => (finder ? runFinder(call, finder) : route.run(call));
-  const undecided = caller.decide(() => caller.require((finder ?? caller.operation).rule));
-  return undecided ? undecided.then(run) : run();
+  const run = (finder: Finder | undefined): Promise<Answer> => (finder ? runFinder(call, finder) : route.run(call));
+  const authorized = authorize(call.caller, call.queryString);
+  return authorized instanceof Promise ? authorized.then(run) : run(authorized);
 }

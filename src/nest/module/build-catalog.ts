@@ -5,11 +5,13 @@ import type { EntityModel } from '../../database/schema/entity-model.js';
 import { decoratedEntities, metadataOf } from '../../database/schema/typeorm-internals.js';
 import { type Class, resolveClass } from '../../foundation/class.js';
 import { codeGenerationProblems } from '../../foundation/code.js';
+import { replacesCreate } from '../../layers/shortcuts.js';
 import type { Host } from '../../mapper/compile/compiler.js';
 import { markedPairs } from '../../mapper/definition/decorators.js';
-import { noFindings, sourceOf } from '../../mapper/plan/planner.js';
+import { noFindings } from '../../mapper/plan/planner.js';
+import { sourceOf } from '../../mapper/plan/registry.js';
 import { buildResource, type Placement } from '../../resource/build/build-resource.js';
-import { Catalog } from '../../resource/build/catalog.js';
+import { CatalogBuilder } from '../../resource/build/catalog-builder.js';
 import { checkClasses } from '../../resource/build/check/check-classes.js';
 import { checkOptions, checkResource } from '../../resource/build/check/check-resource.js';
 import { ClassDescriptions } from '../../resource/build/classes/class-descriptions.js';
@@ -18,6 +20,7 @@ import type { RestzillaOptions } from '../../resource/declare/options.js';
 import type { OperationName } from '../../resource/declare/request-info.js';
 import { resolveSettings } from '../../resource/declare/settings.js';
 import { type Findings, warning, type WarningKind } from '../../resource/declare/warning.js';
+import type { Catalog } from '../../resource/model/catalog.js';
 import { type ResourceController, resourceControllers } from '../controller/handlers.js';
 import { addressOf, type ServedResource } from '../controller/route-table.js';
 import { ROUTES } from '../controller/routes.js';
@@ -74,10 +77,11 @@ function attempt(
     (type) => named.find((declaration) => entityTypeOf(declaration) === type)?.options.dataSource,
   );
   const descriptions = new ClassDescriptions(databases, findings);
-  const catalog = new Catalog(settings, databases, findings, options.mapper, {
+  const builder = new CatalogBuilder(settings, databases, findings, options.mapper, {
     ...host,
     describe: readsOtherLibraries ? descriptions.of : undefined,
   });
+  const { catalog } = builder;
   const listed = options.resources?.map(resolveClass);
   for (const type of listed ?? []) {
     if (!declarations.has(type)) {
@@ -106,12 +110,15 @@ function attempt(
       isServed: isWanted,
       enhancersOf: (name: OperationName) => enhancersOf(controller, name),
     };
-    const resource = buildResource(catalog, declaration, placement);
+    const resource = buildResource(builder, declaration, placement);
     catalog.add(resource);
     if (isWanted && home) served.push({ resource, home, controller: controller! });
   }
 
-  for (const { resource } of served) checkResource(resource, discovery.overridesOf(resource.entity.type));
+  for (const { resource } of served) {
+    const overrides = discovery.overridesOf(resource.entity.type);
+    checkResource(resource, findings, overrides, replacesCreate(overrides));
+  }
   for (const problem of discovery.problems) problems.add(problem);
   for (const [type, { service, repository }] of discovery.overrides) {
     if (!databases.find(type)) {
@@ -187,7 +194,12 @@ function enhancersOf(
 }
 
 function checkMappings(
-  { context: { planner }, databases }: Catalog,
+  {
+    mapper: {
+      compiler: { planner },
+    },
+    databases,
+  }: Catalog,
   { mapper }: RestzillaOptions,
   findings: Findings,
 ): void {

@@ -3,7 +3,7 @@ import { type Class, construct, resolveClass } from '../../foundation/class.js';
 import { BINDING, CrudRepository } from '../../layers/crud.repository.js';
 import { DefaultCrudService } from '../../layers/default-crud.service.js';
 import { bindingTo, type Layer, layerOverrides, tokenOf } from '../../layers/layer.decorators.js';
-import { Catalog } from '../../resource/build/catalog.js';
+import { Catalog } from '../../resource/model/catalog.js';
 import { type Late, lateProvider, overrideToken } from './discovery.js';
 
 /** An instance of a subclass with the entity's name, so that stack traces and logs read as for a hand-written one. */

@@ -2,9 +2,10 @@ import type { OnModuleInit } from '@nestjs/common';
 import type { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { DataSource } from 'typeorm';
 import type { Database } from '../../database/connection/database.js';
-import type { Catalog } from '../../resource/build/catalog.js';
+import { decideShortcuts } from '../../layers/shortcuts.js';
+import type { Plan } from '../../mapper/plan/plan.js';
 import type { RestzillaOptions } from '../../resource/declare/options.js';
-import type { Findings } from '../../resource/declare/warning.js';
+import type { Catalog } from '../../resource/model/catalog.js';
 import { Endpoints } from '../controller/endpoints.js';
 import { acceptMediaTypes } from '../controller/media-types.js';
 import { keepPrivateAnswersFrom } from '../controller/private-answers.js';
@@ -25,7 +26,7 @@ export const FEATURE = Symbol('feature');
 export class StartUp implements OnModuleInit {
   readonly catalog: Catalog;
   readonly endpoints: Endpoints;
-  private readonly findings: Findings;
+  private readonly plans: readonly Plan[];
   private readonly converters: Converters;
   private readonly log: WarningLog;
   private readonly routes: readonly GeneratedRoute[];
@@ -46,11 +47,13 @@ export class StartUp implements OnModuleInit {
       warn: this.log.add,
       converterFor: this.converters.get,
     });
-    this.findings = findings;
+    this.plans = [...findings.plans];
     this.catalog = catalog;
     this.endpoints = new Endpoints(catalog.resources, adapterHost, moduleRef);
-    for (const warning of this.findings.warnings) this.log.add(warning);
-    this.log.stopAt([...this.findings.problems]);
+    for (const warning of findings.warnings) this.log.add(warning);
+    this.log.stopAt([...findings.problems]);
+
+    catalog.freeze();
 
     for (const module of [home, ...features]) {
       container.keepControllers(module, new Set(served.map(({ controller }) => controller.type)));
@@ -72,6 +75,7 @@ export class StartUp implements OnModuleInit {
       await database.inspectSchema();
       await this.checkClock(database);
     }
+    for (const resource of this.catalog.resources) decideShortcuts(resource);
     return this;
   }
 
@@ -87,7 +91,7 @@ export class StartUp implements OnModuleInit {
       .globalEnhancers('pipes')
       .some((pipe) => pipeOptionsOf(pipe).enableImplicitConversion);
     for (const route of this.routes) checkEnhancers(container, route).forEach(this.log.add);
-    this.log.finish(await this.converters.prepare(this.findings.plans, this.options.mapper));
+    this.log.finish(await this.converters.prepare(this.plans, this.options.mapper));
   }
 
   private guardRoutes(): void {

@@ -121,7 +121,7 @@ class Describer {
       input: inputOf(operations[route.operation]),
       grouping: { write: mode === 'create' ? mode : 'update', stated: operations[route.operation].validationGroups },
       mode,
-      view: operations.findOne.presentation.view,
+      view: operations.findOne.view,
       isScoped: !!scope,
     };
     const maxItems = catalog.settings.limits.bulk;
@@ -149,7 +149,7 @@ class Describer {
         ...UNCHANGED,
       };
     }
-    const row = this.reads.of(resource.operations[route.operation].presentation.view, resource.includes);
+    const row = this.reads.of(resource.operations[route.operation].view, resource.includes);
     const tag: Record<string, string> =
       resource.entity.version && route.operation !== 'delete' ? { ETag: 'For If-Match and If-None-Match.' } : {};
     if (route.name === 'create') {
@@ -187,9 +187,7 @@ function parametersOf({ resource, route }: GeneratedRoute): Parameter[] {
       : header('If-Match', 'An earlier ETag. If the row has changed since, it is 412.');
   return [
     ...(isSingle ? pathParameters(resource) : route.name === 'deleteAll' ? bulkKeyParameters(resource) : []),
-    ...(statusOf(route, resource) === 204
-      ? []
-      : shapeParameters(resource, resource.operations[route.operation].presentation)),
+    ...(statusOf(route, resource) === 204 ? [] : shapeParameters(resource, resource.operations[route.operation].view)),
     ...(route.name === 'findOne' ? deletedParameters(resource) : []),
     ...(isSingle && resource.entity.version ? [conditional] : []),
   ];

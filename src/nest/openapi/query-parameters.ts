@@ -2,7 +2,7 @@ import type { Schema } from '../../database/value/value-type.js';
 import { keyNames, keyParameters } from '../../pipeline/request/keys.js';
 import { OPERATORS } from '../../pipeline/request/query/comparison.js';
 import { LIST_PARAMETERS } from '../../pipeline/request/query/filters.js';
-import type { Presentation, Resource } from '../../resource/model/resource.js';
+import type { Resource } from '../../resource/model/resource.js';
 import { expansionMode, type View } from '../../resource/model/view.js';
 import { arrayOf } from './read-schemas.js';
 import type { Parameter } from './swagger-metadata.js';
@@ -29,13 +29,13 @@ export function pathParameters({ entity }: Resource): Parameter[] {
 }
 
 export function bulkKeyParameters({ entity, operations }: Resource): Parameter[] {
-  const names = keyNames(entity.keys, operations.findOne.presentation.view);
+  const names = keyNames(entity.keys, operations.findOne.view);
   return names.map((name, index) =>
     query(name, arrayOf(entity.keys[index]!.type.schema), 'Once for each row to delete.', true),
   );
 }
 
-export function shapeParameters({ catalog, includes }: Resource, { view }: Presentation): Parameter[] {
+export function shapeParameters({ catalog, includes }: Resource, view: View): Parameter[] {
   const relations = [...view.fields.values()].filter(
     (field) => field.kind === 'relation' && catalog.expansionOf(field.relation, includes, expansionMode(field)),
   );
@@ -67,7 +67,7 @@ export function deletedParameters({ operations }: Resource): Parameter[] {
 export function listParameters(resource: Resource): Parameter[] {
   const { catalog, operations, searchable, finders } = resource;
   const { defaultPageSize, maxPageSize } = catalog.settings;
-  const { presentation } = operations.findAll;
+  const { view } = operations.findAll;
   const selectors = finders.flatMap(({ parameters, method }) =>
     parameters.map(({ name, type, fixed }) =>
       query(name, fixed === undefined ? type.schema : TEXT, `A parameter of the query ${method}.`),
@@ -85,9 +85,9 @@ export function listParameters(resource: Resource): Parameter[] {
     ...(resource.entity.keys.length > 0 ? [{ ...cursor, allowEmptyValue: true }] : []),
     query('filter', TEXT, 'An RSQL expression, such as `age=ge=18;(name==Jan,name=contains=an)`.'),
     ...(searchable.length > 0 ? [query('q', TEXT, `Words that must each occur in ${searchable.join(' or ')}.`)] : []),
-    ...shapeParameters(resource, presentation),
+    ...shapeParameters(resource, view),
     ...deletedParameters(resource),
-    ...filterParameters(presentation.view, ''),
+    ...filterParameters(view, ''),
     ...selectors,
   ];
   return parameters.filter(({ name }, index) => parameters.findIndex((other) => other.name === name) === index);

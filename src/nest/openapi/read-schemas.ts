@@ -2,7 +2,7 @@ import type { Column } from '../../database/schema/column.js';
 import { nullable } from '../../database/value/json-types.js';
 import type { Schema } from '../../database/value/value-type.js';
 import type { Class } from '../../foundation/class.js';
-import type { Catalog } from '../../resource/build/catalog.js';
+import type { Catalog } from '../../resource/model/catalog.js';
 import {
   expansionMode,
   keyFieldsOf,

@@ -1,6 +1,7 @@
 import type { Schema } from '../../database/value/value-type.js';
 import { PROBLEM_STATUSES } from '../../foundation/problem.js';
-import type { Presentation, Resource } from '../../resource/model/resource.js';
+import type { Resource } from '../../resource/model/resource.js';
+import type { View } from '../../resource/model/view.js';
 import type { Components } from './components.js';
 import { arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
 
@@ -79,7 +80,7 @@ export function listSchema(
   reads: ReadSchemas,
   { operations, finders, includes, declaration }: Resource,
 ): Schema {
-  const listsOf = ({ view }: Presentation): Schema[] => {
+  const listsOf = (view: View): Schema[] => {
     const row = reads.of(view, includes);
     const name = String(row.$ref).split('/').at(-1)!;
     const content = (): Schema => arrayOf(reads.of(view, includes));
@@ -101,10 +102,8 @@ export function listSchema(
     ];
   };
   const forms = [
-    ...(operations.findAll.isEnabled ? listsOf(operations.findAll.presentation) : []),
-    ...finders.flatMap(({ isUnique, presentation }) =>
-      isUnique ? [reads.of(presentation.view, includes)] : listsOf(presentation),
-    ),
+    ...(operations.findAll.isEnabled ? listsOf(operations.findAll.view) : []),
+    ...finders.flatMap(({ isUnique, view }) => (isUnique ? [reads.of(view, includes)] : listsOf(view))),
   ];
   const distinct = [...new Map(forms.map((form) => [JSON.stringify(form), form])).values()];
   return finders.length > 0 ? { anyOf: distinct } : { oneOf: distinct };

@@ -1,3 +1,4 @@
+import { exampleOf, keyExample } from '../../database/value/examples.js';
 import { nullable } from '../../database/value/json-types.js';
 import { type Schema, statedExample, toJson, tryParse } from '../../database/value/value-type.js';
 import type { Class, Properties } from '../../foundation/class.js';
@@ -5,8 +6,7 @@ import { initialValue } from '../../pipeline/edit/form-values.js';
 import type { WriteMode } from '../../pipeline/request/body/draft.js';
 import { keyNames } from '../../pipeline/request/keys.js';
 import { relationsOver } from '../../resource/access/field-rules.js';
-import type { Catalog } from '../../resource/build/catalog.js';
-import { discriminatorType } from '../../resource/build/view/entity-view.js';
+import type { Catalog } from '../../resource/model/catalog.js';
 import { guardedInput } from '../../resource/model/guarded-input.js';
 import {
   columnsOf,
@@ -20,9 +20,8 @@ import {
 } from '../../resource/model/input.js';
 import { fieldsShowing } from '../../resource/model/shown-properties.js';
 import type { Grouping } from '../../resource/model/validators.js';
-import type { View } from '../../resource/model/view.js';
+import { discriminatorType, type View } from '../../resource/model/view.js';
 import type { Components } from './components.js';
-import { exampleOf, keyExample } from './examples.js';
 import { annotated, arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
 import { statedSchema } from './swagger-metadata.js';
 import { withValidators } from './validator-schema.js';
@@ -165,8 +164,8 @@ export class WriteSchemas {
     const forms = [...(keys.length === 1 ? [keys[0]!.type.schema] : []), this.reads.reference(target.type, keys)];
     if (holdsChildren && (metadata.isCascadeInsert || metadata.isCascadeUpdate)) {
       const own = this.catalog.resourceOf(target)?.operations;
-      const view = own?.findOne.presentation.view ?? this.catalog.viewOf(target);
-      const input = guardedInput(childInput?.() ?? this.catalog.inputs.of(target, own?.update.form), [view]);
+      const view = own?.findOne.view ?? this.catalog.viewOf(target);
+      const input = guardedInput(childInput?.() ?? this.catalog.inputOf(target, own?.update.form), [view]);
       // Which of its fields a child needs depends on whether it is new.
       forms.push(
         this.of({

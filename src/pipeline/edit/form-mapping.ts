@@ -6,7 +6,7 @@ import { relatedRows } from '../../database/schema/relation.js';
 import { mergePatch, plainJson } from '../../database/value/json-types.js';
 import { attempt, toJson } from '../../database/value/value-type.js';
 import { classOf, isPlainObject, type Properties } from '../../foundation/class.js';
-import { joinPath } from '../../foundation/problem.js';
+import { joinPath } from '../../foundation/dotted-path.js';
 import { type Batches, Run } from '../../mapper/compile/run.js';
 import { CodeFailure, MappingError } from '../../mapper/errors.js';
 import type { InputObject, Leaf } from '../../resource/model/input.js';
@@ -29,7 +29,7 @@ export interface FilledForm {
 
 /** Maps the forms of one level of a body. A batched hook runs once for all of them. */
 export async function mapForms(changeset: Changeset, forms: readonly FilledForm[]): Promise<void> {
-  const { catalog } = changeset.caller.operation.resource;
+  const { catalog } = changeset.caller.resource;
   const { context } = changeset.caller;
   const batches: Batches = new Map();
   const mapped: FilledForm[] = [];

@@ -3,6 +3,7 @@ import { relatedRows } from '../../database/schema/relation.js';
 import { mergePatch } from '../../database/value/json-types.js';
 import { toJson, tryParse } from '../../database/value/value-type.js';
 import { construct, type Properties } from '../../foundation/class.js';
+import { canSee, passing } from '../../resource/access/permissions.js';
 import type { InputObject, Leaf } from '../../resource/model/input.js';
 import { fieldAt } from '../../resource/model/view.js';
 import { fieldOf, isKept } from '../request/body/draft.js';
@@ -11,7 +12,6 @@ import type { FilledForm } from './form-mapping.js';
 import { fillLeftOut } from './left-out.js';
 import { MergedStates } from './validation/merged-state.js';
 import { validateEdit } from './validation/validate-edit.js';
-import { canSee } from './write-rules.js';
 
 /** A form whose fields have exactly these values. Only for a new row do closed fields keep their initializers. */
 function buildForm(object: InputObject, values: ReadonlyMap<Leaf, unknown>, isNew = false): Properties {
@@ -71,9 +71,7 @@ export async function prepareForm(changeset: Changeset, edit: Edit, leftOut: rea
     leftOut.filter((leaf) => values.get(leaf) === undefined && !defaulted.includes(leaf)),
   );
 
-  const readable = previous
-    ? await caller.decide(() => input.leaves.filter((leaf) => canSee(caller, edit.view, leaf)))
-    : [];
+  const readable = previous ? await passing(caller, input.leaves, (leaf) => canSee(caller, edit.view, leaf)) : [];
   const current = new Map(readable.map((leaf) => [leaf, currentValue(leaf, previous!)]));
   // Hooks find a field that was sent back, with its stored value, unless mapping that would change it.
   for (const [leaf, value] of current) {
@@ -89,7 +87,7 @@ export async function prepareForm(changeset: Changeset, edit: Edit, leftOut: rea
   const merged = buildForm(input, new Map([...current, ...changed]));
   await validateEdit(changeset, edit, merged, () => buildForm(input, current));
 
-  const { planner } = caller.operation.resource.catalog.context;
+  const { planner } = caller.catalog.mapper.compiler;
   const form = buildForm(input, new Map([...values, ...defaulted.map((leaf) => [leaf, null] as const)]), !previous);
   return {
     edit,

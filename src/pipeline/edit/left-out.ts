@@ -1,13 +1,13 @@
 import { type Column, keyIn } from '../../database/schema/column.js';
 import { readDefaults } from '../../database/write/defaults.js';
 import { isWithin } from '../../foundation/dotted-path.js';
-import { isStock } from '../../layers/default-crud.service.js';
+import { skipsService } from '../../layers/shortcuts.js';
 import { relationsOver } from '../../resource/access/field-rules.js';
+import { canRead, passing } from '../../resource/access/permissions.js';
 import { columnsOf, isRequiredColumn, isSendable, type Leaf } from '../../resource/model/input.js';
 import { fieldOf, isKept } from '../request/body/draft.js';
 import type { Changeset, Edit } from './edit.js';
 import { unlinkIfVisible } from './relations/foreign-keys.js';
-import { canRead } from './write-rules.js';
 
 /** The fields of the row's own class that its body does not mention, not even as the other half of a foreign key. */
 function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
@@ -53,7 +53,7 @@ export async function planLeftOut({ caller }: Changeset, edit: Edit): Promise<Le
     if (leaf.kind === 'relation' && (leaf.relation.isMany || leaf.relation.holdsChildren)) return true;
     return !canRead(caller, edit.view, leaf) || (leaf.path.length === 1 && validators.forbids(leaf.property));
   };
-  const open = await caller.decide(() => missing.filter((leaf) => !staysAsItIs(leaf)));
+  const open = await passing(caller, missing, (leaf) => !staysAsItIs(leaf));
   for (const leaf of draft.input.leaves) if (!draft.sent.has(leaf) && !open.includes(leaf)) exempt.add(leaf);
   return open;
 }
@@ -63,7 +63,7 @@ export async function fillLeftOut(changeset: Changeset, edit: Edit, leaves: read
   const { entity, row, previous, draft, service, exempt } = edit;
   const { isForm, hasHooks } = draft.input;
   const initial = previous ? entity.create() : row;
-  const mayBeFilledLater = !previous && (entity.hasWriteListeners || hasHooks || !isStock(service, 'create'));
+  const mayBeFilledLater = !previous && (entity.hasWriteListeners || hasHooks || !skipsService(service, 'create'));
   const defaulted = new Set<Column>();
   const reported = new Set<Column>();
   for (const leaf of leaves) {

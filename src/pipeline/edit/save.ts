@@ -6,9 +6,10 @@ import { hasChanges } from '../../database/schema/snapshot.js';
 import { isLazyState } from '../../database/schema/typeorm-internals.js';
 import { EVERY_ROW } from '../../database/sql/condition.js';
 import { insertTogether } from '../../database/write/insert-together.js';
-import { type Afterwards, savePlans } from '../../database/write/save-plan.js';
+import type { Afterwards } from '../../database/write/save-plan.js';
+import { UnitOfWork } from '../../database/write/unit-of-work.js';
 import type { Properties } from '../../foundation/class.js';
-import { isStock } from '../../layers/default-crud.service.js';
+import { skipsService } from '../../layers/shortcuts.js';
 import type { Caller } from '../../resource/access/caller.js';
 import type { Scope } from '../../resource/access/scope.js';
 import { databaseProblem } from './database-problem.js';
@@ -40,7 +41,7 @@ export async function saveEdits(edits: readonly Edit[], afterwards?: Afterwards)
 }
 
 function runsOf(edits: readonly Edit[]): Edit[][] {
-  const isPlainInsert = ({ previous, service }: Edit): boolean => !previous && isStock(service, 'create');
+  const isPlainInsert = ({ previous, service }: Edit): boolean => !previous && skipsService(service, 'create');
   const runs: Edit[][] = [];
   for (const edit of edits) {
     const [first] = runs.at(-1) ?? [];
@@ -53,8 +54,8 @@ function runsOf(edits: readonly Edit[]): Edit[][] {
 async function saveEdit(edit: Edit, afterwards?: Afterwards): Promise<object> {
   const { row, previous, nested, service, dropped } = edit;
   // An override counts on the row's listeners having run when `super` returns.
-  const canWait = isStock(service, previous ? 'update' : 'create');
-  savePlans.set(row, {
+  const canWait = skipsService(service, previous ? 'update' : 'create');
+  UnitOfWork.current.planSave(row, {
     previous,
     nested,
     dropped,

@@ -5,7 +5,7 @@ import { snapshot } from '../../database/schema/snapshot.js';
 import { toJson, tryParse } from '../../database/value/value-type.js';
 import { fieldProblem } from '../../foundation/problem.js';
 import type { Scope } from '../../resource/access/scope.js';
-import { discriminatorType } from '../../resource/build/view/entity-view.js';
+import { discriminatorType } from '../../resource/model/view.js';
 import type { Draft, Expectation } from '../request/body/draft.js';
 import type { Changeset, Edit } from './edit.js';
 

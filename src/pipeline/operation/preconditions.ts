@@ -1,5 +1,7 @@
 import { Problem } from '../../foundation/problem.js';
-import { matchesRow } from '../response/entity-tag.js';
+import type { Caller } from '../../resource/access/caller.js';
+import type { Answer } from '../response/answer.js';
+import { isUnchanged, matchesRow } from '../response/entity-tag.js';
 import type { Call } from './call.js';
 
 export function isConditional({ caller }: Call): boolean {
@@ -19,4 +21,11 @@ export function checkPreconditions({ caller, resource: { entity } }: Call, rows:
   if (ifNoneMatch !== undefined && rows.some((row) => matchesRow(ifNoneMatch, caller.operation, row))) {
     throw new Problem('precondition_failed', 'If-None-Match does not hold. Such a row exists already.');
   }
+}
+
+export function unlessUnchanged({ info }: Caller, answer: Answer): Answer {
+  const tag = answer.headers?.ETag;
+  return tag && isUnchanged(info.request.headers['if-none-match'], tag)
+    ? { status: 304, headers: answer.headers }
+    : answer;
 }

@@ -2,13 +2,11 @@
 // Each gives up at the first doubt, and leaves the answer to the ordinary way.
 import { failureOf } from '../../database/dialect/dialects.js';
 import type { Column, Key } from '../../database/schema/column.js';
-import { watchesTransactions } from '../../database/schema/typeorm-internals.js';
 import { allOf, anyOf, compare, type Condition } from '../../database/sql/condition.js';
 import { isComparable, tryParse } from '../../database/value/value-type.js';
-import { isPlainlyWritable, returnsFinalRow } from '../../database/write/proved-features.js';
 import { insertRows, MissingValue, updateRows } from '../../database/write/row-writer.js';
 import { isPlainObject } from '../../foundation/class.js';
-import { isStock } from '../../layers/default-crud.service.js';
+import { skipsTransaction } from '../../layers/shortcuts.js';
 import { relationsOver } from '../../resource/access/field-rules.js';
 import { hasStamps } from '../../resource/access/scope.js';
 import { columnsOf, type Input, type Leaf } from '../../resource/model/input.js';
@@ -18,17 +16,17 @@ import { isValidated } from '../edit/validation/validate-edit.js';
 import { validateObject } from '../edit/validation/validation.js';
 import type { Draft } from '../request/body/draft.js';
 import { unreachableKeys } from '../request/keys.js';
-import type { Reading } from '../request/query/parse-query.js';
+import type { ParsedQuery } from '../request/query/parse-query.js';
 import type { Call } from './call.js';
 import { isConditional } from './preconditions.js';
 
-export async function insertDirectly(call: Call, reading: Reading, draft: Draft): Promise<object | undefined> {
+export async function insertDirectly(call: Call, query: ParsedQuery, draft: Draft): Promise<object | undefined> {
   const { entity } = call.resource;
-  const values = isUnobserved(call, reading, draft) ? plainValues(call, draft) : undefined;
+  const values = isSelfContained(call, query, draft) ? plainValues(call, draft) : undefined;
   if (!values) return undefined;
   const row = entity.create();
-  for (const [column, value] of [...reading.scope.stamps, ...values]) column.set(row, value);
-  if (!hasStamps(reading.scope, row) || entity.relations.some((relation) => relation.get(row) !== undefined)) {
+  for (const [column, value] of [...query.scope.stamps, ...values]) column.set(row, value);
+  if (!hasStamps(query.scope, row) || entity.relations.some((relation) => relation.get(row) !== undefined)) {
     return undefined;
   }
   if (unreachableKeys(entity, row).length > 0) return undefined;
@@ -36,18 +34,23 @@ export async function insertDirectly(call: Call, reading: Reading, draft: Draft)
     const isExcused = (leaf: Leaf): boolean =>
       !draft.sent.has(leaf) &&
       columnsOf(leaf).some(
-        (column) => reading.scope.stamps.has(column) || (column.hasDefault && column.get(row) === undefined),
+        (column) => query.scope.stamps.has(column) || (column.hasDefault && column.get(row) === undefined),
       );
     if ((await validateObject(draft, row)).some(({ leaf }) => !isExcused(leaf))) return undefined;
   }
   return orGiveUp(call, draft, insertRows(entity, [row]));
 }
 
-export async function patchDirectly(call: Call, reading: Reading, draft: Draft, key: Key): Promise<object | undefined> {
+export async function patchDirectly(
+  call: Call,
+  query: ParsedQuery,
+  draft: Draft,
+  key: Key,
+): Promise<object | undefined> {
   const { entity } = call.resource;
-  const changes = isUnobserved(call, reading, draft) && !isConditional(call) ? plainValues(call, draft) : undefined;
-  if (!changes || changes.size === 0 || !isStock(call.service, 'findOne')) return undefined;
-  const guards: Condition[] = [reading.query.reach];
+  const changes = isSelfContained(call, query, draft) && !isConditional(call) ? plainValues(call, draft) : undefined;
+  if (!changes || changes.size === 0) return undefined;
+  const guards: Condition[] = [query.scoped];
   for (const { column, json } of draft.expectations) {
     const value = tryParse(column.type, json);
     if (value === undefined) return undefined;
@@ -55,7 +58,7 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
   }
   const differences: Condition[] = [];
   for (const [column, value] of changes) {
-    const isFixed = column.isFixed || reading.scope.stamps.has(column);
+    const isFixed = column.isFixed || query.scope.stamps.has(column);
     // The database may hold microseconds, which a timestamp that is sent back does not have.
     if (isFixed || !isComparable(column.stored) || column.isTransformed || column.stored.kind === 'timestamp') {
       return undefined;
@@ -78,28 +81,9 @@ export async function patchDirectly(call: Call, reading: Reading, draft: Draft, 
   return orGiveUp(call, draft, updateRows(entity, [key], changes, allOf(...guards, anyOf(...differences))));
 }
 
-function isUnobserved(
-  { resource: { entity }, service }: Call,
-  { outline, scope }: Reading,
-  { input, errors, mode }: Draft,
-): boolean {
-  const showsColumnsOnly =
-    outline.isFlat &&
-    !outline.projection.view.converts &&
-    [...outline.projection.view.fields.values()].every((field) => field.kind !== 'value' || field.column);
-  return (
-    errors.length === 0 &&
-    !input.isForm &&
-    scope.isOnlyStamps &&
-    showsColumnsOnly &&
-    !entity.discriminator &&
-    entity.database.returns(mode === 'create' ? 'insert' : 'update') &&
-    !entity.database.currentTransaction &&
-    !watchesTransactions(entity.database.dataSource) &&
-    isStock(service, mode === 'create' ? 'create' : 'update') &&
-    isPlainlyWritable(entity) &&
-    returnsFinalRow(entity)
-  );
+/** Whether the statement that writes the row can also check its scope and give all that the answer shows. */
+function isSelfContained({ caller, service }: Call, { projection, scope }: ParsedQuery, { errors }: Draft): boolean {
+  return errors.length === 0 && scope.isOnlyStamps && projection.isFlat && skipsTransaction(caller.operation, service);
 }
 
 function isFieldLocal({ validators, fields }: Pick<Input, 'validators' | 'fields'>): boolean {

@@ -1,3 +1,4 @@
+import { type Page, type Query, QueryLog } from '../../database/read/query.js';
 import { readPage, tooManyRows } from '../../database/read/read-page.js';
 import { readRows } from '../../database/read/read-rows.js';
 import { Selection } from '../../database/read/selection.js';
@@ -5,39 +6,40 @@ import { byKey, identifyRow, keyIn } from '../../database/schema/column.js';
 import { allOf, EVERY_ROW, hasKey } from '../../database/sql/condition.js';
 import { totalOrder } from '../../database/sql/order.js';
 import { Problem } from '../../foundation/problem.js';
-import { ListQuery, type Page } from '../../layers/list-query.js';
-import type { ListReading } from '../request/query/parse-query.js';
-import { completeRows, mayBeMadeUp, overlay, traced } from './lookup.js';
+import { ListQuery } from '../../layers/list-query.js';
+import type { ParsedQuery } from '../request/query/parse-query.js';
+import { completeRows, forUserCode, mayBeMadeUp, overlay } from './user-rows.js';
+
+type Complete = (rows: readonly object[]) => Promise<object[]>;
 
 /** Runs an override or a finder, and holds what it returns to the request's scope, order and paging. */
 export async function pageFromUserCode(
-  given: ListReading,
+  parsed: ParsedQuery,
   name: string,
   find: (query: ListQuery<object>) => Promise<unknown>,
 ): Promise<Page<object>> {
-  const query = traced(given.query);
-  const reading = { ...given, query };
-  const found = await find(new ListQuery(query));
-  const { wasApplied } = query.trace;
-  if (!wasApplied && query.filter !== EVERY_ROW) {
+  const [query, log] = [forUserCode(parsed), new QueryLog()];
+  const found = await find(new ListQuery(query, log));
+  const complete: Complete = async (rows) => (await completeRows(query, log, rows)).flatMap((row) => row ?? []);
+  if (!log.wasRun && query.filter !== EVERY_ROW) {
     throw new Problem('invalid_query', 'This query cannot be combined with filters. Leave them out.');
   }
 
   // An entity may well have a property named `content`.
   if (found instanceof query.selection.entity.type || !isPage(found)) {
     const rows = [found ?? []].flat() as object[];
-    if (!wasApplied || query.paging.kind === 'all') return pageOfRows(reading, rows);
-    if (!Array.isArray(found)) return { content: (await completeRows(reading, rows)).flatMap((row) => row ?? []) };
+    if (!log.wasRun || query.paging.kind === 'all') return pageOfRows(query, rows, complete);
+    if (!Array.isArray(found)) return { content: await complete(rows) };
     throw new Error(
       `${name} has paged its rows with findPage, but returns them without their totals. Return the Page.`,
     );
   }
-  if (!wasApplied && reading.scope.condition !== EVERY_ROW) {
+  if (!log.wasRun && parsed.scope.condition !== EVERY_ROW) {
     throw new Error(
       `${name} returns a Page that was built without the scope. Pass its ListQuery to findPage, or return an array.`,
     );
   }
-  const content = (await completeRows(reading, found.content)).flatMap((row) => row ?? []);
+  const content = await complete(found.content);
   const { paging } = query;
   if (paging.kind === 'all' && content.length > (paging.limit ?? Infinity)) throw tooManyRows(paging.limit!);
   return { ...found, content };
@@ -48,8 +50,7 @@ function isPage(found: unknown): found is Page<object> {
 }
 
 /** The database puts the rows in order, so that an array sorts exactly like any other list. */
-async function pageOfRows(reading: ListReading, given: readonly object[]): Promise<Page<object>> {
-  const { query } = reading;
+async function pageOfRows(query: Query, given: readonly object[], complete: Complete): Promise<Page<object>> {
   const { paging, selection } = query;
   const { entity } = selection;
 
@@ -68,14 +69,14 @@ async function pageOfRows(reading: ListReading, given: readonly object[]): Promi
 
   const order = totalOrder(entity, query.order);
   const stored = await readRows(
-    { selection: Selection.flat(entity), where: allOf(query.reach, among), order },
+    { selection: Selection.flat(entity), where: allOf(query.scoped, among), order },
     query.options,
   );
   const ranks = new Map(stored.map((row, rank) => [identifyRow(row, entity.keys), rank]));
   const rankOf = (row: object): number => ranks.get(identifyRow(row, entity.keys)) ?? ranks.size;
-  const reachable = mayBeMadeUp(reading) ? given : given.filter((row) => rankOf(row) < ranks.size);
-  const rows = reading.isSorted ? reachable.toSorted((one, other) => rankOf(one) - rankOf(other)) : reachable;
+  const reachable = mayBeMadeUp(query) ? given : given.filter((row) => rankOf(row) < ranks.size);
+  const rows = query.order.length > 0 ? reachable.toSorted((one, other) => rankOf(one) - rankOf(other)) : reachable;
   if (paging.kind === 'all' && rows.length > (paging.limit ?? Infinity)) throw tooManyRows(paging.limit!);
   const slice = paging.kind === 'all' ? rows : rows.slice(paging.page * paging.size, (paging.page + 1) * paging.size);
-  return { content: (await completeRows(reading, slice)).flatMap((row) => row ?? []), totalElements: rows.length };
+  return { content: await complete(slice), totalElements: rows.length };
 }

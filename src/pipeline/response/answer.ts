@@ -1,4 +1,4 @@
-import type { Paging } from '../../layers/list-query.js';
+import type { Paging } from '../../database/read/query.js';
 
 export interface Answer {
   /** Default: the route's own. */

@@ -25,7 +25,7 @@ function stateOf(operation: Operation, row: object): { version?: string; origin?
 }
 
 /** A tag must not tell what the response hides. */
-function createDateOf({ resource: { entity }, presentation: { view } }: Operation): Column | undefined {
+function createDateOf({ resource: { entity }, view }: Operation): Column | undefined {
   const { createDate } = entity;
   for (const field of createDate ? view.fields.values() : []) {
     const isOpen = field.read.length === 0 && field.joins.length === 0 && !field.isMasked;

@@ -9,8 +9,8 @@ import { CodeFailure, MappingError } from '../../mapper/errors.js';
 import type { Caller } from '../../resource/access/caller.js';
 import type { View } from '../../resource/model/view.js';
 import { blankResult, isBlank } from './blank-row.js';
-import type { Outline } from './outline.js';
 import type { NestedProjection, Projection } from './projection.js';
+import type { RootProjection } from './root-projection.js';
 
 /** The rows above an object in the response. */
 interface Ancestry {
@@ -30,10 +30,13 @@ interface Level {
 /** The JSON of some rows. It goes level by level, so that each result class is mapped in one call. */
 export function present(
   caller: Caller,
-  outline: Outline,
+  projection: RootProjection,
   rows: readonly object[],
 ): Properties[] | Promise<Properties[]> {
-  const { projection, source, hasRepeats } = outline;
+  const {
+    hasRepeats,
+    view: { source },
+  } = projection;
   const values = source ? rows.map((row) => source.get(row) as object) : rows;
   if (!projection.mapsRows && projection.nested.length === 0) {
     return values.map((row) => projection.show(row, row, caller));
@@ -104,7 +107,7 @@ async function fillNested(
   const ancestries = parents.ancestries && owners.map((owner) => parents.ancestries![owner]);
   const presented = await presentLevel(caller, projection, { values: children, rows, ancestries });
   let next = 0;
-  const { serializer } = caller.operation.resource.catalog.context;
+  const { serializer } = caller.catalog;
   const take = (child: unknown): unknown => (isProjected(child) ? presented[next++] : serializer.toJson(child, caller));
   values.forEach((value, index) => {
     if (value !== undefined) shown[index]![name] = lists[index]?.map(take) ?? take(value);
@@ -129,7 +132,7 @@ async function mapToResults(caller: Caller, view: View, rows: readonly object[])
   }
   try {
     const options: RouteOptions = { context: caller.context, isResponse: true };
-    return (await caller.operation.resource.catalog.mapper.mapAllAsync(rows, view.type, options)) as object[];
+    return (await caller.catalog.mapper.mapAllAsync(rows, view.type, options)) as object[];
   } catch (error) {
     if (!(error instanceof MappingError)) throw error;
     if (error instanceof CodeFailure || error.cause instanceof HttpException) throw error.cause;

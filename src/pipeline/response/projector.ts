@@ -1,9 +1,9 @@
 import type { Selection } from '../../database/read/selection.js';
 import type { Relation } from '../../database/schema/relation.js';
 import type { Properties } from '../../foundation/class.js';
-import { joinPath } from '../../foundation/problem.js';
+import { joinPath } from '../../foundation/dotted-path.js';
 import type { Caller } from '../../resource/access/caller.js';
-import type { Catalog } from '../../resource/build/catalog.js';
+import type { Catalog } from '../../resource/model/catalog.js';
 import {
   expansionMode,
   keyFieldsOf,
@@ -51,7 +51,7 @@ export class Projector {
   private readonly catalog: Catalog;
 
   constructor(private readonly caller: Caller) {
-    this.catalog = caller.operation.resource.catalog;
+    this.catalog = caller.catalog;
   }
 
   project(view: View, position: Position, mapsRows: boolean): Projection {
@@ -111,9 +111,7 @@ export class Projector {
     if (repeats > (joins.length > 0 ? this.catalog.settings.limits.includeDepth : 0)) {
       // The mapper makes references of such rows.
       if (joins.length > 0) selection.isReference = true;
-      return {
-        read: (source, row, caller) => this.catalog.context.serializer.toJson(get(source, row, caller), caller),
-      };
+      return { read: (source, row, caller) => this.catalog.serializer.toJson(get(source, row, caller), caller) };
     }
     return {
       get,

@@ -7,10 +7,11 @@ import { plainJson } from '../../database/value/json-types.js';
 import type { Properties } from '../../foundation/class.js';
 import { Problem } from '../../foundation/problem.js';
 import { Caller } from '../../resource/access/caller.js';
-import type { Presentation } from '../../resource/model/resource.js';
+import { isAllowed } from '../../resource/access/permissions.js';
 import type { View, ViewField } from '../../resource/model/view.js';
-import { type Outline, outlineFor } from './outline.js';
+import { parseIncludes } from '../request/query/parse-query.js';
 import { present } from './presenter.js';
+import type { RootProjection } from './root-projection.js';
 
 export interface ShownRow {
   readonly json: Properties;
@@ -20,7 +21,7 @@ export interface ShownRow {
 
 /** The caller, and the same one on each reading route that they may use, if they have other groups there. */
 export async function readersOf(caller: Caller): Promise<Caller[]> {
-  const { findOne, findAll } = caller.operation.resource.operations;
+  const { findOne, findAll } = caller.resource.operations;
   const groupsOf = (reader: Caller): string => JSON.stringify(reader.groupsFor('read'));
   const readers = new Map([[groupsOf(caller), caller]]);
   for (const operation of [findOne, findAll]) {
@@ -28,7 +29,7 @@ export async function readersOf(caller: Caller): Promise<Caller[]> {
     const reader = new Caller(operation, caller.info.request);
     try {
       const groups = groupsOf(reader);
-      if (!readers.has(groups) && (await reader.decide(() => reader.allows(operation.rule)))) {
+      if (!readers.has(groups) && (await isAllowed(reader, operation.rule))) {
         readers.set(groups, reader);
       }
     } catch (error) {
@@ -46,39 +47,27 @@ export async function showAgain(
   stored: readonly object[],
   fields: readonly ViewField[],
 ): Promise<(ShownRow | undefined)[]> {
-  const outline = await outlineOf(caller, view, fields);
-  const { selection, source } = outline;
+  const projection = await projectionOf(caller, view, fields);
+  const [{ selection }, { source }] = [projection, view];
   const keys = stored.map((row) => keyIn(row, selection.entity.keys));
-  const options = { visible: caller.visible.bind(caller), orderOf: caller.operation.resource.catalog.orderOf };
-  const rows = outline.isFlat ? stored : await readByKeys(selection, keys, EVERY_ROW, options);
+  const options = { visible: caller.visible.bind(caller), orderOf: caller.catalog.orderOf };
+  const rows = projection.isFlat ? stored : await readByKeys(selection, keys, EVERY_ROW, options);
   const listed = rows.filter((row): row is object => !!row && (!source || !!source.get(row)));
   // A row that cannot be shown has not been, and the request may well be its repair.
-  const presented = await (async () => present(caller, outline, listed))().catch(() => []);
+  const presented = await (async () => present(caller, projection, listed))().catch(() => []);
   const byRow = new Map(
     presented.map((json, index) => [listed[index]!, { json: plainJson(json) as Properties, row: listed[index]! }]),
   );
   return rows.map((row) => row && byRow.get(row));
 }
 
-async function outlineOf(caller: Caller, view: View, fields: readonly ViewField[]): Promise<Outline> {
-  const presentation = presentationOf(caller, view);
+async function projectionOf(caller: Caller, view: View, fields: readonly ViewField[]): Promise<RootProjection> {
   const relations = [...new Set(fields)].flatMap(({ kind, name }) => (kind === 'relation' ? name : []));
   try {
-    return await caller.decide(() => outlineFor(caller, presentation, relations, []));
+    return await parseIncludes(caller, view, relations);
   } catch (error) {
     // The caller may not include them, so at most they were shown unasked.
     if (!(error instanceof Problem)) throw error;
-    return caller.decide(() => outlineFor(caller, presentation, [], []));
+    return parseIncludes(caller, view, []);
   }
-}
-
-const presentations = new WeakMap<View, Presentation>();
-
-/** That of a resource, which knows the way to a `queryType`. A child's view may belong to none. */
-function presentationOf(caller: Caller, view: View): Presentation {
-  if (!presentations.has(view)) {
-    const all = caller.operation.resource.catalog.resources.flatMap(({ operations }) => Object.values(operations));
-    presentations.set(view, all.find(({ presentation }) => presentation.view === view)?.presentation ?? { view });
-  }
-  return presentations.get(view)!;
 }

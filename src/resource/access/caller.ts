@@ -17,7 +17,8 @@ import { IncompleteConditions } from '../../database/sql/find-conditions.js';
 import { Problem } from '../../foundation/problem.js';
 import { isThenable } from '../../mapper/compile/run.js';
 import type { HttpRequest, OperationName, RequestInfo, RestzillaUser, RowScope } from '../declare/request-info.js';
-import type { Operation } from '../model/resource.js';
+import type { Catalog } from '../model/catalog.js';
+import type { Operation, Resource } from '../model/resource.js';
 import { type Identity, type Side, withoutRolePrefix } from './expression.js';
 import { guardedSubtypes, type SubtypeAccess } from './inheritance.js';
 import type { Check, Permission, Rule } from './rule.js';
@@ -37,9 +38,11 @@ export function userOf(request: HttpRequest): RestzillaUser | undefined {
 
 /**
  * What the sender of one request may do. Each rule and scope is asked once, and only if the request needs it.
- * Since they may be asynchronous, code that consults them runs inside `decide`.
+ * Since they may be asynchronous, parsing runs inside `decide`. Other code asks through `permissions.ts`.
  */
 export class Caller implements Identity {
+  readonly resource: Resource;
+  readonly catalog: Catalog;
   readonly info: RequestInfo;
   /** Something has asked who calls. Until then, the answer is the same for everyone. */
   wasConsulted = false;
@@ -52,6 +55,8 @@ export class Caller implements Identity {
     readonly operation: Operation,
     request: HttpRequest,
   ) {
+    this.resource = operation.resource;
+    this.catalog = operation.resource.catalog;
     this.info = { user: userOf(request), request, operation: operation.name };
   }
 
@@ -78,7 +83,7 @@ export class Caller implements Identity {
 
   hasRole(role: string): boolean {
     const { user } = this.info;
-    const given: unknown[] = this.roles || !user ? [] : [this.operation.resource.catalog.settings.roles(user)].flat();
+    const given: unknown[] = this.roles || !user ? [] : [this.catalog.settings.roles(user)].flat();
     this.roles ??= new Set(given.filter((name) => typeof name === 'string').map(withoutRolePrefix));
     return this.roles.has(role);
   }
@@ -147,12 +152,6 @@ export class Caller implements Identity {
     return scope;
   }
 
-  /** The same for a related entity, which need not be a resource. */
-  admitTo(entity: EntityModel, what: string, name: OperationName = 'findOne'): Scope {
-    const operation = this.operationOn(entity, name);
-    return operation ? this.admit(operation, what) : this.withinSubtypes(WHOLE_TABLE, entity, name);
-  }
-
   /** The operation that says what this caller may do with the rows of a related entity. */
   operationOn(entity: EntityModel, name: OperationName = 'findOne'): Operation | undefined {
     const { resource } = this.operation;
@@ -182,7 +181,7 @@ export class Caller implements Identity {
 
   /** A function that throws, as `user.roles` does with no user, gives no group. */
   private askGroups(): readonly string[] {
-    const { groups } = this.operation.resource.catalog.settings;
+    const { groups } = this.catalog.settings;
     if (!groups) return [];
     this.wasConsulted = true;
     try {

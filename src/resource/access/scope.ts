@@ -4,7 +4,7 @@ import type { EntityModel } from '../../database/schema/entity-model.js';
 import { type Condition, EVERY_ROW } from '../../database/sql/condition.js';
 import { fromFindConditions } from '../../database/sql/find-conditions.js';
 import { toJson, tryParse } from '../../database/value/value-type.js';
-import { joinPath } from '../../foundation/problem.js';
+import { joinPath } from '../../foundation/dotted-path.js';
 
 /** The rows of an entity that exist for one caller. */
 export interface Scope {

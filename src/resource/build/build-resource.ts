@@ -9,9 +9,10 @@ import { compiledRuleFor, rulesFor } from '../declare/operation-rules.js';
 import type { OperationOptions, RestResourceOptions } from '../declare/options.js';
 import type { OperationName } from '../declare/request-info.js';
 import { defaultOrder } from '../model/default-order.js';
-import type { Finder, Operation, Presentation, Resource } from '../model/resource.js';
+import type { Finder, Operation, Resource } from '../model/resource.js';
+import type { View } from '../model/view.js';
 import { buildFinder, type Overrides } from './build-finder.js';
-import type { Catalog } from './catalog.js';
+import type { CatalogBuilder } from './catalog-builder.js';
 
 export const OPERATIONS: readonly OperationName[] = ['findAll', 'findOne', 'create', 'update', 'delete', 'restore'];
 
@@ -24,15 +25,16 @@ export interface Placement {
   enhancersOf(operation: OperationName): Pick<Operation, 'guards' | 'serializedGroups'>;
 }
 
-export function buildResource(catalog: Catalog, declaration: Declaration, placement: Placement): Resource {
+export function buildResource(builder: CatalogBuilder, declaration: Declaration, placement: Placement): Resource {
   const { entity } = placement;
   const { target, options } = declaration;
-  const { problems } = catalog.context.findings;
+  const { catalog } = builder;
+  const { problems } = builder.findings;
   const reporter = (label: string) => (problem: string) => void problems.add(`${label} ${problem}`);
   const inherited = isOnController(declaration) ? declarations.get(entity.type)?.options : undefined;
   const layers = inherited ? [options, inherited] : [options];
   const above = optionsAbove(entity);
-  const presentations = new Presentations(catalog, entity, reporter(target.name));
+  const views = new Views(builder, entity, reporter(target.name));
 
   const operations = {} as Record<OperationName, Operation>;
   const finders: Finder[] = [];
@@ -61,7 +63,7 @@ export function buildResource(catalog: Catalog, declaration: Declaration, placem
     const shown = { ...(name === 'findAll' ? options : findOne), ...own };
     const form =
       name === 'create' || name === 'update'
-        ? catalog.inputs.formOf(entity, own.inputType ?? options.inputType)
+        ? builder.inputs.formOf(entity, own.inputType ?? options.inputType)
         : undefined;
     const fallback = [[{ secured: catalog.settings.secured }], above].flatMap((outer) => rulesFor(name, outer, []));
     operations[name] = Object.freeze({
@@ -71,7 +73,7 @@ export function buildResource(catalog: Catalog, declaration: Declaration, placem
       rule: compiledRuleFor(name, layers, fallback),
       ...placement.enhancersOf(name),
       validationGroups: name === 'create' || name === 'update' ? options[name]?.validationGroups : undefined,
-      presentation: presentations.of(shown),
+      view: views.of(shown),
       hasOwnResult: own.resultType !== undefined,
       form,
     });
@@ -85,7 +87,7 @@ export function buildResource(catalog: Catalog, declaration: Declaration, placem
       ...buildFinder(entity, query, placement.overrides, report),
       isUnique: query.unique ?? false,
       rule: query.secured === undefined ? operations.findAll.rule : compileRule(query.secured, report, 'findAll'),
-      presentation: presentations.of({
+      view: views.of({
         ...options,
         ...defined(options.findAll),
         ...defined({ resultType: query.resultType }),
@@ -106,37 +108,35 @@ function isEnabled(name: OperationName, options: RestResourceOptions, entity: En
   return options[name]?.enabled ?? (name === 'findAll' || name === 'findOne' || (isWritable && name !== 'restore'));
 }
 
-/** Gives operations with the same types the same presentation, and with it one schema and one set of plans. */
-class Presentations {
-  private readonly known: [result: Class | undefined, source: Class | undefined, Presentation][] = [];
+/** Gives operations with the same types the same view, and with it one schema and one set of projections. */
+class Views {
+  private readonly known: [result: Class | undefined, source: Class | undefined, View][] = [];
 
   constructor(
-    private readonly catalog: Catalog,
+    private readonly builder: CatalogBuilder,
     private readonly entity: EntityModel,
     private readonly report: (problem: string) => void,
   ) {}
+
+  of({ resultType, queryType }: Pick<OperationOptions, 'resultType' | 'queryType'>): View {
+    const { builder, entity } = this;
+    const [result, source] = [this.classOf(resultType), this.classOf(queryType)];
+    const known = this.known.find(([knownResult, knownSource]) => knownResult === result && knownSource === source);
+    if (known) return known[2];
+    const own = source ? this.ofQueryType(source, result) : result && builder.viewOf(entity, result);
+    const view = own ?? builder.catalog.viewOf(entity);
+    this.known.push([result, source, view]);
+    return view;
+  }
 
   private classOf(reference: ClassRef | undefined): Class | undefined {
     const type = reference && resolveClass(reference);
     return type === this.entity.type ? undefined : type;
   }
 
-  of({ resultType, queryType }: Pick<OperationOptions, 'resultType' | 'queryType'>): Presentation {
-    const [result, source] = [this.classOf(resultType), this.classOf(queryType)];
-    const known = this.known.find(
-      ([knownResult, knownSource]) => knownResult === result && knownSource === source,
-    )?.[2];
-    if (known) return known;
-    const presentation = (source && this.throughView(source, result)) ?? {
-      view: this.catalog.viewOf(this.entity, source ? undefined : result),
-    };
-    this.known.push([result, source, presentation]);
-    return presentation;
-  }
-
-  private throughView(type: Class, result: Class | undefined): Presentation | undefined {
-    const { entity, catalog } = this;
-    const source = catalog.databases.find(type);
+  private ofQueryType(type: Class, result: Class | undefined): View | undefined {
+    const { entity, builder } = this;
+    const source = builder.catalog.databases.find(type);
     if (source?.database !== entity.database) {
       return void this.report(
         `has the queryType ${type.name}, which is not an entity of its data source. Add it to "entities".`,
@@ -150,9 +150,9 @@ class Presentations {
         `has the queryType ${type.name}, which lacks its key. Give it the column ${entity.keys.map(({ name }) => name).join(' and ')}.`,
       );
     }
-    return {
-      view: catalog.viewOf(source, result, entity),
-      source: hiddenJoin(source.table, source, entity.keys, keys as Column[]),
-    };
+    const view = builder.viewOf(source, result, entity);
+    return Object.assign(view, {
+      source: view.source ?? hiddenJoin(source.table, source, entity.keys, keys as Column[]),
+    });
   }
 }

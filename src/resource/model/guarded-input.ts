@@ -11,12 +11,12 @@ const known = new WeakMap<Input, Map<View, Input>>();
 /** What responses show of the rows that an operation writes. */
 export function viewsOf(operation: Operation): View[] {
   const { findOne, findAll } = operation.resource.operations;
-  return [...new Set([operation, findOne, findAll].map(({ presentation }) => presentation.view))];
+  return [...new Set([operation, findOne, findAll].map(({ view }) => view))];
 }
 
 export function inputOf(operation: Operation): Input {
   const { catalog, entity } = operation.resource;
-  return guardedInput(catalog.inputs.of(entity, operation.form), viewsOf(operation));
+  return guardedInput(catalog.inputOf(entity, operation.form), viewsOf(operation));
 }
 
 /** An input in which the rule of a result's field also guards writing what that field shows. */

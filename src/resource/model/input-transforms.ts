@@ -1,11 +1,11 @@
 import type { Column } from '../../database/schema/column.js';
 import type { Class } from '../../foundation/class.js';
 import { type Member, membersOf } from '../../foundation/transformer-metadata.js';
-import { marksOf, membersIn } from '../build/view/shown-field.js';
 import { changesInside } from '../transform/nested-classes.js';
 import { isConvertedTo, statedType } from '../transform/stated-type.js';
 import { renames, takenBy } from './counterparts.js';
 import { columnsOf, type Input, type InputField, type InputObject } from './input.js';
+import { marksOf, membersIn } from './marks.js';
 import type { View, ViewField } from './view.js';
 
 /** Where class-transformer's decorators have a say in a body. */

@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Column } from '../../database/schema/column.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import type { RelationId } from '../../database/schema/relation-id.js';
@@ -7,7 +8,7 @@ import type { Class } from '../../foundation/class.js';
 import type { MappingDefinition } from '../../mapper/definition/definition.js';
 import type { Assignment } from '../../mapper/plan/assignment.js';
 import type { Rule } from '../access/rule.js';
-import type { FormSchema } from '../build/input/schema-form.js';
+import type { ObjectSchema } from '../declare/standard-schema.js';
 import type { Validators } from './validators.js';
 
 /** What a body may hold for one row: the fields of a form, or the writable ones of an entity. */
@@ -110,4 +111,11 @@ export function isRequiredColumn(column: Column): boolean {
   return (
     !column.metadata.isNullable && !column.hasDefault && !column.isServerOwned && column !== column.entity.discriminator
   );
+}
+
+/** The Standard Schema that a form's body has to pass. */
+export interface FormSchema extends ObjectSchema {
+  readonly standard: StandardSchemaV1['~standard'];
+  /** The form's fields that only the schema's output can have. */
+  readonly outputOnly: ReadonlySet<string>;
 }

@@ -1,12 +1,11 @@
 import type { EntityModel } from '../../database/schema/entity-model.js';
-import type { Join } from '../../database/schema/relation.js';
 import type { SortKey } from '../../database/sql/order.js';
 import type { ValueType } from '../../database/value/value-type.js';
 import type { Class } from '../../foundation/class.js';
 import type { Rule } from '../access/rule.js';
-import type { Catalog } from '../build/catalog.js';
 import type { Declaration } from '../declare/declarations.js';
 import type { OperationName, RowScope } from '../declare/request-info.js';
+import type { Catalog } from './catalog.js';
 import type { PathEnd } from './entity-path.js';
 import type { View } from './view.js';
 
@@ -28,13 +27,6 @@ export interface Resource {
   readonly isOpenToIncludes: boolean;
 }
 
-/** How rows are shown. */
-export interface Presentation {
-  readonly view: View;
-  /** Leads to the row of the `queryType`, which the view then shows. */
-  readonly source?: Join;
-}
-
 export interface Operation {
   readonly name: OperationName;
   readonly resource: Resource;
@@ -45,7 +37,7 @@ export interface Operation {
   /** The groups that `@SerializeOptions()` gives every reader of its routes. */
   readonly serializedGroups: readonly string[];
   readonly validationGroups?: readonly string[];
-  readonly presentation: Presentation;
+  readonly view: View;
   readonly hasOwnResult: boolean;
   /** Absent where the entity is the form. */
   readonly form?: Class;
@@ -63,7 +55,7 @@ export interface Finder {
   readonly parameters: readonly FinderParameter[];
   readonly isUnique: boolean;
   readonly rule: Rule;
-  readonly presentation: Presentation;
+  readonly view: View;
   readonly implementation:
     | { readonly kind: 'service' | 'repository' }
     /** One property for each parameter that is passed on. */

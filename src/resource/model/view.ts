@@ -1,6 +1,7 @@
 import type { Column } from '../../database/schema/column.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
-import type { Relation } from '../../database/schema/relation.js';
+import type { Join, Relation } from '../../database/schema/relation.js';
+import { enumType } from '../../database/value/simple-types.js';
 import type { Schema, ValueType } from '../../database/value/value-type.js';
 import type { Class } from '../../foundation/class.js';
 import type { Caller } from '../access/caller.js';
@@ -11,6 +12,8 @@ export interface View {
   readonly type: Class;
   /** The entity whose rows it shows, if it shows whole rows. */
   readonly entity?: EntityModel;
+  /** For a `queryType`, leads from a row of the resource to the row that is shown. */
+  readonly source?: Join;
   /** Rows are mapped to `type` before they are shown. */
   readonly isResult: boolean;
   /** Showing a row takes more than copying columns, so it can fail. */
@@ -121,4 +124,12 @@ export function expansionMode({ origin, relation }: RelationField): 'asked' | 'u
 /** Whether a part of the column's text can be looked for. A transformer's output may be anything. */
 export function isSearchable({ stored, type }: Column): boolean {
   return [stored, type].every(({ kind, schema }) => kind === 'text' || (kind === 'enum' && schema.type === 'string'));
+}
+
+export function belongsToSubtype({ holder, embeddeds, entity }: Column | Relation): boolean {
+  return embeddeds.length === 0 && holder !== entity.type;
+}
+
+export function discriminatorType({ subtypes }: EntityModel): ValueType {
+  return enumType(subtypes.map(({ metadata }) => metadata.discriminatorValue));
 }

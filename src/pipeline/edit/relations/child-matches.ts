@@ -11,6 +11,7 @@ import {
 } from '../../../database/schema/column.js';
 import type { Relation } from '../../../database/schema/relation.js';
 import { allOf, hasKey, rowsOf } from '../../../database/sql/condition.js';
+import { admitTo } from '../../../resource/access/permissions.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import type { Changeset, Edit } from '../edit.js';
 import { MISSING_ROW } from './links.js';
@@ -92,10 +93,7 @@ export async function placeStrangers(
   const keys = strangers.map(({ item }) => item.key);
   const rows = await readByKeys(Selection.standard(target), keys, rowsOf(target, 'include'), FOR_WRITING);
   const existing = rows.flatMap((row) => row ?? []);
-  const scope =
-    existing.length > 0
-      ? await caller.decide(() => caller.admitTo(target, `link "${strangers[0]!.item.at}"`))
-      : undefined;
+  const scope = existing.length > 0 ? await admitTo(caller, target, `link "${strangers[0]!.item.at}"`) : undefined;
   const inReach = scope ? await readByKeys(Selection.flat(target), keys, allOf(rowsOf(target), scope.condition)) : [];
   const taken = await withParents(relation, existing);
   const positions = new Map(strangers.map((match, index) => [match, index]));

@@ -2,9 +2,11 @@ import { identifyRow } from '../../../database/schema/column.js';
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import { relatedRows, type Relation } from '../../../database/schema/relation.js';
 import { noteLinked, snapshot } from '../../../database/schema/snapshot.js';
-import { type Afterwards, savePlans } from '../../../database/write/save-plan.js';
-import { deleteThrough } from '../../../layers/default-crud.service.js';
+import type { Afterwards } from '../../../database/write/save-plan.js';
+import { UnitOfWork } from '../../../database/write/unit-of-work.js';
+import { deleteThrough } from '../../../layers/shortcuts.js';
 import type { Caller } from '../../../resource/access/caller.js';
+import { admitTo } from '../../../resource/access/permissions.js';
 import { hasStamps, type Scope } from '../../../resource/access/scope.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
@@ -25,7 +27,7 @@ async function admitChild({ caller }: Changeset, target: EntityModel, write: Wri
   if (operation && !(operation.isEnabled && caller.hasPassedGuardsOf(operation))) {
     throw caller.refusal(`${what} through its parent`);
   }
-  return caller.decide(() => caller.admitTo(target, what, write));
+  return admitTo(caller, target, what, write);
 }
 
 /** Checks that new and changed children may be written, and decides who writes them. */
@@ -85,7 +87,7 @@ async function admitWrites(changeset: Changeset, relation: Relation, children: r
 
 /** A child whose own side of the relation is set by the server can be neither adopted nor unlinked. */
 function requireMovable(caller: Caller, { isOwner, inverse }: Relation, at: string): void {
-  const access = isOwner ? undefined : caller.operation.resource.catalog.context.rules.ofProperty(inverse!);
+  const access = isOwner ? undefined : caller.catalog.rules.ofProperty(inverse!);
   if (access?.isStated && !access.write) throw caller.refusal(`change which row "${at}" belongs to`);
 }
 
@@ -139,7 +141,7 @@ export async function dropChildren(
     for (const row of rows) {
       const previous = snapshot(target, row);
       attach(relation, row, null);
-      savePlans.set(row, { previous });
+      UnitOfWork.current.planSave(row, { previous });
       await service.update(row, previous);
     }
   });

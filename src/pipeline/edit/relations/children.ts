@@ -3,6 +3,7 @@ import { relatedRows, type Relation } from '../../../database/schema/relation.js
 import { noteLinked } from '../../../database/schema/snapshot.js';
 import { tryParse } from '../../../database/value/value-type.js';
 import { isPlainObject, type Properties } from '../../../foundation/class.js';
+import { scopeOn } from '../../../resource/access/permissions.js';
 import { WHOLE_TABLE } from '../../../resource/access/scope.js';
 import { guardedInput } from '../../../resource/model/guarded-input.js';
 import { columnsOf, type Input, type RelationInput } from '../../../resource/model/input.js';
@@ -108,17 +109,17 @@ function shareEarlierStates(relation: Relation, previous: object, children: read
 
 function bodyOf(changeset: Changeset, field: RelationInput, match: Match): Body {
   const { caller } = changeset;
-  const { catalog } = caller.operation.resource;
+  const { catalog } = caller;
   const { parent, item, stored } = match;
   const { target } = field.relation;
   const write = stored ? 'update' : 'create';
   const operation = caller.operationOn(target, write);
   const own = operation?.resource.entity === target ? operation : undefined;
-  const ownView = own?.resource.operations.findOne.presentation.view ?? catalog.viewOf(target);
+  const ownView = own?.resource.operations.findOne.view ?? catalog.viewOf(target);
   const shown = fieldNamed(parent.view, field.name);
   const view = shown?.kind === 'object' && shown.view.entity === target ? shown.view : ownView;
   const views = own ? [view, ownView] : [view];
-  const input = guardedInput(field.childInput?.() ?? catalog.inputs.of(target, own?.form), views);
+  const input = guardedInput(field.childInput?.() ?? catalog.inputOf(target, own?.form), views);
 
   const json = ownFields(changeset, field.relation, input, match);
   const saysMore = Object.keys(json).length > 0;
@@ -127,8 +128,7 @@ function bodyOf(changeset: Changeset, field: RelationInput, match: Match): Body 
   const mode = !stored ? 'create' : parent.draft.mode === 'replace' && saysMore ? 'replace' : 'patch';
   // class-validator hands a body's groups down to the objects in it.
   const stated =
-    (field.childInput ? undefined : own?.validationGroups) ??
-    caller.operation.resource.operations[write].validationGroups;
+    (field.childInput ? undefined : own?.validationGroups) ?? caller.resource.operations[write].validationGroups;
   return {
     source: {
       input,
@@ -151,7 +151,7 @@ async function startChild(
   view: View,
 ): Promise<Edit> {
   const { caller } = changeset;
-  const scope = (await caller.decide(() => caller.relatedScope(target, draft.grouping.write))) ?? WHOLE_TABLE;
+  const scope = (await scopeOn(caller, target, draft.grouping.write)) ?? WHOLE_TABLE;
   return startEdit(changeset, draft, stored, {
     scope,
     view,

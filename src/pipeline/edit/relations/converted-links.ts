@@ -3,6 +3,7 @@ import { Selection } from '../../../database/read/selection.js';
 import { identifyRow, isComplete, keyIn } from '../../../database/schema/column.js';
 import { relatedRows, type Relation } from '../../../database/schema/relation.js';
 import { EVERY_ROW, NO_ROW } from '../../../database/sql/condition.js';
+import { scopeOn } from '../../../resource/access/permissions.js';
 import type { Leaf } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
 import type { Changeset, Edit } from '../edit.js';
@@ -16,7 +17,7 @@ export async function checkConvertedLinks(
   edits: readonly Edit[],
 ): Promise<void> {
   const { target, isOwner, sourceColumns, targetColumns } = relation;
-  const scope = (await caller.decide(() => caller.relatedScope(target)))?.condition ?? NO_ROW;
+  const scope = (await scopeOn(caller, target))?.condition ?? NO_ROW;
   if (scope === EVERY_ROW) return;
   const isKept = ({ previous }: Edit, related: object): boolean =>
     isOwner && !!previous && identifyRow(previous, sourceColumns) === identifyRow(related, targetColumns);

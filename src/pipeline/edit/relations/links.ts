@@ -12,6 +12,7 @@ import {
 import { relatedRows, type Relation } from '../../../database/schema/relation.js';
 import { noteLinked } from '../../../database/schema/snapshot.js';
 import { allOf, rowsOf } from '../../../database/sql/condition.js';
+import { admitTo } from '../../../resource/access/permissions.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
 import type { Changeset, Edit } from '../edit.js';
@@ -111,7 +112,7 @@ export async function resolveLinks(
 ): Promise<void> {
   if (wanted.length === 0) return;
   const { target, keys } = relation;
-  const scope = await caller.decide(() => caller.admitTo(target, `link "${wanted[0]!.at}"`));
+  const scope = await admitTo(caller, target, `link "${wanted[0]!.at}"`);
   // A cascade would write the linked row back, so no parallel change may come between.
   const options = { lock: relation.metadata.isCascadeUpdate };
   const rows = await readByKeys(

@@ -7,8 +7,9 @@ import { snapshot } from '../../../database/schema/snapshot.js';
 import { EVERY_ROW, rowsOf } from '../../../database/sql/condition.js';
 import { tryParse } from '../../../database/value/value-type.js';
 import { isPlainObject, type Properties } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/problem.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { shownName } from '../../../foundation/transformer-metadata.js';
+import { admitTo, visibleThrough } from '../../../resource/access/permissions.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import { fieldNamed, type View } from '../../../resource/model/view.js';
 import { tooManyWrites } from '../../request/body/body.js';
@@ -36,7 +37,7 @@ export function readItems(
   keys: readonly Column[],
 ): Item[] | undefined {
   const { errors, caller } = changeset;
-  const { catalog } = caller.operation.resource;
+  const { catalog } = caller;
   const { isMany, target } = field.relation;
   const [json, label] = [edit.draft.sent.get(field), fieldOf(edit.draft, field)];
   if (json === null) return [];
@@ -47,7 +48,7 @@ export function readItems(
   const shown = fieldNamed(edit.view, field.name);
   const shownNames = keyNames(
     keys,
-    shown?.kind === 'object' ? shown.view : catalog.resourceOf(target)?.operations.findOne.presentation.view,
+    shown?.kind === 'object' ? shown.view : catalog.resourceOf(target)?.operations.findOne.view,
   );
   const names = [...new Set([...shownNames, ...keys.flatMap(({ shownName, keyName }) => [shownName, keyName])])];
   const errorCount = errors.length;
@@ -102,9 +103,9 @@ export async function requireReadable(
   const reading = caller.operationOn(relation.target);
   if (!previous || !reading || isShownByResult(view, relation)) return;
   const what = `change "${fieldOf(draft, field)}"`;
-  const isGranted = caller.operation.resource.includes.some((path) => path.split('.').includes(relation.propertyName));
+  const isGranted = caller.resource.includes.some((path) => path.split('.').includes(relation.propertyName));
   if (relation.holdsChildren && !isGranted && !caller.hasPassedGuardsOf(reading)) throw caller.refusal(what);
-  await caller.decide(() => caller.admit(reading, what));
+  await admitTo(caller, relation.target, what);
 }
 
 function isShownByResult({ isResult, fields }: View, relation: Relation): boolean {
@@ -135,7 +136,7 @@ export async function visibleAmong(
   keys: readonly Key[],
   columns: readonly Column[],
 ): Promise<boolean[]> {
-  const where = await caller.decide(() => caller.visible(relation));
+  const where = await visibleThrough(caller, relation);
   if (where === EVERY_ROW) return keys.map(isComplete);
   return (await readByKeys(Selection.flat(relation.target), keys, where, {}, columns)).map(Boolean);
 }

@@ -6,7 +6,7 @@ import {
   type ValidatorConstraintInterface,
 } from 'class-validator';
 import { classOf, type Properties } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/problem.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { shownName } from '../../../foundation/transformer-metadata.js';
 import { isBuiltIn, type ValidatorRule, Validators } from '../../../resource/model/validators.js';
 

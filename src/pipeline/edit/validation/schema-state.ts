@@ -1,7 +1,7 @@
 // A Standard Schema judges whole objects only, so an update gives it the body merged into the stored row.
 import type { Schema } from '../../../database/value/value-type.js';
 import { isPlainObject, type Properties } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/problem.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { itemsOf, objectSchemaOf } from '../../../resource/declare/standard-schema.js';
 import { type DraftSource, isAtOrBelow, isKept, isLeftAlone, type Received } from '../../request/body/draft.js';
 import { isClosed, merged, standIn, storedJson } from '../../request/body/schema-values.js';

@@ -1,11 +1,11 @@
 import { plainJson } from '../../../database/value/json-types.js';
 import { classOf } from '../../../foundation/class.js';
 import type { Caller } from '../../../resource/access/caller.js';
+import { canRead, canSee, passing } from '../../../resource/access/permissions.js';
 import { type Leaf, leavesOf } from '../../../resource/model/input.js';
 import { fieldAt } from '../../../resource/model/view.js';
 import { fieldOf, isAtOrBelow, isKept, isLeftAlone } from '../../request/body/draft.js';
 import type { Changeset, Edit } from '../edit.js';
-import { canRead, canSee } from '../write-rules.js';
 import { messageOf } from './messages.js';
 import { hasValidators, validateObject, type Violation } from './validation.js';
 
@@ -37,11 +37,13 @@ export async function validateEdit(
   if (others.length > 0) {
     const before = await validateObject({ ...draft, given: new Map() }, stateBefore());
     const earlier = new Set(before.map(({ field }) => field));
-    others = await caller.decide(() =>
-      others.filter((violation) => !earlier.has(violation.field) && isReadable(caller, edit, violation)),
+    others = await passing(
+      caller,
+      others,
+      (violation) => !earlier.has(violation.field) && isReadable(caller, edit, violation),
     );
   }
-  const readable = new Set(await caller.decide(() => draft.input.leaves.filter((leaf) => canRead(caller, view, leaf))));
+  const readable = new Set(await passing(caller, draft.input.leaves, (leaf) => canRead(caller, view, leaf)));
   for (const violation of [...found.filter(isAsked), ...others]) {
     errors.push({
       field: violation.field,
@@ -62,7 +64,7 @@ function isAskedBy({ draft, exempt, previous }: Edit, { leaf, field, inside }: V
 function isReadable(caller: Caller, { draft, view }: Edit, { leaf, field, error }: Violation): boolean {
   if (canRead(caller, view, leaf)) return true;
   const isPart = draft.sent.has(leaf) && field !== fieldOf(draft, leaf);
-  const { read } = caller.operation.resource.catalog.context.rules.of(classOf(error.target!), error.property);
+  const { read } = caller.catalog.rules.of(classOf(error.target!), error.property);
   return isPart && canSee(caller, view, leaf) && !isAtOrBelow(draft.unread, field) && caller.allows(read);
 }
 

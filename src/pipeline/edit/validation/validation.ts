@@ -3,7 +3,7 @@ import { shallowCopy } from '../../../database/schema/snapshot.js';
 import { plainJson } from '../../../database/value/json-types.js';
 import { toJson } from '../../../database/value/value-type.js';
 import { type Class, classOf, type Properties } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/problem.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { membersOf } from '../../../foundation/transformer-metadata.js';
 import { readMetadata } from '../../../mapper/definition/class-shape.js';
 import { convertScalar, isScalarType } from '../../../mapper/definition/scalars.js';

@@ -1,5 +1,5 @@
 import { isPlainObject, type Properties } from '../../../foundation/class.js';
-import { limitProblem, Problem } from '../../../foundation/problem.js';
+import { limitProblem, Problem, validationProblem } from '../../../foundation/problem.js';
 import type { Limits } from '../../../resource/declare/options.js';
 import type { HttpRequest } from '../../../resource/declare/request-info.js';
 
@@ -63,4 +63,12 @@ export function tooManyWrites(limit: number): Problem {
 function isDeeperThan(value: unknown, levels: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
   return levels === 0 || Object.values(value).some((item) => isDeeperThan(item, levels - 1));
+}
+
+export function asObjects(rows: readonly unknown[]): Properties[] {
+  const errors = rows.flatMap((row, index) =>
+    isPlainObject(row) ? [] : [{ field: String(index), message: 'must be an object' }],
+  );
+  if (errors.length > 0) throw validationProblem(errors);
+  return rows as Properties[];
 }

@@ -3,9 +3,9 @@ import type { Column } from '../../../database/schema/column.js';
 import { plainJson } from '../../../database/value/json-types.js';
 import { toJson, tryParse } from '../../../database/value/value-type.js';
 import { construct, isPlainObject, type Properties } from '../../../foundation/class.js';
-import { isWithin } from '../../../foundation/dotted-path.js';
+import { isWithin, joinPath } from '../../../foundation/dotted-path.js';
 import { didYouMean } from '../../../foundation/nearest-name.js';
-import { type FieldError, joinPath } from '../../../foundation/problem.js';
+import type { FieldError } from '../../../foundation/problem.js';
 import { propertyNamed } from '../../../foundation/transformer-metadata.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import {
@@ -246,7 +246,7 @@ class DraftReader {
   }
 
   private shown(views: readonly View[], name: string): ViewField[] {
-    const { includes } = this.caller.operation.resource;
+    const { includes } = this.caller.resource;
     const isReachable = (field: ViewField): boolean =>
       field.kind !== 'relation' ||
       field.origin !== 'foreign' ||

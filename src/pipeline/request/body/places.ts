@@ -4,7 +4,7 @@ import type { Column } from '../../../database/schema/column.js';
 import { plainJson } from '../../../database/value/json-types.js';
 import type { Schema } from '../../../database/value/value-type.js';
 import { type Class, isPlainObject } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/problem.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { type Member, membersOf, shownName } from '../../../foundation/transformer-metadata.js';
 import { itemsOf, objectSchemaOf } from '../../../resource/declare/standard-schema.js';
 import type { InputField } from '../../../resource/model/input.js';

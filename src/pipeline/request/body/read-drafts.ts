@@ -30,7 +30,7 @@ export function readDrafts(caller: Caller, given: readonly Body[]): Draft[] | Pr
   const bodies = given.map(withOwnNames);
   const read = (received: readonly Received[]): Draft[] | Promise<Draft[]> =>
     caller.decide(() => bodies.map(({ source }, index) => readDraft(caller, source, received[index]!)));
-  const { convertsImplicitly } = caller.operation.resource.catalog;
+  const { convertsImplicitly } = caller.catalog;
   const isPlain = (body: Body): boolean =>
     !transformsOf(body.source.input, body.source.views).isActive && (!body.stored || comparedIn(body).length === 0);
   if (convertsImplicitly || !bodies.every(isPlain)) return receiveAll(caller, bodies).then(read);

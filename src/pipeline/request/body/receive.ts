@@ -8,6 +8,7 @@ import { readMetadata } from '../../../mapper/definition/class-shape.js';
 import { declaredFields } from '../../../mapper/definition/decorators.js';
 import { onlyDescribes } from '../../../mapper/plan/plan.js';
 import type { Caller } from '../../../resource/access/caller.js';
+import { isAllowed, passing, requireRule } from '../../../resource/access/permissions.js';
 import { both, OPEN, type Permission } from '../../../resource/access/rule.js';
 import { declaredRestFields } from '../../../resource/declare/declarations.js';
 import { objectSchemaOf } from '../../../resource/declare/standard-schema.js';
@@ -143,7 +144,7 @@ class Receiver {
 
   /** What `enableImplicitConversion` does in the app's own pipe, except that "false" stays false. */
   private convert(sent: unknown, type: Class, property: string): unknown {
-    if (!this.caller.operation.resource.catalog.convertsImplicitly || membersOf(type).get(property)?.type) return sent;
+    if (!this.caller.catalog.convertsImplicitly || membersOf(type).get(property)?.type) return sent;
     const declared = readMetadata('design:type', type.prototype as object, property);
     return declared === Boolean && sent === 'false' ? false : convertTo(declared, sent);
   }
@@ -169,8 +170,8 @@ class Receiver {
   private async mayWrite(shape: Shape, property: string, { label }: Place): Promise<boolean> {
     const { caller } = this;
     const { read, write } = this.accessTo(shape, property);
-    if (write && write.length > 0) await caller.decide(() => caller.require(write, `change "${label}"`));
-    if (!write && !(await caller.decide(() => caller.allows(read)))) {
+    if (write && write.length > 0) await requireRule(caller, write, `change "${label}"`);
+    if (!write && !(await isAllowed(caller, read))) {
       this.errors.push({ field: label, message: 'is not a known field' });
     }
     return !!write;
@@ -179,7 +180,7 @@ class Receiver {
   /** A form's key shares the rules of the one that it sets, unless it has a `@RestField` of its own. */
   private accessTo(shape: Shape, property: string): { read: Permission; write: Permission } {
     const { type, held } = shape;
-    const { rules } = this.caller.operation.resource.catalog.context;
+    const { rules } = this.caller.catalog;
     const own = type === Object ? { read: OPEN, write: OPEN } : rules.of(type, property);
     if (!held || declaredRestFields(type).has(property)) return own;
     const [target] = (declaredFields(type).get(property)?.path ?? property).split('.');
@@ -201,7 +202,7 @@ class Receiver {
       isPlainObject(one) && [type, held].every((named) => !Object.hasOwn(one, shownName(named, property)));
     const isOutOfReach = ([property]: [string, unknown]): boolean =>
       shown.some((one) => lacks(one, property)) || !caller.allows(this.accessTo(shape, property).write);
-    return Object.fromEntries(shown.length > 0 ? await caller.decide(() => leftOut.filter(isOutOfReach)) : []);
+    return Object.fromEntries(shown.length > 0 ? await passing(caller, leftOut, isOutOfReach) : []);
   }
 }
 

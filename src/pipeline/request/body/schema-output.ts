@@ -4,14 +4,14 @@ import { isDeepStrictEqual } from 'node:util';
 import { Relation } from '../../../database/schema/relation.js';
 import type { Schema } from '../../../database/value/value-type.js';
 import { isPlainObject, type Properties } from '../../../foundation/class.js';
-import { isWithin } from '../../../foundation/dotted-path.js';
-import { type FieldError, joinPath } from '../../../foundation/problem.js';
+import { isWithin, joinPath } from '../../../foundation/dotted-path.js';
+import type { FieldError } from '../../../foundation/problem.js';
 import type { Caller } from '../../../resource/access/caller.js';
+import { canRead, canSee, passing } from '../../../resource/access/permissions.js';
 import { itemsOf, objectSchemaOf } from '../../../resource/declare/standard-schema.js';
-import { leavesOf } from '../../../resource/model/input.js';
+import { type Leaf, leavesOf } from '../../../resource/model/input.js';
 import { HIDDEN } from '../../edit/validation/messages.js';
 import { type Access, type SchemaBody, SchemaState } from '../../edit/validation/schema-state.js';
-import { canRead, canSee } from '../../edit/write-rules.js';
 import { type DraftSource, isKept, type Received } from './draft.js';
 
 type Outcome = StandardSchemaV1.Result<unknown>;
@@ -37,18 +37,23 @@ export async function applySchema(
   const { input, views, at } = source;
   const schema = input.schema!;
   const names = [...schema.properties.keys()];
-  const access = await caller.decide(() => new Map(names.map((name) => [name, accessTo(name)])));
-  function accessTo(name: string): Access {
+  const leavesAt = (name: string): Leaf[] => {
     const field = input.fields.get(name);
-    const leaves = !field ? [] : field.kind === 'group' ? leavesOf(field.object) : [field];
-    const all = (test: typeof canSee): boolean =>
-      !!field && leaves.every((leaf) => views.some((view) => test(caller, view, leaf)));
-    return {
-      sees: all(canSee),
-      reads: all(canRead),
-      writes: !!field && leaves.some(({ write }) => caller.allows(write)),
-    };
-  }
+    return !field ? [] : field.kind === 'group' ? leavesOf(field.object) : [field];
+  };
+  const isShown =
+    (test: typeof canSee) =>
+    (name: string): boolean =>
+      input.fields.has(name) && leavesAt(name).every((leaf) => views.some((view) => test(caller, view, leaf)));
+  const seen = await passing(caller, names, isShown(canSee));
+  const read = await passing(caller, names, isShown(canRead));
+  const written = await passing(caller, names, (name) => leavesAt(name).some(({ write }) => caller.allows(write)));
+  const access = new Map<string, Access>(
+    names.map((name) => [
+      name,
+      { sees: seen.includes(name), reads: read.includes(name), writes: written.includes(name) },
+    ]),
+  );
 
   const entries = Object.entries(received.json);
   const rest = Object.fromEntries(entries.filter(([name]) => !access.has(name)));

@@ -1,8 +1,8 @@
 // The values that a Standard Schema gets for what a body leaves out.
+import { exampleOf } from '../../../database/value/examples.js';
 import { plainJson } from '../../../database/value/json-types.js';
 import { type Schema, toJson } from '../../../database/value/value-type.js';
 import { isPlainObject } from '../../../foundation/class.js';
-import { exampleOf } from '../../../nest/openapi/examples.js';
 import { objectSchemaOf } from '../../../resource/declare/standard-schema.js';
 import type { InputField } from '../../../resource/model/input.js';
 import { currentValue } from '../../edit/form-values.js';

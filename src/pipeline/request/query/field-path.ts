@@ -2,7 +2,6 @@ import type { Join } from '../../../database/schema/relation.js';
 import { didYouMean } from '../../../foundation/nearest-name.js';
 import { limitProblem } from '../../../foundation/problem.js';
 import type { Caller } from '../../../resource/access/caller.js';
-import type { Presentation } from '../../../resource/model/resource.js';
 import {
   expansionMode,
   fieldNamed,
@@ -23,7 +22,7 @@ export function tooDeep(limit: number): Error {
 }
 
 export function visibleNames(caller: Caller, view: View, grants: readonly string[]): string[] {
-  const { catalog } = caller.operation.resource;
+  const { catalog } = caller;
   return [...view.fields.values()]
     .filter((field) => caller.allows(field.read))
     .filter(
@@ -41,15 +40,15 @@ export function visibleNames(caller: Caller, view: View, grants: readonly string
  */
 export function resolvePath(
   caller: Caller,
-  { view: root, source }: Presentation,
+  root: View,
   path: string,
   parameter: string,
   otherNames: readonly string[] = [],
 ): FieldPath {
-  const { catalog, includes } = caller.operation.resource;
+  const { catalog, includes } = caller.resource;
   const { includeDepth } = catalog.settings.limits;
   const names = path.split('.');
-  const joins: Join[] = source ? [source] : [];
+  const joins: Join[] = root.source ? [root.source] : [];
   let [view, grants] = [root, includes];
   let depth = 0;
   const unknown = (index: number, known: readonly string[]): Error => {

@@ -6,7 +6,7 @@ import { didYouMean } from '../../../foundation/nearest-name.js';
 import { limitProblem, Problem } from '../../../foundation/problem.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import type { Limits } from '../../../resource/declare/options.js';
-import type { Presentation } from '../../../resource/model/resource.js';
+import type { View } from '../../../resource/model/view.js';
 import { comparison, type Operator, OPERATORS } from './comparison.js';
 import { type FieldPath, resolvePath } from './field-path.js';
 import { type Parameters, queryProblem } from './parameters.js';
@@ -32,8 +32,8 @@ const RSQL_OPERATORS = new Map<string, Operator>([
 const RSQL_TOKENS = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[()]|=[a-zA-Z]+=/gs;
 
 /** Reads `filter`, `q` and every parameter that no earlier step has taken. */
-export function parseFilters(caller: Caller, presentation: Presentation, parameters: Parameters): Condition {
-  const parser = new FilterParser(caller, presentation);
+export function parseFilters(caller: Caller, view: View, parameters: Parameters): Condition {
+  const parser = new FilterParser(caller, view);
   return allOf(
     ...parameters
       .takeAll('filter')
@@ -53,17 +53,15 @@ class FilterParser {
 
   constructor(
     private readonly caller: Caller,
-    private readonly presentation: Presentation,
+    private readonly view: View,
   ) {
-    this.limits = caller.operation.resource.catalog.settings.limits;
+    this.limits = caller.catalog.settings.limits;
   }
 
   parameter(name: string, values: readonly string[]): Condition {
     const [, path = name, stated = 'eq'] = /^(.*)\[([^[\]]*)\]$/s.exec(name) ?? [];
-    const selectors = this.caller.operation.resource.finders.flatMap(({ parameters }) =>
-      parameters.map((one) => one.name),
-    );
-    const field = resolvePath(this.caller, this.presentation, path, name, [...LIST_PARAMETERS, ...selectors]);
+    const selectors = this.caller.resource.finders.flatMap(({ parameters }) => parameters.map((one) => one.name));
+    const field = resolvePath(this.caller, this.view, path, name, [...LIST_PARAMETERS, ...selectors]);
     const operator = OPERATORS.find((known) => known === stated);
     if (!operator) {
       throw queryProblem(
@@ -84,7 +82,7 @@ class FilterParser {
   }
 
   search(word: string): Condition {
-    const { searchable } = this.caller.operation.resource;
+    const { searchable } = this.caller.resource;
     this.count();
     const fields = searchable.flatMap((path) => this.searchField(path) ?? []);
     if (fields.length === 0) throw queryProblem('q', 'is not available, since this resource has no searchable fields');
@@ -114,7 +112,7 @@ class FilterParser {
       return combine(this.node(node.left, depth + 1), this.node(node.right, depth + 1));
     }
     const { selector } = node.left;
-    const field = resolvePath(this.caller, this.presentation, selector, 'filter');
+    const field = resolvePath(this.caller, this.view, selector, 'filter');
     const operator = RSQL_OPERATORS.get(node.operator);
     if (!operator) {
       throw queryProblem(
@@ -132,7 +130,7 @@ class FilterParser {
   /** A field that the caller may not read is left out of the search. */
   private searchField(path: string): FieldPath | undefined {
     try {
-      return resolvePath(this.caller, this.presentation, path, 'q');
+      return resolvePath(this.caller, this.view, path, 'q');
     } catch (error) {
       if (error instanceof Problem && error.code !== 'limit_exceeded') return undefined;
       throw error;

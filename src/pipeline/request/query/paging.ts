@@ -1,6 +1,6 @@
 import { decodeCursor, type Position, WITHHELD } from '../../../database/read/cursor.js';
+import type { Paging } from '../../../database/read/query.js';
 import { type SortKey, totalOrder } from '../../../database/sql/order.js';
-import type { Paging } from '../../../layers/list-query.js';
 import type { Resource } from '../../../resource/model/resource.js';
 import { type Parameters, queryProblem } from './parameters.js';
 

@@ -1,54 +1,96 @@
-import {
-  allOf,
-  anyOf,
-  type Condition,
-  type Deleted,
-  EVERY_ROW,
-  exists,
-  rowsOf,
-} from '../../../database/sql/condition.js';
+import type { Paging, Query } from '../../../database/read/query.js';
+import { allOf, anyOf, type Deleted, EVERY_ROW, exists, rowsOf } from '../../../database/sql/condition.js';
 import type { SortKey } from '../../../database/sql/order.js';
-import type { RouteQuery } from '../../../layers/list-query.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import type { Scope } from '../../../resource/access/scope.js';
-import type { Presentation } from '../../../resource/model/resource.js';
+import type { Finder } from '../../../resource/model/resource.js';
 import { fieldsShowing } from '../../../resource/model/shown-properties.js';
-import { type Outline, outlineFor } from '../../response/outline.js';
+import type { View } from '../../../resource/model/view.js';
+import { projectionFor, type RootProjection } from '../../response/root-projection.js';
 import { parseFilters } from './filters.js';
+import { criteriaOf, takeArguments } from './finders.js';
 import { parsePaging } from './paging.js';
-import { type Parameters, queryProblem } from './parameters.js';
+import { Parameters, queryProblem } from './parameters.js';
 import { parseSort } from './sorting.js';
 
-/** What a request wants to see: the query for its rows, and the outline of their JSON. */
-export interface Reading {
+/** What a request's URL asks for: the rows to read, and what to send of them. */
+export interface ParsedQuery extends Query {
   readonly scope: Scope;
-  readonly outline: Outline;
-  readonly query: RouteQuery;
+  readonly projection: RootProjection;
 }
 
-export interface ListReading extends Reading {
-  /** The request or the resource names an order. */
-  readonly isSorted: boolean;
-}
-
-/** Takes `include` and `fields`. Run it inside `caller.decide`. */
-export function parseReading(
+/** The query of a route other than a list. `take` takes the route's own parameters. */
+export function parseRowQuery(
   caller: Caller,
-  presentation: Presentation,
-  parameters: Parameters,
-  deleted: Deleted = 'exclude',
-): Reading {
-  const { entity, catalog } = caller.operation.resource;
+  queryString: string,
+  take?: (parameters: Parameters) => void,
+): ParsedQuery | Promise<ParsedQuery> {
+  return parsing(caller, queryString, (parameters) => {
+    const deleted = caller.operation.name === 'findOne' ? parseDeleted(caller, parameters) : 'exclude';
+    const query = parseFieldset(caller, caller.operation.view, parameters, deleted);
+    take?.(parameters);
+    parameters.refuseRest(['include', 'fields']);
+    return query;
+  });
+}
+
+export function parseListQuery(caller: Caller, queryString: string): ParsedQuery | Promise<ParsedQuery> {
+  return parsing(caller, queryString, (parameters) => parseList(caller, caller.operation.view, parameters));
+}
+
+/** The query of a list that a custom query answers, and the arguments for its method. */
+export async function parseFinderQuery(
+  caller: Caller,
+  queryString: string,
+  finder: Finder,
+): Promise<[ParsedQuery, unknown[]]> {
+  return parsing(caller, queryString, (parameters): [ParsedQuery, unknown[]] => {
+    const values = takeArguments(finder, parameters);
+    const query = parseList(caller, finder.view, parameters);
+    // A page with room to spare needs no count.
+    const paging: Paging = finder.isUnique ? { kind: 'page', page: 0, size: 2 } : query.paging;
+    return [{ ...query, paging, filter: allOf(query.filter, ...criteriaOf(caller, finder, values)) }, values];
+  });
+}
+
+/** What a request with nothing but this `include` is sent. */
+export async function parseIncludes(caller: Caller, view: View, includes: readonly string[]): Promise<RootProjection> {
+  return parsing(caller, '', () => projectionFor(caller, view, includes, []));
+}
+
+/** A step is run again after each asynchronous rule or scope that it meets, with parameters that nothing has been taken from. */
+function parsing<T>(caller: Caller, queryString: string, step: (parameters: Parameters) => T): T | Promise<T> {
+  return caller.decide(() => step(new Parameters(queryString, caller.catalog.settings.ignoreParameters)));
+}
+
+function parseList(caller: Caller, view: View, parameters: Parameters): ParsedQuery {
+  const { resource } = caller;
+  const query = parseFieldset(caller, view, parameters, parseDeleted(caller, parameters));
+  const named = parseSort(caller, view, parameters);
+  const order =
+    named.length > 0
+      ? named
+      : resource.order.map((key) => (isReadable(caller, view, key) ? key : { ...key, isSecret: true }));
+  for (const { joins } of order) for (const join of joins) caller.visible(join);
+  const paging = parsePaging(resource, order, parameters);
+  return { ...query, order, paging, filter: parseFilters(caller, view, parameters) };
+}
+
+/** Takes `include` and `fields`. */
+function parseFieldset(caller: Caller, view: View, parameters: Parameters, deleted: Deleted): ParsedQuery {
+  const { entity, catalog } = caller.resource;
   const scope = caller.scopeOf(caller.operation);
   if (!scope) throw caller.refusal('do this');
-  const outline = outlineFor(caller, presentation, parameters.takeList('include'), parameters.takeList('fields'));
-  const hasSource: Condition = presentation.source ? exists(presentation.source, EVERY_ROW) : EVERY_ROW;
+  const projection = projectionFor(caller, view, parameters.takeList('include'), parameters.takeList('fields'));
+  const hasSource = view.source ? exists(view.source, EVERY_ROW) : EVERY_ROW;
   // Seeing a deleted row takes the right to restore it, which a subclass may narrow.
   const restorable = deleted === 'exclude' ? EVERY_ROW : caller.subtypeCondition(entity, 'restore');
   const isSeen = restorable === EVERY_ROW ? EVERY_ROW : anyOf(rowsOf(entity), restorable);
-  const query: RouteQuery = {
-    selection: outline.selection,
-    reach: allOf(rowsOf(entity, deleted), isSeen, scope.condition, hasSource),
+  return {
+    scope,
+    projection,
+    selection: projection.selection,
+    scoped: allOf(rowsOf(entity, deleted), isSeen, scope.condition, hasSource),
     filter: EVERY_ROW,
     order: [],
     paging: { kind: 'all' },
@@ -58,32 +100,17 @@ export function parseReading(
       includedRows: catalog.settings.limits.includedRows,
     },
   };
-  return { scope, outline, query };
-}
-
-export function parseListReading(caller: Caller, presentation: Presentation, parameters: Parameters): ListReading {
-  const { resource } = caller.operation;
-  const reading = parseReading(caller, presentation, parameters, parseDeleted(caller, parameters));
-  const named = parseSort(caller, presentation, parameters);
-  const order =
-    named.length > 0
-      ? named
-      : resource.order.map((key) => (isReadable(caller, presentation, key) ? key : { ...key, isSecret: true }));
-  for (const { joins } of order) for (const join of joins) caller.visible(join);
-  const paging = parsePaging(resource, order, parameters);
-  const filter = parseFilters(caller, presentation, parameters);
-  return { ...reading, query: { ...reading.query, order, paging, filter }, isSorted: order.length > 0 };
 }
 
 /** Whether a cursor may hold the value, which it does in plain sight. */
-function isReadable(caller: Caller, { view }: Presentation, { joins, column }: SortKey): boolean {
+function isReadable(caller: Caller, view: View, { joins, column }: SortKey): boolean {
   return (
     joins.length === 0 && fieldsShowing(view, [column]).some(({ read, isMasked }) => !isMasked && caller.allows(read))
   );
 }
 
-export function parseDeleted(caller: Caller, parameters: Parameters): Deleted {
-  const { restore } = caller.operation.resource.operations;
+function parseDeleted(caller: Caller, parameters: Parameters): Deleted {
+  const { restore } = caller.resource.operations;
   const value = restore.isEnabled ? parameters.takeOne('deleted') : undefined;
   if (!value) return 'exclude';
   if (value !== 'only' && value !== 'include') throw queryProblem('deleted', 'must be "only" or "include"');

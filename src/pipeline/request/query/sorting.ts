@@ -1,7 +1,7 @@
 import type { SortKey } from '../../../database/sql/order.js';
 import { isComparable } from '../../../database/value/value-type.js';
 import type { Caller } from '../../../resource/access/caller.js';
-import type { Presentation } from '../../../resource/model/resource.js';
+import type { View } from '../../../resource/model/view.js';
 import { resolvePath } from './field-path.js';
 import { type Parameters, queryProblem } from './parameters.js';
 
@@ -9,21 +9,21 @@ import { type Parameters, queryProblem } from './parameters.js';
 const MAX_SORT_KEYS = 10;
 
 /** The order that the request names, if any. */
-export function parseSort(caller: Caller, presentation: Presentation, parameters: Parameters): SortKey[] {
+export function parseSort(caller: Caller, view: View, parameters: Parameters): SortKey[] {
   const order = parameters.takeAll('sort').flatMap((value) => {
     const paths = value
       .split(',')
       .map((part) => part.trim())
       .filter(Boolean);
     const direction = paths.length > 1 && /^(asc|desc)$/i.test(paths.at(-1)!) ? paths.pop()!.toLowerCase() : 'asc';
-    return paths.flatMap((path) => sortKeys(caller, presentation, path, direction === 'desc'));
+    return paths.flatMap((path) => sortKeys(caller, view, path, direction === 'desc'));
   });
   if (order.length > MAX_SORT_KEYS) throw queryProblem('sort', `may name at most ${MAX_SORT_KEYS} fields`);
   return order;
 }
 
-function sortKeys(caller: Caller, presentation: Presentation, path: string, descending: boolean): SortKey[] {
-  const { joins, field } = resolvePath(caller, presentation, path, 'sort');
+function sortKeys(caller: Caller, view: View, path: string, descending: boolean): SortKey[] {
+  const { joins, field } = resolvePath(caller, view, path, 'sort');
   const relation = field.kind === 'relation' ? field.relation : undefined;
   const steps =
     relation && !relation.isOwner

@@ -1,6 +1,6 @@
 import type { Warning } from '../../declare/warning.js';
+import type { Catalog } from '../../model/catalog.js';
 import type { Resource } from '../../model/resource.js';
-import type { Catalog } from '../catalog.js';
 import { ignoredInBodies, ignoredInResponses, unchosenGroups } from './check-decorators.js';
 import { rowsShown, secretsShown, unseenWrites, widenings } from './check-exposure.js';
 import { unloadableRelations } from './check-relations.js';

@@ -6,13 +6,13 @@ import { relationsOver } from '../../access/field-rules.js';
 import { declaredRestFields } from '../../declare/declarations.js';
 import { standardSchemaOf } from '../../declare/standard-schema.js';
 import { type Warning, warning } from '../../declare/warning.js';
+import type { Catalog } from '../../model/catalog.js';
 import { columnsOf, type InputField, type InputObject, isSendable } from '../../model/input.js';
 import type { Operation } from '../../model/resource.js';
 import { CRUD_GROUPS, type ValidatorRule, Validators } from '../../model/validators.js';
 import { fieldAt, type View, type ViewField } from '../../model/view.js';
 import { classesInside, isConvertedTo, isDynamic, statedType } from '../../transform/stated-type.js';
 import { isInwardOnly, isOutwardOnly } from '../../transform/transforms.js';
-import type { Catalog } from '../catalog.js';
 import type { ReachedObject } from './reachable.js';
 
 function ignored(type: Class, name: string, finding: string): Warning {
@@ -70,12 +70,7 @@ export function ignoredInResponses(catalog: Catalog, view: View): Warning[] {
   ];
 }
 
-function ignoredOnField(
-  { context: { rules } }: Catalog,
-  view: View,
-  field: ViewField,
-  classes: readonly Class[],
-): Warning[] {
+function ignoredOnField({ rules }: Catalog, view: View, field: ViewField, classes: readonly Class[]): Warning[] {
   const holder = classes.find((type) => membersOf(type).has(field.property));
   if (!holder || (field.kind === 'relation' && field.origin === 'foreign')) return [];
   const member = membersOf(holder).get(field.property)!;
@@ -182,7 +177,11 @@ export function ignoredInBodies(catalog: Catalog, { object, input }: ReachedObje
 }
 
 function ignoredOnFormField(
-  { context: { planner } }: Catalog,
+  {
+    mapper: {
+      compiler: { planner },
+    },
+  }: Catalog,
   { type, validators }: InputObject,
   field: InputField,
 ): Warning[] {

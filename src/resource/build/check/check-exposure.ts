@@ -3,12 +3,12 @@ import type { Column } from '../../../database/schema/column.js';
 import { relationsOver } from '../../access/field-rules.js';
 import { declaredRestFields, isOnController } from '../../declare/declarations.js';
 import { type Warning, warning } from '../../declare/warning.js';
+import type { Catalog } from '../../model/catalog.js';
 import { inputOf, viewsOf } from '../../model/guarded-input.js';
 import { columnsOf } from '../../model/input.js';
 import type { Operation, Resource } from '../../model/resource.js';
 import { fieldsShowing } from '../../model/shown-properties.js';
 import type { View } from '../../model/view.js';
-import type { Catalog } from '../catalog.js';
 import { servedViews, writesOf } from './reachable.js';
 
 const SECRET = /\b(password|passwd|hash|hashed|salt|secret|token|api ?key)s?\b/;
@@ -24,7 +24,7 @@ function isNamedLikeSecret(name: string, { type }: Column): boolean {
   return SECRET.test(['integer', 'float', 'bigint', 'decimal'].includes(type.kind) ? words.split(' ').at(-1)! : words);
 }
 
-export function secretsShown({ context: { rules } }: Catalog, view: View): Warning[] {
+export function secretsShown({ rules }: Catalog, view: View): Warning[] {
   return [...view.fields.values()].flatMap((field) => {
     const column = field.kind === 'value' ? field.column : undefined;
     if (!column || field.read.length > 0 || field.isMasked || relationsOver(column).length > 0) return [];
@@ -64,7 +64,7 @@ export function unseenWrites(operation: Operation): Warning[] {
     const isSeen = views.some((view) => fieldsShowing(view, leaf).some(({ read }) => read.length === 0));
     if (!column || isSeen || leaf.write.length > 0) return [];
     const property = leaf.kind === 'relation' ? leaf.relation : column;
-    const { isStated, read } = resource.catalog.context.rules.ofProperty(property);
+    const { isStated, read } = resource.catalog.rules.ofProperty(property);
     if (isStated || !read) return [];
     return warning(
       'unseen-write',

@@ -2,15 +2,13 @@ import type { Column } from '../../../database/schema/column.js';
 import { isPlainObject } from '../../../foundation/class.js';
 import { isWithin } from '../../../foundation/dotted-path.js';
 import { didYouMean } from '../../../foundation/nearest-name.js';
-import { CrudRepository } from '../../../layers/crud.repository.js';
-import { DefaultCrudService } from '../../../layers/default-crud.service.js';
 import { relationsOver } from '../../access/field-rules.js';
 import { compileRule } from '../../access/rule.js';
 import type { Declaration } from '../../declare/declarations.js';
 import type { WriteOptions } from '../../declare/options.js';
 import type { RowScope, SecurityRule } from '../../declare/request-info.js';
 import { checkNames, checkSecured } from '../../declare/settings.js';
-import { warning } from '../../declare/warning.js';
+import { type Findings, warning } from '../../declare/warning.js';
 import { describeMiss, followPath, rootOf } from '../../model/entity-path.js';
 import { columnsOf, isRequiredColumn } from '../../model/input.js';
 import type { Resource } from '../../model/resource.js';
@@ -59,9 +57,14 @@ export function checkOptions({ target, options }: Declaration, problems: Set<str
 }
 
 /** Finds what is wrong with a resource once every resource of the app is built. */
-export function checkResource(resource: Resource, overrides: Overrides): void {
+export function checkResource(
+  resource: Resource,
+  findings: Findings,
+  overrides: Overrides,
+  hasOwnCreate: boolean,
+): void {
   const { catalog, entity, operations, name } = resource;
-  const { problems, warnings } = catalog.context.findings;
+  const { problems, warnings } = findings;
   const report = (problem: string): void => void problems.add(`${name} ${problem}`);
   const needsKey = OPERATIONS.some((operation) => operation !== 'findAll' && operations[operation].isEnabled);
   if (needsKey && entity.keys.length === 0) report('has no key. Give it a primary column, or a column named "id".');
@@ -71,7 +74,7 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
     if (end.kind !== 'relation') report(`has "${path}" in include, ${describeMiss(end, 'a relation')}`);
   }
   for (const path of resource.searchable) {
-    const problem = searchProblem(resource, operations.findAll.presentation.view, path.split('.'));
+    const problem = searchProblem(resource, operations.findAll.view, path.split('.'));
     if (problem) report(`has "${path}" in searchable, ${problem}`);
   }
   const bySelector = new Map<string, string>();
@@ -94,12 +97,12 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
     }
   }
   for (const { isEnabled, form } of [operations.create, operations.update]) {
-    if (isEnabled) catalog.inputs.of(entity, form);
+    if (isEnabled) catalog.inputOf(entity, form);
   }
   visitRelated(resource);
 
-  const input = operations.create.isEnabled ? catalog.inputs.of(entity, operations.create.form) : undefined;
-  if (!input || input.hasHooks || entity.isFilledOnInsert || overridesCreate(overrides)) return;
+  const input = operations.create.isEnabled ? catalog.inputOf(entity, operations.create.form) : undefined;
+  if (!input || input.hasHooks || entity.isFilledOnInsert || hasOwnCreate) return;
   const filled = new Set(input.leaves.flatMap(columnsOf));
   const sample = entity.create();
   for (const column of entity.columns) {
@@ -114,13 +117,6 @@ export function checkResource(resource: Resource, overrides: Overrides): void {
       ),
     );
   }
-}
-
-function overridesCreate({ service, repository }: Overrides): boolean {
-  return (
-    (!!service && service.prototype.create !== DefaultCrudService.prototype.create) ||
-    (!!repository && repository.prototype.save !== CrudRepository.prototype.save)
-  );
 }
 
 /** A scope that spells out its conditions stamps only the columns that it names. */

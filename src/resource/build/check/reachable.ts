@@ -9,7 +9,7 @@ export function servedViews({ operations, finders }: Resource): View[] {
   const showing = Object.values(operations).filter(
     ({ isEnabled, name, hasOwnResult }) => isEnabled && (name !== 'delete' || hasOwnResult),
   );
-  return [...new Set([...showing, ...finders].map(({ presentation }) => presentation.view))];
+  return [...new Set([...showing, ...finders].map(({ view }) => view))];
 }
 
 /** Those, and the views of all that they show or can include. */
@@ -53,7 +53,7 @@ export function reachedObjects(operation: Operation): ReachedObject[] {
       if (field.kind !== 'relation' || !field.relation.holdsChildren) continue;
       const { target, metadata } = field.relation;
       const isWritten = (metadata.isCascadeInsert || metadata.isCascadeUpdate) && !catalog.resourceOf(target);
-      const child = field.childInput?.() ?? (isWritten ? catalog.inputs.of(target) : undefined);
+      const child = field.childInput?.() ?? (isWritten ? catalog.inputOf(target) : undefined);
       if (child) reached.set(child, child);
     }
   }

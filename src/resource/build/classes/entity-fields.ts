@@ -1,17 +1,19 @@
-import { context } from '../../../database/connection/context.js';
 import type { Databases } from '../../../database/connection/databases.js';
 import { readByKeys } from '../../../database/read/read-rows.js';
 import { referenceRows, Selection } from '../../../database/read/selection.js';
 import { Column, keyIn, referenceTo } from '../../../database/schema/column.js';
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import type { Relation } from '../../../database/schema/relation.js';
-import { rowsOf } from '../../../database/sql/condition.js';
+import { allOf, rowsOf } from '../../../database/sql/condition.js';
 import type { ValueKind } from '../../../database/value/value-type.js';
 import type { Class } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/problem.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import type { FieldShape, Link } from '../../../mapper/definition/class-shape.js';
 import type { TypeConverter } from '../../../mapper/definition/options.js';
 import type { KnownFields } from '../../../mapper/definition/shapes.js';
+import { currentCaller } from '../../access/current-caller.js';
+import { admitTo } from '../../access/permissions.js';
+import { WHOLE_TABLE } from '../../access/scope.js';
 import { embeddedAt, type Place, rootOf } from '../../model/entity-path.js';
 
 // Decimals, bigints and dates are missing on purpose: drivers hold them in different types.
@@ -83,7 +85,9 @@ function linkTo(entity: EntityModel): Link {
     keyOf: (row) => entity.idOf(keyIn(row, keys)),
     asReference: (row) => (referenceRows.has(row) ? referenceTo(keyIn(row, keys), keys) : undefined),
     async load(ids) {
-      const where = (await context.getStore()?.route?.linkable(entity)) ?? rowsOf(entity);
+      const caller = currentCaller();
+      const scope = caller ? await admitTo(caller, entity, `link a ${entity.name}`) : WHOLE_TABLE;
+      const where = allOf(rowsOf(entity), scope.condition);
       const wanted = ids.map((id) => entity.keyOf(id));
       return readByKeys(Selection.flat(entity), wanted, where);
     },

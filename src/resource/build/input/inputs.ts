@@ -3,14 +3,14 @@ import type { EntityModel } from '../../../database/schema/entity-model.js';
 import { declaredValueType } from '../../../database/value/declared-type.js';
 import { jsonType } from '../../../database/value/json-types.js';
 import { type Class, type ClassRef, resolveClass } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/problem.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { shownName } from '../../../foundation/transformer-metadata.js';
 import { isDirect } from '../../../mapper/compile/assignment-code.js';
 import { hasHooks } from '../../../mapper/compile/plan-code.js';
 import type { FieldShape } from '../../../mapper/definition/class-shape.js';
 import type { MappingDefinition } from '../../../mapper/definition/definition.js';
 import type { Plan } from '../../../mapper/plan/plan.js';
-import { type Destination, sourceOf } from '../../../mapper/plan/planner.js';
+import { type Destination, sourceOf } from '../../../mapper/plan/registry.js';
 import { both, OPEN, type Permission } from '../../access/rule.js';
 import { declaredRestFields } from '../../declare/declarations.js';
 import type { InputType } from '../../declare/options.js';
@@ -25,12 +25,12 @@ import {
   rootOf,
 } from '../../model/entity-path.js';
 import { type Input, type InputField, type InputObject, leavesOf } from '../../model/input.js';
+import { nameIn } from '../../model/marks.js';
 import { Validators } from '../../model/validators.js';
 import type { BuildContext } from '../build-context.js';
 import { checkFormLimits } from '../check/mapping-limits.js';
 import { classAt, marksAt, namesAt } from '../view/entity-view.js';
 import { accessAlong, marksInto } from '../view/json-path.js';
-import { nameIn } from '../view/shown-field.js';
 import { asValidated, formValueType } from './form-value-type.js';
 import { SchemaForms } from './schema-form.js';
 

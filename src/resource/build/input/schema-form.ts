@@ -2,8 +2,8 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { Column } from '../../../database/schema/column.js';
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import { type Class, isClass } from '../../../foundation/class.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { didYouMean } from '../../../foundation/nearest-name.js';
-import { joinPath } from '../../../foundation/problem.js';
 import { declaredFields, Mapping } from '../../../mapper/definition/decorators.js';
 import {
   jsonSchemaOf,
@@ -14,15 +14,9 @@ import {
 } from '../../declare/standard-schema.js';
 import { warning } from '../../declare/warning.js';
 import { embeddedAt, type Place, rootOf } from '../../model/entity-path.js';
+import type { FormSchema } from '../../model/input.js';
 import type { BuildContext } from '../build-context.js';
 import { classAt } from '../view/entity-view.js';
-
-/** The Standard Schema that a form's body has to pass. */
-export interface FormSchema extends ObjectSchema {
-  readonly standard: StandardSchemaV1['~standard'];
-  /** The form's fields that only the schema's output can have. */
-  readonly outputOnly: ReadonlySet<string>;
-}
 
 /** Makes a form class of each schema, so that its output is mapped and guarded like any other form. */
 export class SchemaForms {

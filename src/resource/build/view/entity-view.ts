@@ -4,19 +4,19 @@ import type { RelationId } from '../../../database/schema/relation-id.js';
 import type { Relation } from '../../../database/schema/relation.js';
 import { declaredValueType } from '../../../database/value/declared-type.js';
 import { arrayType, unknownType } from '../../../database/value/json-types.js';
-import { enumType } from '../../../database/value/simple-types.js';
 import { isComparable, parseOperand, type ValueType } from '../../../database/value/value-type.js';
 import type { Class } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/problem.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { isExposed, membersOf } from '../../../foundation/transformer-metadata.js';
 import { readMetadata } from '../../../mapper/definition/class-shape.js';
 import { both, type Permission, type Rule } from '../../access/rule.js';
 import { declaredRestFields } from '../../declare/declarations.js';
 import { embeddedAt, followPath, type PathEnd, type Place, relationIdAt } from '../../model/entity-path.js';
-import type { RelationField, ValueField, View, ViewField } from '../../model/view.js';
+import { type Marks, marksOf } from '../../model/marks.js';
+import { discriminatorType, type RelationField, type ValueField, type View, type ViewField } from '../../model/view.js';
 import { propertyValue } from '../../transform/serializer.js';
 import type { BuildContext } from '../build-context.js';
-import { asShown, type Marks, marksOf, standingIn } from './shown-field.js';
+import { asShown, standingIn } from './shown-field.js';
 
 export function classAt(place: Place): Class {
   return (embeddedAt(place)?.type as Class | undefined) ?? place.entity.type;
@@ -122,10 +122,6 @@ export function readOf({ rules }: BuildContext, property: Column | Relation, gua
   const own = rules.ofProperty(property);
   const original = own.isStated ? undefined : guard?.property(property.name);
   return original ? both(own.read, rules.ofProperty(original).read) : own.read;
-}
-
-export function discriminatorType({ subtypes }: EntityModel): ValueType {
-  return enumType(subtypes.map(({ metadata }) => metadata.discriminatorValue));
 }
 
 function columnField(column: Column, read: Rule): ValueField {

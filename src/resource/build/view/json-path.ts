@@ -2,9 +2,9 @@
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import type { FieldAccess, FieldRules } from '../../access/field-rules.js';
 import type { PathEnd } from '../../model/entity-path.js';
+import { type Marks, membersIn } from '../../model/marks.js';
 import { elementOf, isMap, statedClasses } from '../../transform/stated-type.js';
 import { marksAtEnd } from './entity-view.js';
-import { type Marks, membersIn } from './shown-field.js';
 
 /** The decorators of each key on a path, after those of the value that it starts in. */
 export function marksAlong(start: Marks, names: readonly string[]): Marks[] {

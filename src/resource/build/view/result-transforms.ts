@@ -8,13 +8,14 @@ import { onlyDescribes, type Plan } from '../../../mapper/plan/plan.js';
 import { declaredRestFields } from '../../declare/declarations.js';
 import { warning } from '../../declare/warning.js';
 import type { PathEnd, Place } from '../../model/entity-path.js';
+import { type Marks, membersIn } from '../../model/marks.js';
 import type { ValueField, ViewField } from '../../model/view.js';
 import { hidesInside } from '../../transform/nested-classes.js';
 import { isDynamic, statedClasses } from '../../transform/stated-type.js';
 import { isOutwardOnly } from '../../transform/transforms.js';
 import type { BuildContext } from '../build-context.js';
 import { classAt, marksAtEnd } from './entity-view.js';
-import { asCopied, asShown, type Marks, membersIn, transformsIn, wholeRow } from './shown-field.js';
+import { asCopied, asShown, transformsIn, wholeRow } from './shown-field.js';
 
 /** What a result is mapped from. */
 export interface Origin {

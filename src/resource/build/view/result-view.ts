@@ -1,14 +1,15 @@
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import type { Class } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/problem.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { isNestedOrRecord } from '../../../mapper/definition/class-shape.js';
 import { declaredFields } from '../../../mapper/definition/decorators.js';
 import type { Assignment } from '../../../mapper/plan/assignment.js';
 import type { Plan } from '../../../mapper/plan/plan.js';
-import { type Destination, sourceOf } from '../../../mapper/plan/planner.js';
+import { type Destination, sourceOf } from '../../../mapper/plan/registry.js';
 import { both, OPEN, type Permission, type Rule } from '../../access/rule.js';
 import { warning } from '../../declare/warning.js';
 import { followSteps, type PathEnd, rootOf } from '../../model/entity-path.js';
+import { type Marks, marksOf, membersIn } from '../../model/marks.js';
 import { fieldNamed, type Need, type View, type ViewField } from '../../model/view.js';
 import { hidesInside } from '../../transform/nested-classes.js';
 import type { BuildContext } from '../build-context.js';
@@ -19,7 +20,7 @@ import { accessAlong, marksAlong, marksInto } from './json-path.js';
 import { columnField, conditionalField, isCopy, looseField, sharedField } from './result-field.js';
 import { needsOf, seesEverything } from './result-needs.js';
 import { type Origin, resultMarks, withKeyTransforms, withSourceTransforms } from './result-transforms.js';
-import { asShown, type Marks, marksOf, membersIn } from './shown-field.js';
+import { asShown } from './shown-field.js';
 
 interface GrowingView extends View {
   converts: boolean;

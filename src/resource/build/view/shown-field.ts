@@ -1,35 +1,17 @@
 // What class-transformer's decorators make of a field of a response.
-import type { Column } from '../../../database/schema/column.js';
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import { type Relation, rowsAlong } from '../../../database/schema/relation.js';
 import { declaredValueType } from '../../../database/value/declared-type.js';
 import { type Schema, toJson } from '../../../database/value/value-type.js';
 import { type Class, classOf, isPlainObject, type Properties } from '../../../foundation/class.js';
-import { type Member, membersOf, shownName, type Transform } from '../../../foundation/transformer-metadata.js';
+import { type Member, membersOf, type Transform } from '../../../foundation/transformer-metadata.js';
 import { readMetadata } from '../../../mapper/definition/class-shape.js';
+import { type Marks, membersIn, nameIn } from '../../model/marks.js';
 import type { Need, Show, ValueField, ViewField } from '../../model/view.js';
 import { changesInside, hidesInside } from '../../transform/nested-classes.js';
 import { isConvertedTo, statedType } from '../../transform/stated-type.js';
 import { isOutwardOnly, mayReadObject, runTransform } from '../../transform/transforms.js';
 import type { BuildContext } from '../build-context.js';
-
-/** The decorators of one property, in a class and in those of its subclasses that a view shows too. */
-export interface Marks {
-  readonly classes: readonly Class[];
-  readonly property: string;
-  readonly isResult: boolean;
-  /** The entity whose row a transform gets to see. */
-  readonly entity?: EntityModel;
-  /** The classes that a result is mapped from. */
-  readonly sources?: readonly Class[];
-  /** Its name, where that is not up to `classes`. */
-  readonly name?: string;
-}
-
-export function marksOf({ entity, embeddeds, holder, propertyName }: Column | Relation): Marks {
-  const classes = embeddeds.length > 0 ? [holder] : [holder, ...entity.subtypes.map(({ type }) => type)];
-  return { classes, property: propertyName, isResult: false, entity, name: shownName(holder, propertyName) };
-}
 
 /** The marks of a view's column. Only a transform of its own takes the place of a mask on the entity. */
 export function standingIn(own: Marks, original: Marks): Marks {
@@ -38,14 +20,6 @@ export function standingIn(own: Marks, original: Marks): Marks {
   const keepsOwn = members.some(hides) || (members.some(({ type }) => type) && !membersIn(original).some(hides));
   const name = nameIn(nameIn(own) === own.property ? original : own);
   return { ...(keepsOwn ? own : original), entity: own.entity, name };
-}
-
-export function membersIn({ classes, property }: Pick<Marks, 'classes' | 'property'>): Member[] {
-  return classes.flatMap((type) => membersOf(type).get(property) ?? []);
-}
-
-export function nameIn(marks: Marks): string {
-  return marks.name ?? membersIn(marks).find(({ expose }) => expose?.name)?.expose!.name ?? marks.property;
 }
 
 /** A result is made from its entity and then shown, so the transforms of both directions run, once each. */

@@ -1,5 +1,5 @@
-import type { Column } from '../../database/schema/column.js';
-import { type Schema, statedExample } from '../../database/value/value-type.js';
+import type { Column } from '../schema/column.js';
+import { type Schema, statedExample } from './value-type.js';
 
 const FORMATS: Readonly<Record<string, string>> = {
   email: 'user@example.com',

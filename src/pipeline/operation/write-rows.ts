@@ -1,24 +1,17 @@
-import { isPlainObject, type Properties } from '../../foundation/class.js';
-import { validationProblem } from '../../foundation/problem.js';
+import type { Properties } from '../../foundation/class.js';
 import { inputOf, viewsOf } from '../../resource/model/guarded-input.js';
+import { writeEdits } from '../edit/apply.js';
 import type { Changeset } from '../edit/edit.js';
-import type { EditOrigin } from '../edit/start-edit.js';
+import { startEdit } from '../edit/start-edit.js';
 import { readBody } from '../request/body/body.js';
 import type { Draft, WriteMode } from '../request/body/draft.js';
 import type { Body } from '../request/body/read-drafts.js';
-import type { Reading } from '../request/query/parse-query.js';
+import type { ParsedQuery } from '../request/query/parse-query.js';
 import type { Call } from './call.js';
+import { readBack } from './read-back.js';
 
 export function bodyOf({ caller, sentBody, resource }: Call): unknown {
   return readBody(caller.info.request, sentBody(), resource.catalog.settings.limits);
-}
-
-export function asObjects(rows: readonly unknown[]): Properties[] {
-  const errors = rows.flatMap((row, index) =>
-    isPlainObject(row) ? [] : [{ field: String(index), message: 'must be an object' }],
-  );
-  if (errors.length > 0) throw validationProblem(errors);
-  return rows as Properties[];
 }
 
 /** `isList` says that the rows came as an array, so that errors name their index. */
@@ -37,10 +30,16 @@ export function bodiesOf(
   }));
 }
 
-export function newChangeset({ caller, serviceOf }: Call, drafts: readonly Draft[]): Changeset {
-  return { caller, serviceOf, errors: [], before: [], after: [], rowCount: drafts.length };
-}
-
-export function originOf({ resource, service }: Call, { scope }: Reading): EditOrigin {
-  return { scope, service, view: resource.operations.findOne.presentation.view };
+/** Applies each draft to its stored row or to a new one, saves them, and gives them as a GET would find them. */
+export async function writeRows(
+  call: Call,
+  query: ParsedQuery,
+  drafts: readonly Draft[],
+  stored: readonly object[] = [],
+): Promise<object[]> {
+  const { caller, service, serviceOf, resource } = call;
+  const changeset: Changeset = { caller, serviceOf, errors: [], before: [], after: [], rowCount: drafts.length };
+  const origin = { scope: query.scope, service, view: resource.operations.findOne.view };
+  const edits = drafts.map((draft, index) => startEdit(changeset, draft, stored[index], origin));
+  return readBack(call, query, await writeEdits(changeset, edits));
 }

@@ -2,40 +2,33 @@ import { readByKeys } from '../../database/read/read-rows.js';
 import { type Key, keyIn } from '../../database/schema/column.js';
 import { isLazyState } from '../../database/schema/typeorm-internals.js';
 import { allOf, EVERY_ROW, rowsOf } from '../../database/sql/condition.js';
+import { UnitOfWork } from '../../database/write/unit-of-work.js';
 import type { Properties } from '../../foundation/class.js';
-import { isStock } from '../../layers/default-crud.service.js';
+import { skipsService } from '../../layers/shortcuts.js';
 import { hasStamps } from '../../resource/access/scope.js';
 import { leavesScope } from '../edit/save.js';
-import type { Reading } from '../request/query/parse-query.js';
-import type { Answer } from '../response/answer.js';
+import type { ParsedQuery } from '../request/query/parse-query.js';
 import { blankRow } from '../response/blank-row.js';
-import { entityTag } from '../response/entity-tag.js';
-import { present } from '../response/presenter.js';
 import type { Call } from './call.js';
 import { findRows } from './lookup.js';
 
-export async function rowAnswer({ caller }: Call, { outline }: Reading, row: object): Promise<Answer> {
-  const [body] = await present(caller, outline, [row]);
-  const tag = entityTag(caller.operation, row, body);
-  return { body, headers: tag ? { ETag: tag } : undefined };
-}
-
 /** Saved rows as a following GET would find them. One that has left the scope refuses the write. */
-export async function readBack(call: Call, reading: Reading, saved: readonly object[]): Promise<object[]> {
+export async function readBack(call: Call, query: ParsedQuery, saved: readonly object[]): Promise<object[]> {
   const { resource, caller, service } = call;
   const { entity } = resource;
-  const { scope, outline, query } = reading;
+  const { scope, projection } = query;
+  const { source } = projection.view;
   const keys = saved.map((row): Key => keyIn(row, entity.keys));
   const showsSaved = caller.operation.hasOwnResult;
-  const returned = entity.database.currentTransaction?.writtenRows(entity, keys);
-  const isInReach = (row: object): boolean => hasStamps(scope, row) && !entity.deleteDate?.get(row);
-  const written = outline.isFlat && scope.isOnlyStamps && returned?.every(isInReach) ? returned : undefined;
+  const returned = UnitOfWork.current.writtenRows(entity, keys);
+  const isInScope = (row: object): boolean => hasStamps(scope, row) && !entity.deleteDate?.get(row);
+  const written = projection.isFlat && scope.isOnlyStamps && returned?.every(isInScope) ? returned : undefined;
   if (written && showsSaved) return written.map((row, index) => withUnmapped(call, row, saved[index]!));
-  if (written && isStock(service, 'findOne')) return [...written];
+  if (written && skipsService(service, 'findOne')) return [...written];
 
   const rows = showsSaved
-    ? await readByKeys(query.selection.whole, keys, query.reach, query.options)
-    : await findRows(call, keys, { ...reading, query: { ...query, written: written?.[0] } });
+    ? await readByKeys(query.selection.whole, keys, query.scoped, query.options)
+    : await findRows(call, keys, query, written?.[0]);
   const missing = keys.filter((_, index) => !rows[index]);
   // An override may hide the row, or a view may not list it. The write still stands if the row is in scope.
   const unlisted = await readByKeys(
@@ -48,7 +41,7 @@ export async function readBack(call: Call, reading: Reading, saved: readonly obj
   return saved.map((given, index) => {
     const row = rows[index] ?? unlisted[next++] ?? (scope.condition === EVERY_ROW ? given : undefined);
     if (!row) throw leavesScope(caller);
-    if (outline.source && !outline.source.get(row)) outline.source.set(row, blankRow(outline.source, row));
+    if (source && !source.get(row)) source.set(row, blankRow(source, row));
     return showsSaved ? withUnmapped(call, row, given) : row;
   });
 }

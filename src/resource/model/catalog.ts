@@ -4,23 +4,16 @@ import type { Relation } from '../../database/schema/relation.js';
 import type { SortKey } from '../../database/sql/order.js';
 import { type Class, lineage } from '../../foundation/class.js';
 import { isWithin } from '../../foundation/dotted-path.js';
-import type { Host } from '../../mapper/compile/compiler.js';
-import type { MapperOptions } from '../../mapper/definition/options.js';
-import { Mapper } from '../../mapper/mapper.js';
-import { FieldRules } from '../access/field-rules.js';
+import { remember } from '../../foundation/remember.js';
+import type { Mapper } from '../../mapper/mapper.js';
+import type { FieldRules } from '../access/field-rules.js';
 import { isOnController } from '../declare/declarations.js';
 import type { Settings } from '../declare/settings.js';
-import type { Findings } from '../declare/warning.js';
-import { defaultOrder } from '../model/default-order.js';
-import { rootOf } from '../model/entity-path.js';
-import type { Resource } from '../model/resource.js';
-import type { View } from '../model/view.js';
 import { Serializer } from '../transform/serializer.js';
-import type { BuildContext } from './build-context.js';
-import { entityFields } from './classes/entity-fields.js';
-import { Inputs } from './input/inputs.js';
-import { entityView } from './view/entity-view.js';
-import { ResultViews } from './view/result-view.js';
+import { defaultOrder } from './default-order.js';
+import type { Input } from './input.js';
+import type { Resource } from './resource.js';
+import type { View } from './view.js';
 
 /** How the rows behind a relation are shown when it is expanded. */
 export interface Expansion {
@@ -31,40 +24,48 @@ export interface Expansion {
   readonly grants: readonly string[];
 }
 
-/** The resources of one app, and what they share. */
+/** Works out the parts of a catalog on first use. */
+export interface CatalogSource {
+  viewOf(entity: EntityModel): View;
+  inputOf(entity: EntityModel, form: Class | undefined): Input;
+  report(problem: string): void;
+}
+
+/** The resources of one app, and what they share. Requests see it only once it is frozen. */
 export class Catalog {
   readonly resources: Resource[] = [];
-  readonly mapper: Mapper;
-  readonly context: BuildContext;
-  readonly inputs: Inputs;
+  readonly serializer: Serializer;
   /** A global pipe has `enableImplicitConversion`, which shows only once the app initializes. */
   convertsImplicitly = false;
-  private readonly results: ResultViews;
   private readonly ownResources = new Map<Class, Resource>();
-  private readonly entityViews = new Map<EntityModel, View>();
+  private readonly views = new Map<EntityModel, View>();
+  private readonly inputs = new Map<EntityModel, Map<Class | undefined, Input>>();
   private readonly orders = new Map<EntityModel, readonly SortKey[]>();
 
   constructor(
     readonly settings: Settings,
     readonly databases: Databases,
-    findings: Findings,
-    mapperOptions: MapperOptions | undefined,
-    mapperHost: Host,
+    readonly mapper: Mapper,
+    readonly rules: FieldRules,
+    private source: CatalogSource | undefined,
   ) {
-    this.mapper = new Mapper(mapperOptions, {
-      ...mapperHost,
-      knownFields: entityFields(databases, mapperOptions?.converters),
-    });
-    const rules = new FieldRules((problem) => findings.problems.add(problem), !!settings.groups);
-    this.context = {
-      databases,
-      findings,
-      rules,
-      planner: this.mapper.compiler.planner,
-      serializer: new Serializer(rules, databases),
-    };
-    this.inputs = new Inputs(this.context);
-    this.results = new ResultViews(this.context);
+    this.serializer = new Serializer(rules, databases);
+  }
+
+  /** Builds what is left of all that a request can reach, and lets go of the builders. */
+  freeze(): void {
+    const reached = new Set<EntityModel>();
+    for (const { entity, operations, finders } of this.resources) {
+      for (const { view } of [...Object.values(operations), ...finders]) reached.add(entity).add(view.entity!);
+      for (const { form } of [operations.create, operations.update]) this.inputOf(entity, form);
+    }
+    for (const entity of reached) {
+      this.viewOf(entity);
+      this.inputOf(entity);
+      for (const { relations } of entity.subtypes) for (const { target } of relations) reached.add(target);
+    }
+    Object.freeze(this.resources);
+    this.source = undefined;
   }
 
   add(resource: Resource): void {
@@ -81,22 +82,22 @@ export class Catalog {
       .find((resource) => resource?.entity.table === entity.table);
   }
 
-  viewOf(entity: EntityModel, result?: Class, guard?: EntityModel): View {
-    if (result && result !== entity.type) return this.results.of(entity, result, guard);
-    if (guard) return entityView(this.context, rootOf(entity), guard);
-    if (!this.entityViews.has(entity)) this.entityViews.set(entity, entityView(this.context, rootOf(entity)));
-    return this.entityViews.get(entity)!;
+  /** How an entity is shown without a result type. */
+  viewOf(entity: EntityModel): View {
+    return remember(this.views, entity, () => this.source!.viewOf(entity));
   }
 
-  readonly orderOf = (entity: EntityModel): readonly SortKey[] => {
-    if (!this.orders.has(entity)) {
-      this.orders.set(
-        entity,
-        defaultOrder(entity, entity.type, (problem) => this.context.findings.problems.add(problem)) ?? [],
-      );
-    }
-    return this.orders.get(entity)!;
-  };
+  inputOf(entity: EntityModel, form?: Class): Input {
+    const byForm = remember(this.inputs, entity, () => new Map<Class | undefined, Input>());
+    return remember(byForm, form, () => this.source!.inputOf(entity, form));
+  }
+
+  readonly orderOf = (entity: EntityModel): readonly SortKey[] =>
+    remember(
+      this.orders,
+      entity,
+      () => defaultOrder(entity, entity.type, (problem) => this.source?.report(problem)) ?? [],
+    );
 
   /**
    * Whether a relation may be expanded. `grants` are the paths that `include` options allow at this point.
@@ -113,11 +114,11 @@ export class Catalog {
     const isPlainEntity = !resource && !this.resources.some(({ entity }) => entity === target);
     const isOpen = (mode !== 'grantedOnly' && resource?.isOpenToIncludes) || (mode === 'unasked' && isPlainEntity);
     if (!isGranted && !isOpen) return undefined;
-    const presentation = resource?.entity === target ? resource.operations.findOne.presentation : undefined;
+    const own = resource?.entity === target ? resource.operations.findOne.view : undefined;
     const further = grants.filter((path) => path.startsWith(`${name}.`)).map((path) => path.slice(name.length + 1));
     return {
       resource,
-      view: presentation && !presentation.source ? presentation.view : this.viewOf(target),
+      view: own && !own.source ? own : this.viewOf(target),
       grants: [...further, ...(resource?.includes ?? [])],
     };
   }

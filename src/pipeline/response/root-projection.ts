@@ -1,63 +1,64 @@
 import { Selection } from '../../database/read/selection.js';
 import type { Join } from '../../database/schema/relation.js';
 import { limitProblem } from '../../foundation/problem.js';
+import { remember } from '../../foundation/remember.js';
 import type { Caller } from '../../resource/access/caller.js';
-import type { Presentation } from '../../resource/model/resource.js';
+import type { Resource } from '../../resource/model/resource.js';
+import type { View } from '../../resource/model/view.js';
 import { toTree } from '../request/query/fieldset.js';
 import type { Projection } from './projection.js';
 import { Projector, type Question } from './projector.js';
 
-/** What a response shows of its rows, and what has to be loaded for that. */
-export interface Outline {
+/** The top level of a response, with what has to be loaded for all of it. */
+export interface RootProjection extends Projection {
   readonly selection: Selection;
-  readonly projection: Projection;
-  /** Leads from a loaded row to the row that is shown, for a `queryType`. */
-  readonly source?: Join;
   /** A row can turn up again below itself. */
   readonly hasRepeats: boolean;
   /** The row's default columns are all that it takes. */
   readonly isFlat: boolean;
 }
 
-interface Entry extends Outline {
+interface Entry extends RootProjection {
   /** It holds for every caller who gives these answers. */
   readonly answers: readonly [Question, boolean][];
   readonly joins: readonly Join[];
 }
 
 /** Clients choose `include` and `fields` freely, so the cache needs a bound. */
-const OUTLINES_PER_PRESENTATION = 100;
-const cache = new WeakMap<Presentation, Map<string, Entry[]>>();
+const FIELDSETS_PER_VIEW = 100;
+const cache = new WeakMap<Resource, Map<View, Variants>>();
+
+/** By the fieldset that was asked for. */
+type Variants = Map<string, Entry[]>;
 
 /** Run it inside `caller.decide`. */
-export function outlineFor(
+export function projectionFor(
   caller: Caller,
-  presentation: Presentation,
+  view: View,
   includes: readonly string[],
   fields: readonly string[],
-): Outline {
-  if (!cache.has(presentation)) cache.set(presentation, new Map());
-  const byShape = cache.get(presentation)!;
-  const shape = `${includes.join()}\n${fields.join()}`;
-  const variants = byShape.get(shape) ?? [];
+): RootProjection {
+  const byFieldset = remember(
+    remember(cache, caller.resource, () => new Map<View, Variants>()),
+    view,
+    () => new Map(),
+  );
+  const fieldset = `${includes.join()}\n${fields.join()}`;
+  const variants = byFieldset.get(fieldset) ?? [];
   let entry = variants.find(({ answers }) => answers.every(([question, answer]) => question(caller) === answer));
   if (!entry) {
-    entry = build(caller, presentation, includes, fields);
-    byShape.set(shape, [entry, ...variants.slice(0, 7)]);
-    if (byShape.size > OUTLINES_PER_PRESENTATION) byShape.delete(byShape.keys().next().value!);
+    entry = build(caller, view, includes, fields);
+    byFieldset.set(fieldset, [entry, ...variants.slice(0, 7)]);
+    if (byFieldset.size > FIELDSETS_PER_VIEW) byFieldset.delete(byFieldset.keys().next().value!);
   }
   // The reader cannot wait for a scope, so each is settled now.
   for (const join of entry.joins) caller.visible(join);
   return entry;
 }
 
-function build(
-  caller: Caller,
-  { view, source }: Presentation,
-  includes: readonly string[],
-  fields: readonly string[],
-): Entry {
-  const { catalog, includes: grants } = caller.operation.resource;
+function build(caller: Caller, view: View, includes: readonly string[], fields: readonly string[]): Entry {
+  const { source } = view;
+  const { catalog, includes: grants } = caller.resource;
   const entity = source ? source.sourceColumns[0]!.entity : view.entity!;
   const { filterTerms } = catalog.settings.limits;
   if (includes.length > filterTerms) {
@@ -85,9 +86,8 @@ function build(
     selection.whole.joins.size === 0 &&
     [...selection.columns].every((column) => entity.defaultColumns.includes(column));
   return {
+    ...projection,
     selection,
-    projection,
-    source,
     isFlat,
     hasRepeats: repeats(projection, []),
     answers: projector.answers,

@@ -1,0 +1,14 @@
+interface Memo<Key, Value> {
+  get(key: Key): Value | undefined;
+  has(key: Key): boolean;
+  set(key: Key, value: Value): unknown;
+}
+
+/** The value that a Map or WeakMap has for a key. It is made on first use. */
+export function remember<Key, Value>(memo: Memo<Key, Value>, key: Key, make: () => NoInfer<Value>): Value {
+  const known = memo.get(key);
+  if (known !== undefined || memo.has(key)) return known as Value;
+  const value = make();
+  memo.set(key, value);
+  return value;
+}
