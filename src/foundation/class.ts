@@ -33,3 +33,12 @@ export function classOf(value: object): Class {
 export function isPlainObject(value: unknown): value is Properties {
   return typeof value === 'object' && value !== null && classOf(value) === Object;
 }
+
+export function readMetadata<T>(key: string, target: object, name?: string): T | undefined {
+  // reflect-metadata is optional here.
+  return (Reflect as { getMetadata?(key: string, target: object, name?: string): T }).getMetadata?.(key, target, name);
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
+}

@@ -10,13 +10,14 @@ import {
 // @ts-expect-error The package ships the types of this file under another path.
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
 import { type Class, lineage } from './class.js';
+import { remember } from './maps.js';
 
 export interface Transform {
   readonly transformFn: (parameters: TransformFnParams) => unknown;
   readonly options?: TransformOptions;
 }
 
-export interface TypeMark {
+interface TypeMark {
   readonly typeFunction?: (help?: TypeHelpOptions) => unknown;
   readonly reflectedType?: unknown;
   readonly options?: TypeOptions;
@@ -50,13 +51,12 @@ const members = new WeakMap<Class, ReadonlyMap<string, Member>>();
 
 /** The properties of a class that have one of the decorators. */
 export function membersOf(type: Class): ReadonlyMap<string, Member> {
-  if (!members.has(type)) {
+  return remember(members, type, () => {
     const names = lineage(type).flatMap((holder) =>
       MAPS.flatMap((map) => [...(storage[map].get(holder)?.keys() ?? [])]),
     );
-    members.set(type, new Map(names.flatMap((name) => (name === undefined ? [] : [[name, describe(type, name)]]))));
-  }
-  return members.get(type)!;
+    return new Map(names.flatMap((name) => (name === undefined ? [] : [[name, describe(type, name)]])));
+  });
 }
 
 function describe(type: Class, name: string): Member {

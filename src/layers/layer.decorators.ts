@@ -1,5 +1,6 @@
 import { forwardRef, Inject } from '@nestjs/common';
 import { type Class, type ClassRef, isClass, resolveClass } from '../foundation/class.js';
+import { remember } from '../foundation/maps.js';
 import { Catalog } from '../resource/model/catalog.js';
 import { BINDING, type Binding } from './crud.repository.js';
 import { DefaultCrudService } from './default-crud.service.js';
@@ -15,17 +16,12 @@ export interface LayerOverride {
 /** Every override in the process. Each app picks those that are among its providers. */
 export const layerOverrides: LayerOverride[] = [];
 
-const tokens = new WeakMap<Class, Record<Layer, symbol>>();
+const tokens = { repository: new WeakMap<Class, symbol>(), service: new WeakMap<Class, symbol>() };
 const CATALOG = Symbol('catalog');
 
 export function tokenOf(layer: Layer, entity: Class): symbol {
-  if (!tokens.has(entity)) {
-    tokens.set(entity, {
-      repository: Symbol(`CrudRepository<${entity.name}>`),
-      service: Symbol(`CrudService<${entity.name}>`),
-    });
-  }
-  return tokens.get(entity)![layer];
+  const name = layer === 'service' ? 'CrudService' : 'CrudRepository';
+  return remember(tokens[layer], entity, () => Symbol(`${name}<${entity.name}>`));
 }
 
 export function injectLayer(layer: Layer, entity: ClassRef): PropertyDecorator & ParameterDecorator {

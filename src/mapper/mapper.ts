@@ -1,9 +1,9 @@
-import { type Class, classOf } from '../foundation/class.js';
+import { type Class, classOf, isThenable } from '../foundation/class.js';
 import { codeGenerationProblems } from '../foundation/code.js';
 import { Compiler, type Host } from './compile/compiler.js';
 import { type Dispatcher, Dispatchers } from './compile/dispatcher.js';
 import type { Step, WholeCall } from './compile/plan-code.js';
-import { isThenable, Run } from './compile/run.js';
+import { Run } from './compile/run.js';
 import { MappingDefinition } from './definition/definition.js';
 import type { MapOptions, MapperOptions } from './definition/options.js';
 import { locate, MappingError } from './errors.js';

@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import { remember } from '../../foundation/maps.js';
 import type { Dialect } from '../dialect/dialect.js';
 import { DIALECTS } from '../dialect/dialects.js';
 import { readIntegersExactly } from '../schema/typeorm-internals.js';
@@ -53,8 +54,7 @@ export class Database {
   }
 
   static of(dataSource: DataSource): Database {
-    if (!databases.has(dataSource)) databases.set(dataSource, new Database(dataSource));
-    return databases.get(dataSource)!;
+    return remember(databases, dataSource, () => new Database(dataSource));
   }
 
   get currentTransaction(): Transaction | undefined {

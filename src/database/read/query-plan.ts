@@ -1,4 +1,5 @@
 import { Code, literal, member } from '../../foundation/code.js';
+import { remember } from '../../foundation/maps.js';
 import type { Column } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import { HiddenValues } from '../schema/hidden-values.js';
@@ -10,7 +11,7 @@ import { referenceRows, type Selection } from './selection.js';
 /** `joined` joins to-one relations; `alone` leaves them to further queries; `returned` reads a write's own row. */
 export type ReadStyle = 'joined' | 'alone' | 'returned';
 
-export interface PlannedJoin {
+interface PlannedJoin {
   readonly join: Join;
   readonly from: string;
   readonly alias: string;
@@ -26,8 +27,7 @@ export interface QueryPlan {
 const plans = new WeakMap<Selection, Partial<Record<ReadStyle, QueryPlan>>>();
 
 export function queryPlan(selection: Selection, style: ReadStyle): QueryPlan {
-  if (!plans.has(selection)) plans.set(selection, {});
-  return (plans.get(selection)![style] ??= new PlanBuilder(style).build(selection));
+  return (remember(plans, selection, () => ({}))[style] ??= new PlanBuilder(style).build(selection));
 }
 
 class PlanBuilder {

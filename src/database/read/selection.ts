@@ -1,3 +1,4 @@
+import { remember } from '../../foundation/maps.js';
 import type { Column } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import type { Join, Relation } from '../schema/relation.js';
@@ -17,14 +18,12 @@ export class Selection {
 
   /** What TypeORM's `find` loads: the default columns and the eager relations. */
   static standard(entity: EntityModel): Selection {
-    if (!standardSelections.has(entity)) standardSelections.set(entity, new Selection(entity).addStandard());
-    return standardSelections.get(entity)!;
+    return remember(standardSelections, entity, () => new Selection(entity).addStandard());
   }
 
   /** The default columns and no relation. */
   static flat(entity: EntityModel): Selection {
-    if (!flatSelections.has(entity)) flatSelections.set(entity, new Selection(entity).add(...entity.defaultColumns));
-    return flatSelections.get(entity)!;
+    return remember(flatSelections, entity, () => new Selection(entity).add(...entity.defaultColumns));
   }
 
   /** The standard selection, and the delete date even if it is hidden. */
@@ -51,8 +50,7 @@ export class Selection {
   /** The selection of a related entity, added if need be. */
   join(join: Join): Selection {
     this.add(...join.sourceColumns);
-    if (!this.joins.has(join)) this.joins.set(join, new Selection(join.target).add(...join.targetColumns));
-    return this.joins.get(join)!;
+    return remember(this.joins, join, () => new Selection(join.target).add(...join.targetColumns));
   }
 
   /** The number of tables that reading it with joins would take. */

@@ -1,7 +1,6 @@
 import { getMetadataStorage } from 'class-validator';
 import type { Driver, ValueTransformer } from 'typeorm';
-import { type Class, classOf, isClass } from '../../foundation/class.js';
-import { readMetadata } from '../../mapper/definition/class-shape.js';
+import { type Class, classOf, isClass, readMetadata } from '../../foundation/class.js';
 import type { Dialect } from '../dialect/dialect.js';
 import { unknownColumnType } from '../value/database-text.js';
 import { declaredValueType } from '../value/declared-type.js';

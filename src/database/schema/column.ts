@@ -203,3 +203,7 @@ export function referenceTo(key: Key, columns: readonly Column[]): object {
 export function byKey(rows: readonly object[], keys: readonly Column[]): Map<string, object> {
   return new Map(rows.map((row) => [identifyRow(row, keys), row]));
 }
+
+export function keysIn(rows: readonly object[], columns: readonly Column[]): Key[] {
+  return keysIn(rows, columns);
+}

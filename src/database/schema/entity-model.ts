@@ -1,5 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import { type Class, construct, isClass, isPlainObject, type Properties } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import type { Database } from '../connection/database.js';
 import { toJson, tryParse } from '../value/value-type.js';
 import { Column, type Key } from './column.js';
@@ -77,8 +78,7 @@ export class EntityModel {
   }
 
   static of(metadata: EntityMetadata, database: Database): EntityModel {
-    if (!models.has(metadata)) models.set(metadata, new EntityModel(metadata, database));
-    return models.get(metadata)!;
+    return remember(models, metadata, () => new EntityModel(metadata, database));
   }
 
   /** Built on first use, since relations run in circles. */

@@ -1,5 +1,5 @@
 import { classOf, type Properties } from '../../foundation/class.js';
-import { fresh } from '../../mapper/compile/runtime.js';
+import { fresh } from '../../mapper/internals.js';
 import { byKey, type Column, identifyRow } from './column.js';
 import type { EntityModel } from './entity-model.js';
 import { HiddenValues } from './hidden-values.js';

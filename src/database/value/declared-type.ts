@@ -1,4 +1,4 @@
-import { levelsOf, type TypeShape } from '../../mapper/definition/class-shape.js';
+import { levelsOf, type TypeShape } from '../../mapper/internals.js';
 import { arrayType, recordType, unknownType } from './json-types.js';
 import { bigintType, floatType } from './number-types.js';
 import { binaryType, booleanType, textType } from './simple-types.js';

@@ -1,4 +1,4 @@
-import { type Digits, formatDigits, parseDigits } from '../../mapper/definition/scalars.js';
+import { type Digits, formatDigits, parseDigits } from '../../mapper/internals.js';
 import { refuse, type ValueType } from './value-type.js';
 
 /** The digits that survive a trip through a JavaScript number. */

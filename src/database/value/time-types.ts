@@ -1,4 +1,4 @@
-import { parseInstant } from '../../mapper/definition/scalars.js';
+import { parseInstant } from '../../mapper/internals.js';
 import { refuse, type ValueType } from './value-type.js';
 
 const TIME = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?$/;

@@ -1,6 +1,6 @@
 // The rows of a many-to-many's junction table.
 import { Selection } from '../read/selection.js';
-import { type Column, identify, type Key, keyIn } from '../schema/column.js';
+import { type Column, identify, type Key, keyIn, keysIn } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import { relatedRows, type Relation } from '../schema/relation.js';
 import { hasKey } from '../sql/condition.js';
@@ -42,7 +42,7 @@ export function addLinks(relation: Relation, links: readonly Key[], announcer: A
 /** Removes every link of the rows, by their own keys. */
 export async function removeLinks(relation: Relation, rows: readonly object[], announcer: Announcer): Promise<void> {
   const { entity, near } = relation.junction!;
-  const keys = rows.map((row) => keyIn(row, relation.sourceColumns));
+  const keys = keysIn(rows, relation.sourceColumns);
   const links = announcer.isHeard(entity, 'Remove') ? await storedLinks(relation, keys) : [];
   await announced('Remove', relation, links, announcer, () => deleteRows(entity, near, keys));
 }

@@ -1,7 +1,8 @@
 // What TypeORM's remove, softRemove and recover do, with one statement for many rows.
 import type { SaveOptions } from 'typeorm';
+import { remember } from '../../foundation/maps.js';
 import { Selection } from '../read/selection.js';
-import { type Column, identifyRow, isComplete, keyIn } from '../schema/column.js';
+import { type Column, identifyRow, isComplete, keyIn, keysIn } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import { relatedRows, type Relation } from '../schema/relation.js';
 import { isNull, not } from '../sql/condition.js';
@@ -61,8 +62,7 @@ async function reachedRows(entity: EntityModel, rows: readonly object[], removal
       if (seen.has(id) || (deletions && !isAffected(removal, deletions[index], since))) return false;
       seen.add(id);
       const own = base.subtypeOf(row);
-      if (!reached.has(own)) reached.set(own, []);
-      reached.get(own)!.push(row);
+      remember(reached, own, () => []).push(row);
       return true;
     });
     for (const relation of taken.length > 0 ? cascading(base, removal) : []) {
@@ -84,7 +84,7 @@ interface Deletion {
 
 async function deletionsOf(entity: EntityModel, rows: readonly object[]): Promise<(Deletion | undefined)[]> {
   const column = entity.deleteDate!;
-  const keys = rows.map((row) => keyIn(row, entity.keys));
+  const keys = keysIn(rows, entity.keys);
   const isLoaded = rows.every((row) => column.get(row) !== undefined);
   const stored = isLoaded
     ? rows
@@ -117,7 +117,7 @@ async function eventsOf(
   const events: [EntityModel, ...unknown[]][] = [];
   for (const [entity, rows] of reached) {
     if (!announcer.isHeard(entity, removal)) continue;
-    const keys = rows.map((row) => keyIn(row, entity.keys));
+    const keys = keysIn(rows, entity.keys);
     const selection = new Selection(entity).add(
       ...entity.defaultColumns.filter(({ metadata }) => !metadata.isVirtualProperty),
     );
@@ -135,11 +135,7 @@ async function erase(reached: RowsByEntity, announcer: Announcer): Promise<void>
     }
   }
   for (const [entity, rows] of inDeletionOrder(reached)) {
-    await deleteRows(
-      entity,
-      entity.keys,
-      rows.map((row) => keyIn(row, entity.keys)),
-    );
+    await deleteRows(entity, entity.keys, keysIn(rows, entity.keys));
   }
   // As in TypeORM, a removed entity loses its key.
   for (const [{ keys }, rows] of reached) for (const row of rows) for (const key of keys) key.set(row, undefined);
@@ -148,7 +144,7 @@ async function erase(reached: RowsByEntity, announcer: Announcer): Promise<void>
 async function setDeleteDates(reached: RowsByEntity, removal: Removal): Promise<void> {
   for (const [entity, rows] of reached) {
     const column = entity.deleteDate!;
-    const keys = rows.map((row) => keyIn(row, entity.keys));
+    const keys = keysIn(rows, entity.keys);
     const [value, guard] =
       removal === 'Recover' ? [() => 'NULL', not(isNull(column))] : [() => entity.database.dialect.now, isNull(column)];
     const stored = inOrderOf(keys, await updateRows(entity, keys, new Map([[column, value]]), guard), entity.keys);

@@ -1,5 +1,6 @@
 // The statements that write rows. What comes before and after one, such as a listener, is up to its caller.
 import { randomUUID } from 'node:crypto';
+import { remember } from '../../foundation/maps.js';
 import { queryPlan } from '../read/query-plan.js';
 import { chunksOf } from '../read/reader.js';
 import { Selection } from '../read/selection.js';
@@ -145,14 +146,12 @@ const selections = { unheard: new WeakMap<EntityModel, Selection>(), heard: new 
 /** As in TypeORM, a listener also gets the `select: false` columns that the database has filled. */
 function writtenSelection(entity: EntityModel): Selection {
   const isHeard = entity.hasWriteListeners;
-  const known = selections[isHeard ? 'heard' : 'unheard'];
-  if (!known.has(entity)) {
+  return remember(selections[isHeard ? 'heard' : 'unheard'], entity, () => {
     const isWanted = (column: Column): boolean =>
       !column.metadata.isVirtualProperty &&
       (column.metadata.isSelect || (isHeard && (column.isServerOwned || column.hasDefault)));
-    known.set(entity, new Selection(entity).add(...entity.columns.filter(isWanted)));
-  }
-  return known.get(entity)!;
+    return new Selection(entity).add(...entity.columns.filter(isWanted));
+  });
 }
 
 /** Copies onto a saved row what the database filled in. */

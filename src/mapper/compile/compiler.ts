@@ -1,5 +1,6 @@
-import { type Class, classOf, construct, isClass, isPlainObject } from '../../foundation/class.js';
+import { type Class, classOf, construct, isClass, isPlainObject, isThenable } from '../../foundation/class.js';
 import { Code } from '../../foundation/code.js';
+import { remember } from '../../foundation/maps.js';
 import { type ClassShape, isCollectionClass } from '../definition/class-shape.js';
 import type { MappingDefinition } from '../definition/definition.js';
 import type { Converter, MapperOptions } from '../definition/options.js';
@@ -15,7 +16,7 @@ import { type Conversion, conversionsOf, convertWhole } from './conversions.js';
 import { subtypeChooser } from './discriminator.js';
 import { type Dispatcher, Dispatchers, type MapFunction } from './dispatcher.js';
 import { hasHooks, planCode, type Step, type WholeCall } from './plan-code.js';
-import { entryOf, isThenable, Run } from './run.js';
+import { Run } from './run.js';
 import { isCollection } from './runtime.js';
 
 /** What a framework around the mapper supplies. */
@@ -104,7 +105,7 @@ export class Compiler {
       if (isScalarType(destination as Class)) return convertScalar(source, destination as Class) as object;
       const generate = (): MapFunction<Step> =>
         this.generate(this.checkedPlan(source, destination), { isAsync }, () => '');
-      return entryOf(byFields, classOf(source), generate)(source, run, ...rest);
+      return remember(byFields, classOf(source), generate)(source, run, ...rest);
     };
   }
 
@@ -163,8 +164,7 @@ export class Compiler {
   }
 
   private converterFor(type: Class<Converter>): Converter {
-    if (!this.converters.has(type)) this.converters.set(type, this.host.converterFor?.(type) ?? construct(type));
-    return this.converters.get(type)!;
+    return remember(this.converters, type, () => this.host.converterFor?.(type) ?? construct(type));
   }
 }
 

@@ -1,4 +1,5 @@
-import { type Class, isPlainObject } from '../../foundation/class.js';
+import { type Class, isPlainObject, isThenable } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import type { Link } from '../definition/class-shape.js';
 import type { Collection, MapOptions, NullPolicy } from '../definition/options.js';
 import { locate, MappingError, passOn } from '../errors.js';
@@ -27,10 +28,6 @@ interface PendingLink {
   readonly steps: readonly (string | number)[];
   readonly keys: readonly unknown[];
   readonly assign: (rows: object[]) => void;
-}
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }
 
 /** The state of one call to the mapper. Most calls need none of it, so each part is made on first use. */
@@ -62,7 +59,7 @@ export class Run {
 
   /** The targets made so far by one plan, by source. */
   mappedBy(plan: object): Map<object, object> {
-    return entryOf((this.mapped ??= new Map()), plan, () => new Map());
+    return remember((this.mapped ??= new Map()), plan, () => new Map());
   }
 
   /** A plain object's data on an instance of `type`. There is one for each, so that cycles end. */
@@ -70,7 +67,7 @@ export class Run {
     if (!isPlainObject(source)) return source;
     const create = (): object =>
       Object.create(type.prototype as object, Object.getOwnPropertyDescriptors(source)) as object;
-    return entryOf(this.mappedBy(type), source, create);
+    return remember(this.mappedBy(type), source, create);
   }
 
   /** Passes on what user code returned in a synchronous call. */
@@ -86,13 +83,13 @@ export class Run {
   }
 
   collect(hook: BatchHook, target: object, source: object): void {
-    const [targets, sources] = entryOf((this.batches ??= new Map()), hook, (): [object[], object[]] => [[], []]);
+    const [targets, sources] = remember((this.batches ??= new Map()), hook, (): [object[], object[]] => [[], []]);
     targets.push(target);
     sources.push(source);
   }
 
   link(link: Link, pending: Omit<PendingLink, 'steps'>): void {
-    entryOf((this.links ??= new Map()), link, (): PendingLink[] => []).push({
+    remember((this.links ??= new Map()), link, (): PendingLink[] => []).push({
       ...pending,
       steps: [...(this.steps ?? [])],
     });
@@ -131,10 +128,4 @@ export class Run {
       await hook(targets, sources, { context: this.context });
     }
   }
-}
-
-export function entryOf<K, V>(map: Map<K, V>, key: K, create: () => V): V {
-  let value = map.get(key);
-  if (value === undefined) map.set(key, (value = create()));
-  return value;
 }

@@ -1,4 +1,4 @@
-import { type Class, construct, isClass, lineage, type Properties } from '../../foundation/class.js';
+import { type Class, construct, isClass, lineage, type Properties, readMetadata } from '../../foundation/class.js';
 import { declaredFields } from './decorators.js';
 import type { MappingDefinition } from './definition.js';
 import type { Collection, FieldOptions, FieldType } from './options.js';
@@ -71,11 +71,6 @@ const COLLECTIONS = new Map<unknown, CollectionKind>([
 
 export function isCollectionClass(type: unknown, kind?: Collection): boolean {
   return kind ? COLLECTIONS.get(type) === kind : COLLECTIONS.has(type);
-}
-
-export function readMetadata<T>(key: string, target: object, name?: string): T | undefined {
-  // reflect-metadata is optional here.
-  return (Reflect as { getMetadata?(key: string, target: object, name?: string): T }).getMetadata?.(key, target, name);
 }
 
 /** The kind of each level of collection, from the outside in. One that is unknown follows the source. */

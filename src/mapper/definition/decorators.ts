@@ -1,4 +1,5 @@
 import { type Class, type ClassRef, lineage } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import type { FieldOptions } from './options.js';
 
 export const HOOK_KINDS = ['before', 'after', 'afterAll'] as const;
@@ -21,8 +22,7 @@ export const markedPairs: MarkedPair[] = [];
 
 function declarationsOf(target: object): Declarations {
   const type = typeof target === 'function' ? target : target.constructor;
-  if (!declared.has(type)) declared.set(type, { fields: new Map(), before: [], after: [], afterAll: [] });
-  return declared.get(type)!;
+  return remember(declared, type, () => ({ fields: new Map(), before: [], after: [], afterAll: [] }));
 }
 
 function inherited(type: Class): Declarations[] {

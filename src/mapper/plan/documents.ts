@@ -1,5 +1,6 @@
 // A JSON column has no class to map a nested form to. Stored as it is, the form would lose its renames and converters.
 import type { Class } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import { declaredFields, declaresHooks } from '../definition/decorators.js';
 import type { Settings } from '../definition/definition-types.js';
 import { MappingDefinition } from '../definition/definition.js';
@@ -50,7 +51,6 @@ export class Documents {
   }
 
   private plainCopyOf(type: Class): Definition {
-    if (!this.plainCopies.has(type)) this.plainCopies.set(type, new MappingDefinition(type, Object, AS_PLAIN_OBJECT));
-    return this.plainCopies.get(type)!;
+    return remember(this.plainCopies, type, () => new MappingDefinition(type, Object, AS_PLAIN_OBJECT));
   }
 }

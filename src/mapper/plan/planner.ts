@@ -1,4 +1,5 @@
 import { type Class, isClass, lineage } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import { declaredType, isCollectionClass } from '../definition/class-shape.js';
 import { declaredFields } from '../definition/decorators.js';
 import type { MappingDefinition } from '../definition/definition.js';
@@ -9,11 +10,9 @@ import type { Warning } from '../warning.js';
 import type { Assignment } from './assignment.js';
 import { Documents } from './documents.js';
 import { type Plan, planPair } from './plan.js';
-import { Destination, Registry, sourceOf } from './registry.js';
+import { type Destination, Registry, sourceOf } from './registry.js';
 import { type Role, Roles } from './roles.js';
 import type { Pair } from './sides.js';
-
-export { type Destination, sourceOf };
 
 export interface Findings<Kind extends string = string> {
   readonly problems: Set<string>;
@@ -38,8 +37,7 @@ export class Planner {
   }
 
   plan(source: Class, destination: Destination): Plan {
-    if (!this.plans.has(destination)) this.plans.set(destination, new Map());
-    const bySource = this.plans.get(destination)!;
+    const bySource = remember(this.plans, destination, () => new Map());
     if (!bySource.has(source)) {
       const pair = this.registry.choose(source, destination);
       const plan = planPair(pair, this.shapes, this.roles.strictnessOf(pair));

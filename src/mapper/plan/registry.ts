@@ -1,4 +1,5 @@
 import { type Class, isClass, lineage } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import { MappingDefinition } from '../definition/definition.js';
 import type { MapperOptions, Naming } from '../definition/options.js';
 import type { Warning } from '../warning.js';
@@ -43,8 +44,7 @@ export class Registry {
   /** A destination that is mapped like the class, but with a naming. */
   withNaming(type: Class, naming: Naming | undefined): Destination {
     if (naming === undefined || naming === this.options.naming) return type;
-    if (!this.respelt.has(type)) this.respelt.set(type, new MappingDefinition(Object, type, { naming }));
-    return this.respelt.get(type)!;
+    return remember(this.respelt, type, () => new MappingDefinition(Object, type, { naming }));
   }
 
   withoutNaming(destination: Destination): Destination {

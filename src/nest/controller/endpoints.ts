@@ -17,8 +17,7 @@ import type { HttpRequest } from '../../resource/declare/request-info.js';
 import type { Finder, Operation, Resource } from '../../resource/model/resource.js';
 import { sentBodyOf } from './media-types.js';
 import { privateRequests } from './private-answers.js';
-import { labelAsProblem } from './problem-label.js';
-import { challenge, exposeHeaders, markPrivate } from './response-headers.js';
+import { challenge, exposeHeaders, labelAsProblem, markPrivate } from './response-headers.js';
 import type { Route } from './routes.js';
 
 /** The operation whose rule a hand-written handler keeps, by controller and handler. */

@@ -12,7 +12,7 @@ import {
   type SentBody,
 } from '../../pipeline/request/body/body.js';
 import type { HttpRequest } from '../../resource/declare/request-info.js';
-import { labelAsProblem } from './problem-label.js';
+import { labelAsProblem } from './response-headers.js';
 
 /** Marks a generated route in its Fastify configuration, with whether it takes a body. */
 export const FASTIFY_MARK = 'restzillaTakesBody';

@@ -1,4 +1,5 @@
 import { VERSION_NEUTRAL } from '@nestjs/common';
+import { groupBy } from '../../foundation/maps.js';
 import { keyParameters } from '../../pipeline/request/keys.js';
 import { type Warning, warning } from '../../resource/declare/warning.js';
 import type { Resource } from '../../resource/model/resource.js';
@@ -226,9 +227,7 @@ export class RouteTable {
 }
 
 function groupByRoot(entries: readonly Entry[]): Map<string | undefined, Entry[]> {
-  const groups = new Map<string | undefined, Entry[]>();
-  for (const entry of entries) groups.set(entry.segments[0], [...(groups.get(entry.segments[0]) ?? []), entry]);
-  return groups;
+  return groupBy(entries, ({ segments }) => segments[0]);
 }
 
 function covers(pattern: readonly string[], path: readonly string[]): boolean {

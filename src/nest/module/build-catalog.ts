@@ -3,18 +3,16 @@ import { Databases } from '../../database/connection/databases.js';
 import { DIALECTS } from '../../database/dialect/dialects.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import { decoratedEntities, metadataOf } from '../../database/schema/typeorm-internals.js';
-import { type Class, resolveClass } from '../../foundation/class.js';
+import { resolveClass } from '../../foundation/class.js';
 import { codeGenerationProblems } from '../../foundation/code.js';
 import { replacesCreate } from '../../layers/shortcuts.js';
-import type { Host } from '../../mapper/compile/compiler.js';
-import { markedPairs } from '../../mapper/definition/decorators.js';
-import { noFindings } from '../../mapper/plan/planner.js';
-import { sourceOf } from '../../mapper/plan/registry.js';
+import { type Host, markedPairs, noFindings, sourceOf } from '../../mapper/internals.js';
 import { buildResource, type Placement } from '../../resource/build/build-resource.js';
 import { CatalogBuilder } from '../../resource/build/catalog-builder.js';
 import { checkClasses } from '../../resource/build/check/check-classes.js';
-import { checkOptions, checkResource } from '../../resource/build/check/check-resource.js';
+import { checkResource } from '../../resource/build/check/check-resource.js';
 import { ClassDescriptions } from '../../resource/build/classes/class-descriptions.js';
+import { checkOptions } from '../../resource/declare/check-options.js';
 import { type Declaration, declarations, entityTypeOf, isOnController } from '../../resource/declare/declarations.js';
 import type { RestzillaOptions } from '../../resource/declare/options.js';
 import type { OperationName } from '../../resource/declare/request-info.js';
@@ -193,29 +191,16 @@ function enhancersOf(
   };
 }
 
-function checkMappings(
-  {
-    mapper: {
-      compiler: { planner },
-    },
-    databases,
-  }: Catalog,
-  { mapper }: RestzillaOptions,
-  findings: Findings,
-): void {
+function checkMappings({ planner, databases }: Catalog, { mapper }: RestzillaOptions, findings: Findings): void {
   for (const problem of codeGenerationProblems()) findings.problems.add(problem);
   for (const mapping of mapper?.mappings ?? []) planner.check(sourceOf(mapping), mapping, findings);
   for (const { role, marked, other } of markedPairs) {
     const type = resolveClass(other);
     // A pair with an entity of another app in this process is that app's to check.
-    if (isForeignEntity(type, databases)) continue;
+    if (decoratedEntities().includes(type) && !databases.find(type)) continue;
     if (role === 'form') planner.check(marked, type, findings, role);
     else planner.check(type, marked, findings, role);
   }
-}
-
-function isForeignEntity(type: Class, databases: Databases): boolean {
-  return decoratedEntities().includes(type) && !databases.find(type);
 }
 
 /** A controller for an entity takes the place of that entity's own routes on the same path. */

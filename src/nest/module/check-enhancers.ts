@@ -2,7 +2,7 @@
 import { ClassSerializerInterceptor, ValidationPipe } from '@nestjs/common';
 import { type Class, classOf, isClass, type Properties } from '../../foundation/class.js';
 import { isExposed } from '../../foundation/transformer-metadata.js';
-import { declaredFields } from '../../mapper/definition/decorators.js';
+import { declaredFields } from '../../mapper/internals.js';
 import { reachedObjects, reachedViews } from '../../resource/build/check/reachable.js';
 import { declaredRestFields } from '../../resource/declare/declarations.js';
 import { type Warning, warning } from '../../resource/declare/warning.js';
@@ -62,58 +62,54 @@ export function checkEnhancers(container: NestContainer, generated: GeneratedRou
   return [...checkPipes(container, generated), ...checkSerializer(container, generated), ...checkPath(generated)];
 }
 
-function checkPipes(container: NestContainer, { resource, route, home, handler }: GeneratedRoute): Warning[] {
+function* checkPipes(container: NestContainer, { resource, route, home, handler }: GeneratedRoute): Iterable<Warning> {
   const stated = enhancersOn('pipes', handler, ...(resource.declaration.options.entityType ? [] : [home.type]));
-  const warnings = stated.map((pipe) =>
-    warning(
+  for (const pipe of stated) {
+    yield warning(
       'pipe-skipped',
       `${resource.name}.${typeOf(pipe).name}`,
       'is a pipe in decorators, but no pipe runs on a generated route. Remove it, and put its work in validators or a @Transform.',
-    ),
-  );
-  if (!route.takesBody) return warnings;
+    );
+  }
+  if (!route.takesBody) return;
   for (const pipe of [...container.globalEnhancers('pipes'), ...enhancersOn('pipes', home.type)]) {
     const { name, prototype } = typeOf(pipe);
     if (stated.includes(pipe) || SCHEMA_PIPES.includes(name)) continue;
     if (prototype.transform !== ValidationPipe.prototype.transform) {
-      warnings.push(
-        warning(
-          'pipe-skipped',
-          name,
-          'does not see the bodies of generated routes. Put its work in validators or a @Transform, and the pipe on your own routes only.',
-        ),
+      yield warning(
+        'pipe-skipped',
+        name,
+        'does not see the bodies of generated routes. Put its work in validators or a @Transform, and the pipe on your own routes only.',
       );
     }
     const options = pipeOptionsOf(pipe);
     for (const [option, value] of Object.entries(options)) {
       if (!value || FOLLOWED_PIPE_OPTIONS.includes(option)) continue;
       const remedy = PIPE_REMEDIES[option] ?? 'Say the same with decorators on the classes, and remove it.';
-      warnings.push(warning('pipe-option', `${name}.${option}`, `does not hold for generated routes. ${remedy}`));
+      yield warning('pipe-option', `${name}.${option}`, `does not hold for generated routes. ${remedy}`);
     }
-    if (options.whitelist) warnings.push(...notWhitelisted(resource.operations[route.operation]));
+    if (options.whitelist) yield* notWhitelisted(resource.operations[route.operation]);
   }
-  return warnings;
 }
 
-function notWhitelisted(operation: Operation): Warning[] {
-  return reachedObjects(operation).flatMap(({ object: { type, fields, validators }, input }) => {
-    if (!input.isForm || validators.rules.length === 0) return [];
-    // A field with one of our own decorators was written for these routes.
-    const isMeant = (name: string): boolean =>
-      validators.of(name).length > 0 || declaredFields(type).has(name) || declaredRestFields(type).has(name);
-    return [...fields.values()]
-      .filter(({ property }) => !isMeant(property))
-      .map(({ property }) =>
-        warning(
-          'not-whitelisted',
-          `${type.name}.${property}`,
-          'has no validator, so the "whitelist" of your pipe drops it, but generated routes store it. Remove it from the form, or put @Exclude() on it.',
-        ),
+function* notWhitelisted(operation: Operation): Iterable<Warning> {
+  for (const { object, input } of reachedObjects(operation)) {
+    const { type, fields, validators } = object;
+    if (!input.isForm || validators.rules.length === 0) continue;
+    for (const { property } of fields.values()) {
+      // A field with one of our own decorators was written for these routes.
+      const isMeant = declaredFields(type).has(property) || declaredRestFields(type).has(property);
+      if (isMeant || validators.of(property).length > 0) continue;
+      yield warning(
+        'not-whitelisted',
+        `${type.name}.${property}`,
+        'has no validator, so the "whitelist" of your pipe drops it, but generated routes store it. Remove it from the form, or put @Exclude() on it.',
       );
-  });
+    }
+  }
 }
 
-function checkSerializer(container: NestContainer, { resource, home, handler }: GeneratedRoute): Warning[] {
+function* checkSerializer(container: NestContainer, { resource, home, handler }: GeneratedRoute): Iterable<Warning> {
   const serializers = [
     ...container.globalEnhancers('interceptors'),
     ...enhancersOn('interceptors', home.type, handler),
@@ -131,40 +127,33 @@ function checkSerializer(container: NestContainer, { resource, home, handler }: 
       ),
     );
   };
-  return Object.entries({ ...defaults, ...stated })
-    .filter(([option, value]) => value && !isFollowed(option, value))
-    .map(([option]) => {
-      const remedy = SERIALIZER_REMEDIES[option] ?? 'Say the same with decorators on the classes, and remove it.';
-      return warning(
-        'serializer-option',
-        `${resource.name}.${option}`,
-        `is an option of the serializer, which gets the finished JSON of generated routes and no classes. ${remedy}`,
-      );
-    });
+  for (const [option, value] of Object.entries({ ...defaults, ...stated })) {
+    if (!value || isFollowed(option, value)) continue;
+    const remedy = SERIALIZER_REMEDIES[option] ?? 'Say the same with decorators on the classes, and remove it.';
+    yield warning(
+      'serializer-option',
+      `${resource.name}.${option}`,
+      `is an option of the serializer, which gets the finished JSON of generated routes and no classes. ${remedy}`,
+    );
+  }
 }
 
-function checkPath({ resource, route, home, handler }: GeneratedRoute): Warning[] {
+function* checkPath({ resource, route, home, handler }: GeneratedRoute): Iterable<Warning> {
   const { name, scope, declaration } = resource;
   const path = [home.prefix, ...home.paths, declaration.options.basePath].join('/');
-  const unbound = [...path.matchAll(/[:*](\w+)/g)]
-    .map(([, parameter]) => parameter!)
-    .filter((parameter) => !new RegExp(`\\b${parameter}\\b`).test(String(scope ?? '')));
-  return [
-    ...unbound.map((parameter) =>
-      warning(
-        'path-parameter',
-        `${name}.${parameter}`,
-        `is a parameter of the path that nothing uses, so every value gives the same rows. Bind it in a scope, as in scope: ({ request }) => ({ ${parameter}: request.params.${parameter} }).`,
-      ),
-    ),
-    ...(declaredRoute(handler).paths.length > 0
-      ? [
-          warning(
-            'metadata-ignored',
-            `${name}.${route.operation}`,
-            'has a route decorator such as Get() in decorators, but generated routes keep their own methods and paths. Remove it.',
-          ),
-        ]
-      : []),
-  ];
+  for (const [, parameter] of path.matchAll(/[:*](\w+)/g)) {
+    if (new RegExp(`\\b${parameter}\\b`).test(String(scope ?? ''))) continue;
+    yield warning(
+      'path-parameter',
+      `${name}.${parameter}`,
+      `is a parameter of the path that nothing uses, so every value gives the same rows. Bind it in a scope, as in scope: ({ request }) => ({ ${parameter}: request.params.${parameter} }).`,
+    );
+  }
+  if (declaredRoute(handler).paths.length > 0) {
+    yield warning(
+      'metadata-ignored',
+      `${name}.${route.operation}`,
+      'has a route decorator such as Get() in decorators, but generated routes keep their own methods and paths. Remove it.',
+    );
+  }
 }

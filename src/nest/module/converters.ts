@@ -1,9 +1,7 @@
 import { Scope, type Type } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 import { type Class, construct } from '../../foundation/class.js';
-import { isConverterClass } from '../../mapper/compile/converter-code.js';
-import type { Converter, MapperOptions } from '../../mapper/definition/options.js';
-import type { Plan } from '../../mapper/plan/plan.js';
+import { type Converter, isConverterClass, type MapperOptions, type Plan } from '../../mapper/internals.js';
 import type { Discovery } from './discovery.js';
 
 /** Gives the mapper its converter classes from the container, with their dependencies. */

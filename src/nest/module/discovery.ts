@@ -3,22 +3,17 @@ import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { DataSource } from 'typeorm';
 import { DEFAULT_DATA_SOURCE } from '../../database/connection/databases.js';
 import { type Class, resolveClass } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import { type Layer, layerOverrides } from '../../layers/layer.decorators.js';
 import type { Overrides } from '../../resource/build/build-finder.js';
 import { NestContainer } from './nest-internals.js';
 
 export const DATA_SOURCES = Symbol('data sources');
 
-const overrideTokens = new WeakMap<Class, Record<Layer, symbol>>();
+const overrideTokens = { repository: new WeakMap<Class, symbol>(), service: new WeakMap<Class, symbol>() };
 
 export function overrideToken(layer: Layer, entity: Class): symbol {
-  if (!overrideTokens.has(entity)) {
-    overrideTokens.set(entity, {
-      repository: Symbol(`${entity.name} repository`),
-      service: Symbol(`${entity.name} service`),
-    });
-  }
-  return overrideTokens.get(entity)![layer];
+  return remember(overrideTokens[layer], entity, () => Symbol(`${entity.name} ${layer}`));
 }
 
 /** Finds the app's data sources and overrides, in whichever modules they are, and provides them under tokens of ours. */

@@ -13,7 +13,7 @@ import { decoratedEntities } from '../../database/schema/typeorm-internals.js';
 import { type ClassRef, resolveClass } from '../../foundation/class.js';
 import { RestzillaConfigurationError } from '../../foundation/configuration-error.js';
 import { layerOverrides, tokenOf } from '../../layers/layer.decorators.js';
-import { Mapper } from '../../mapper/mapper.js';
+import { Mapper } from '../../mapper/internals.js';
 import { declarations, entityTypeOf, isOnController } from '../../resource/declare/declarations.js';
 import type { RestzillaOptions } from '../../resource/declare/options.js';
 import { Catalog } from '../../resource/model/catalog.js';

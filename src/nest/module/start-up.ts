@@ -3,7 +3,7 @@ import type { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { DataSource } from 'typeorm';
 import type { Database } from '../../database/connection/database.js';
 import { decideShortcuts } from '../../layers/shortcuts.js';
-import type { Plan } from '../../mapper/plan/plan.js';
+import type { Plan } from '../../mapper/internals.js';
 import type { RestzillaOptions } from '../../resource/declare/options.js';
 import type { Catalog } from '../../resource/model/catalog.js';
 import { Endpoints } from '../controller/endpoints.js';

@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { RestzillaConfigurationError } from '../../foundation/configuration-error.js';
-import type { Warning } from '../../mapper/warning.js';
+import type { Warning } from '../../mapper/internals.js';
 import type { RestzillaOptions } from '../../resource/declare/options.js';
 
 /** Logs each warning once or, during a `strict` start-up, keeps it as a mistake. */

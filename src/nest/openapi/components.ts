@@ -1,5 +1,6 @@
 import type { Schema } from '../../database/value/value-type.js';
 import type { Class } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import { modelFor } from './swagger-metadata.js';
 
 /** The named schemas of one app. */
@@ -13,8 +14,7 @@ export class Components {
 
   /** A reference to the schema of `owner` in one `role`. Two owners never share a name. */
   refer(owner: object, role: string, preferredName: string, build: () => Schema): Schema {
-    if (!this.names.has(owner)) this.names.set(owner, new Map());
-    let name = this.names.get(owner)!.get(role);
+    let name = remember(this.names, owner, () => new Map()).get(role);
     if (name === undefined) {
       name = uniqueName(preferredName.replace(/[^\w.-]/g, '_'), this.taken);
       // Named before it is built, since a schema may refer to itself.

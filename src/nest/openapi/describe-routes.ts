@@ -16,7 +16,7 @@ import {
   listParameters,
   OPERATORS_NOTE,
   pathParameters,
-  shapeParameters,
+  fieldsetParameters,
 } from './query-parameters.js';
 import { arrayOf, ReadSchemas } from './read-schemas.js';
 import { errorResponses, type ErrorStatus, jsonResponse, listSchema } from './responses.js';
@@ -28,7 +28,7 @@ import {
   statesSuccess,
   tagUnlessTagged,
 } from './swagger-metadata.js';
-import { type Body, WriteSchemas } from './write-schemas.js';
+import { type BodySchema, WriteSchemas } from './write-schemas.js';
 
 const SUMMARIES: Readonly<Record<RouteName, string>> = {
   findAll: 'List # rows',
@@ -117,7 +117,7 @@ class Describer {
     if (!route.takesBody) return undefined;
     const { catalog, operations, scope } = resource;
     const mode = route.method === 'POST' ? 'create' : route.method === 'PUT' ? 'replace' : 'patch';
-    const body: Body = {
+    const body: BodySchema = {
       input: inputOf(operations[route.operation]),
       grouping: { write: mode === 'create' ? mode : 'update', stated: operations[route.operation].validationGroups },
       mode,
@@ -187,7 +187,9 @@ function parametersOf({ resource, route }: GeneratedRoute): Parameter[] {
       : header('If-Match', 'An earlier ETag. If the row has changed since, it is 412.');
   return [
     ...(isSingle ? pathParameters(resource) : route.name === 'deleteAll' ? bulkKeyParameters(resource) : []),
-    ...(statusOf(route, resource) === 204 ? [] : shapeParameters(resource, resource.operations[route.operation].view)),
+    ...(statusOf(route, resource) === 204
+      ? []
+      : fieldsetParameters(resource, resource.operations[route.operation].view)),
     ...(route.name === 'findOne' ? deletedParameters(resource) : []),
     ...(isSingle && resource.entity.version ? [conditional] : []),
   ];

@@ -35,7 +35,7 @@ export function bulkKeyParameters({ entity, operations }: Resource): Parameter[]
   );
 }
 
-export function shapeParameters({ catalog, includes }: Resource, view: View): Parameter[] {
+export function fieldsetParameters({ catalog, includes }: Resource, view: View): Parameter[] {
   const relations = [...view.fields.values()].filter(
     (field) => field.kind === 'relation' && catalog.expansionOf(field.relation, includes, expansionMode(field)),
   );
@@ -85,7 +85,7 @@ export function listParameters(resource: Resource): Parameter[] {
     ...(resource.entity.keys.length > 0 ? [{ ...cursor, allowEmptyValue: true }] : []),
     query('filter', TEXT, 'An RSQL expression, such as `age=ge=18;(name==Jan,name=contains=an)`.'),
     ...(searchable.length > 0 ? [query('q', TEXT, `Words that must each occur in ${searchable.join(' or ')}.`)] : []),
-    ...shapeParameters(resource, view),
+    ...fieldsetParameters(resource, view),
     ...deletedParameters(resource),
     ...filterParameters(view, ''),
     ...selectors,

@@ -34,7 +34,7 @@ function nameOf(mode: WriteMode, { name }: Class, isForm: boolean): string {
 }
 
 /** A body for one row. */
-export interface Body {
+export interface BodySchema {
   readonly input: Input;
   readonly mode: WriteMode;
   readonly view: View;
@@ -51,7 +51,7 @@ export class WriteSchemas {
     private readonly reads: ReadSchemas,
   ) {}
 
-  of(body: Body): Schema {
+  of(body: BodySchema): Schema {
     const { input, mode, view, isScoped } = body;
     return this.components.refer(
       input,
@@ -74,13 +74,13 @@ export class WriteSchemas {
   }
 
   /** The body with the row's key, as a bulk patch takes it. */
-  withKey(body: Body): Schema {
+  withKey(body: BodySchema): Schema {
     const { keys, type } = body.input.entity;
     return { allOf: [this.reads.reference(type, keys, keyNames(keys, body.view)), this.of(body)] };
   }
 
   /** A body that works as it stands: what is required, and whatever else needs no other row and no rule. */
-  example(body: Body, object: InputObject = body.input): Schema {
+  example(body: BodySchema, object: InputObject = body.input): Schema {
     const entries = sendableIn(body, object).flatMap((field): [string, unknown][] => {
       if (field.kind === 'group') return [[field.name, this.example(body, field.object)]];
       const isLink = field.kind === 'relation' || columnsOf(field).some((column) => relationsOver(column).length > 0);
@@ -102,7 +102,7 @@ export class WriteSchemas {
     return Object.fromEntries(entries);
   }
 
-  private objectSchema(body: Body, object: InputObject): Schema {
+  private objectSchema(body: BodySchema, object: InputObject): Schema {
     const fields = sendableIn(body, object);
     const required = fields.filter((field) => this.isRequired(body, object, field)).map(({ name }) => name);
     return objectSchema(
@@ -111,7 +111,7 @@ export class WriteSchemas {
     );
   }
 
-  private fieldSchema(body: Body, object: InputObject, field: InputField): Schema {
+  private fieldSchema(body: BodySchema, object: InputObject, field: InputField): Schema {
     const stated = object === body.input ? body.input.schema?.properties.get(field.name) : undefined;
     if (stated && Object.keys(stated).length > 0) return body.mode === 'patch' ? asPatch(stated) : stated;
     if (field.kind === 'group') return this.objectSchema(body, field.object);
@@ -148,7 +148,7 @@ export class WriteSchemas {
     return { ...(isNullable ? nullable(schema) : schema), ...shown };
   }
 
-  private documentSchema(body: Body, { object, isMany }: Extract<Leaf, { kind: 'document' }>): Schema {
+  private documentSchema(body: BodySchema, { object, isMany }: Extract<Leaf, { kind: 'document' }>): Schema {
     const mode = isMany || body.mode !== 'patch' ? 'create' : 'patch';
     const one = this.components.refer(
       object,
@@ -180,7 +180,7 @@ export class WriteSchemas {
     return isMany ? arrayOf({ anyOf: forms }) : { anyOf: forms };
   }
 
-  private initialOf({ input }: Body, field: Leaf): unknown {
+  private initialOf({ input }: BodySchema, field: Leaf): unknown {
     const column = columnsOf(field)[0];
     const own = input.leaves.includes(field) ? initializerOf(input, field) : undefined;
     if (own !== undefined || !column?.hasDefault || column.isTransformed || field.assignment) return own;
@@ -188,7 +188,7 @@ export class WriteSchemas {
     return column.type.kind === 'json' ? undefined : tryParse(column.type, column.metadata.default);
   }
 
-  private isRequired(body: Body, object: InputObject, field: InputField): boolean {
+  private isRequired(body: BodySchema, object: InputObject, field: InputField): boolean {
     const { input, mode, view, isScoped } = body;
     if (mode === 'patch' || field.write.length > 0) return false;
     if (
@@ -243,7 +243,7 @@ function initializerOf(input: Input, field: Leaf): unknown {
   return path.reduce<unknown>((holder, name) => (holder as Properties | undefined)?.[name], input.entity.create());
 }
 
-function sendableIn({ input, mode }: Body, object: InputObject): InputField[] {
+function sendableIn({ input, mode }: BodySchema, object: InputObject): InputField[] {
   const isInsertable = (field: InputField): boolean =>
     field.kind === 'group' || columnsOf(field).every(({ metadata }) => metadata.isInsert);
   return [...object.fields.values()].filter(

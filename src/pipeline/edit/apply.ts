@@ -1,4 +1,5 @@
 import { validationProblem } from '../../foundation/problem.js';
+import { remember } from '../../foundation/maps.js';
 import { hasStamps } from '../../resource/access/scope.js';
 import type { Leaf, RelationInput } from '../../resource/model/input.js';
 import type { Changeset, Edit } from './edit.js';
@@ -79,8 +80,7 @@ function sendersByField(edits: readonly Edit[]): Map<Leaf, Edit[]> {
     for (const [leaf, json] of edit.draft.sent) {
       if (leaf.kind === 'relation' && leaf.skipsNull && json === null) continue;
       if (leaf.kind !== 'relation' && !(leaf.kind === 'value' && (leaf.through ?? leaf.links))) continue;
-      if (!senders.has(leaf)) senders.set(leaf, []);
-      senders.get(leaf)!.push(edit);
+      remember(senders, leaf, () => []).push(edit);
     }
   }
   return senders;

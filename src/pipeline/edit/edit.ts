@@ -4,10 +4,11 @@ import type { NestedWrite } from '../../database/write/save-plan.js';
 import type { FieldError } from '../../foundation/problem.js';
 import type { CrudService } from '../../layers/crud.service.js';
 import type { Caller } from '../../resource/access/caller.js';
+import { canRead, passing, requireRule } from '../../resource/access/permissions.js';
 import type { Scope } from '../../resource/access/scope.js';
 import type { Leaf } from '../../resource/model/input.js';
 import type { View } from '../../resource/model/view.js';
-import type { Draft } from '../request/body/draft.js';
+import { type Draft, fieldOf } from '../request/body/draft.js';
 
 /** One row on its way from a body to its service. */
 export interface Edit {
@@ -43,4 +44,16 @@ export interface Changeset {
   /** Rows in the body so far, children included. */
   rowCount: number;
   serviceOf(entity: EntityModel): Promise<CrudService<object>>;
+}
+
+/** Refuses a field whose rule the caller fails, unless they only send back the value that they can see. */
+export async function requireWrite(
+  { caller }: Changeset,
+  { view, draft }: Edit,
+  leaf: Leaf,
+  isSame: boolean,
+): Promise<void> {
+  if (leaf.write.length === 0) return;
+  const [sentBack] = await passing(caller, isSame ? [leaf] : [], () => canRead(caller, view, leaf));
+  if (!sentBack) await requireRule(caller, leaf.write, `change "${fieldOf(draft, leaf)}"`);
 }

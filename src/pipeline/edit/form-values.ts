@@ -87,7 +87,7 @@ export async function prepareForm(changeset: Changeset, edit: Edit, leftOut: rea
   const merged = buildForm(input, new Map([...current, ...changed]));
   await validateEdit(changeset, edit, merged, () => buildForm(input, current));
 
-  const { planner } = caller.catalog.mapper.compiler;
+  const { planner } = caller.catalog;
   const form = buildForm(input, new Map([...values, ...defaulted.map((leaf) => [leaf, null] as const)]), !previous);
   return {
     edit,

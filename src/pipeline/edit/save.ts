@@ -1,6 +1,6 @@
 import { readByKeys } from '../../database/read/read-rows.js';
 import { Selection } from '../../database/read/selection.js';
-import { keyIn } from '../../database/schema/column.js';
+import { keysIn } from '../../database/schema/column.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import { hasChanges } from '../../database/schema/snapshot.js';
 import { isLazyState } from '../../database/schema/typeorm-internals.js';
@@ -80,6 +80,6 @@ export async function requireInScope(
   rows: readonly object[],
 ): Promise<void> {
   if (condition === EVERY_ROW) return;
-  const keys = rows.map((row) => keyIn(row, entity.keys));
+  const keys = keysIn(rows, entity.keys);
   if ((await readByKeys(Selection.flat(entity), keys, condition)).includes(undefined)) throw leavesScope(caller);
 }

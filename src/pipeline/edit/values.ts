@@ -8,12 +8,11 @@ import type { Properties } from '../../foundation/class.js';
 import { columnsOf, type Leaf } from '../../resource/model/input.js';
 import { fieldOf } from '../request/body/draft.js';
 import { unreachableKeys } from '../request/keys.js';
-import type { Changeset, Edit } from './edit.js';
+import { type Changeset, type Edit, requireWrite } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
 import { currentValue, prepareForm } from './form-values.js';
 import { belongsTo, fillLeftOut } from './left-out.js';
 import { isValidated, validateEdit } from './validation/validate-edit.js';
-import { requireWrite } from './write-rules.js';
 
 type ValueLeaf = Exclude<Leaf, { kind: 'relation' }>;
 

@@ -3,9 +3,8 @@ import { asObject, asObjects, asRows } from '../request/body/body.js';
 import { readDrafts } from '../request/body/read-drafts.js';
 import { pathOfKey } from '../request/keys.js';
 import { type ParsedQuery, parseRowQuery } from '../request/query/parse-query.js';
-import type { Answer } from '../response/answer.js';
+import { type Answer, rowAnswer, rowsAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
-import { rowAnswer, rowsAnswer } from './respond.js';
 import { insertDirectly } from './single-statement.js';
 import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 

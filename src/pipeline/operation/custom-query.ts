@@ -2,9 +2,8 @@ import { Problem } from '../../foundation/problem.js';
 import type { ListQuery } from '../../layers/list-query.js';
 import type { Finder } from '../../resource/model/resource.js';
 import { parseFinderQuery } from '../request/query/parse-query.js';
-import type { Answer } from '../response/answer.js';
+import { type Answer, pageAnswer, rowAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
-import { pageAnswer, rowAnswer } from './respond.js';
 import { pageFromUserCode } from './user-page.js';
 
 export async function runFinder(call: Call, finder: Finder): Promise<Answer> {

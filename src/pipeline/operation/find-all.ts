@@ -1,9 +1,8 @@
 import { readPage } from '../../database/read/read-page.js';
 import { skipsService } from '../../layers/shortcuts.js';
 import { parseListQuery } from '../request/query/parse-query.js';
-import type { Answer } from '../response/answer.js';
+import { type Answer, pageAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
-import { pageAnswer } from './respond.js';
 import { pageFromUserCode } from './user-page.js';
 
 export async function findAll({ caller, service, queryString }: Call): Promise<Answer> {

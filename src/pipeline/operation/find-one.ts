@@ -1,10 +1,9 @@
 import { keyOfPath, notFound } from '../request/keys.js';
 import { parseRowQuery } from '../request/query/parse-query.js';
-import type { Answer } from '../response/answer.js';
+import { type Answer, rowAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
 import { findRows } from './lookup.js';
 import { unlessUnchanged } from './preconditions.js';
-import { rowAnswer } from './respond.js';
 
 export async function findOne(call: Call): Promise<Answer> {
   const { caller, resource } = call;

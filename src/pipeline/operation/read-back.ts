@@ -1,5 +1,5 @@
 import { readByKeys } from '../../database/read/read-rows.js';
-import { type Key, keyIn } from '../../database/schema/column.js';
+import { keysIn } from '../../database/schema/column.js';
 import { isLazyState } from '../../database/schema/typeorm-internals.js';
 import { allOf, EVERY_ROW, rowsOf } from '../../database/sql/condition.js';
 import { UnitOfWork } from '../../database/write/unit-of-work.js';
@@ -18,7 +18,7 @@ export async function readBack(call: Call, query: ParsedQuery, saved: readonly o
   const { entity } = resource;
   const { scope, projection } = query;
   const { source } = projection.view;
-  const keys = saved.map((row): Key => keyIn(row, entity.keys));
+  const keys = keysIn(saved, entity.keys);
   const showsSaved = caller.operation.hasOwnResult;
   const returned = UnitOfWork.current.writtenRows(entity, keys);
   const isInScope = (row: object): boolean => hasStamps(scope, row) && !entity.deleteDate?.get(row);

@@ -3,11 +3,10 @@ import { Selection } from '../../database/read/selection.js';
 import { allOf, rowsOf } from '../../database/sql/condition.js';
 import { keyOfPath, notFound } from '../request/keys.js';
 import { parseRowQuery } from '../request/query/parse-query.js';
-import type { Answer } from '../response/answer.js';
+import { type Answer, rowAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
 import { checkPreconditions } from './preconditions.js';
 import { readBack } from './read-back.js';
-import { rowAnswer } from './respond.js';
 
 /** Restoring a row that is not deleted changes nothing, so that a retry gets the same answer. */
 export async function restore(call: Call): Promise<Answer> {

@@ -5,10 +5,9 @@ import type { Draft } from '../request/body/draft.js';
 import { type Body, needsRow, readDrafts } from '../request/body/read-drafts.js';
 import { keyNames, keyOfPath, keysInBody } from '../request/keys.js';
 import { type ParsedQuery, parseRowQuery } from '../request/query/parse-query.js';
-import type { Answer } from '../response/answer.js';
+import { type Answer, rowAnswer, rowsAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
 import { lockRows } from './lookup.js';
-import { rowAnswer, rowsAnswer } from './respond.js';
 import { patchDirectly } from './single-statement.js';
 import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 

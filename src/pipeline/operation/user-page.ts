@@ -2,7 +2,7 @@ import { type Page, type Query, QueryLog } from '../../database/read/query.js';
 import { readPage, tooManyRows } from '../../database/read/read-page.js';
 import { readRows } from '../../database/read/read-rows.js';
 import { Selection } from '../../database/read/selection.js';
-import { byKey, identifyRow, keyIn } from '../../database/schema/column.js';
+import { byKey, identifyRow, keysIn } from '../../database/schema/column.js';
 import { allOf, EVERY_ROW, hasKey } from '../../database/sql/condition.js';
 import { totalOrder } from '../../database/sql/order.js';
 import { Problem } from '../../foundation/problem.js';
@@ -54,10 +54,7 @@ async function pageOfRows(query: Query, given: readonly object[], complete: Comp
   const { paging, selection } = query;
   const { entity } = selection;
 
-  const among = hasKey(
-    entity.keys,
-    given.map((row) => keyIn(row, entity.keys)),
-  );
+  const among = hasKey(entity.keys, keysIn(given, entity.keys));
   if (paging.kind === 'cursor') {
     const page = await readPage(query, among);
     const originals = byKey(given, entity.keys);

@@ -1,7 +1,7 @@
 import type { Query, QueryLog } from '../../database/read/query.js';
 import { readByKeys } from '../../database/read/read-rows.js';
 import type { Selection } from '../../database/read/selection.js';
-import { keyIn } from '../../database/schema/column.js';
+import { keysIn } from '../../database/schema/column.js';
 import { isLazyState } from '../../database/schema/typeorm-internals.js';
 import { EVERY_ROW } from '../../database/sql/condition.js';
 import type { Properties } from '../../foundation/class.js';
@@ -23,7 +23,7 @@ export async function completeRows(
   const { selection, scoped, options } = query;
   const foreign = rows.filter((row): row is object => !!row && !log.rows.has(row));
   if (foreign.length === 0) return [...rows];
-  const keys = foreign.map((row) => keyIn(row, selection.entity.keys));
+  const keys = keysIn(foreign, selection.entity.keys);
   const stored = await readByKeys(selection, keys, scoped, options);
   const completed = new Map(
     foreign.map((row, index) => [

@@ -21,7 +21,7 @@ export function notFound(entity: EntityModel, key?: Key): Problem {
 }
 
 /** An id that no row could have is as missing as any other. */
-export function parseKeyPart(column: Column, text: string): unknown {
+function parseKeyPart(column: Column, text: string): unknown {
   const isMalformed = (column.type.kind === 'integer' || column.type.kind === 'bigint') && !/^-?\d+$/.test(text);
   const value = isMalformed ? undefined : tryParseOperand(column.type, text);
   if (value === undefined) throw notFound(column.entity);

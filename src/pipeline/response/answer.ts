@@ -1,4 +1,8 @@
-import type { Paging } from '../../database/read/query.js';
+import type { Page, Paging } from '../../database/read/query.js';
+import type { Caller } from '../../resource/access/caller.js';
+import type { ParsedQuery } from '../request/query/parse-query.js';
+import { entityTag } from './entity-tag.js';
+import { present } from './presenter.js';
 
 export interface Answer {
   /** Default: the route's own. */
@@ -7,7 +11,7 @@ export interface Answer {
   readonly body?: unknown;
 }
 
-export function listAnswer(
+function listAnswer(
   content: readonly unknown[],
   paging: Paging,
   totalElements: number | undefined,
@@ -34,4 +38,26 @@ export function listAnswer(
       empty,
     },
   };
+}
+
+export async function rowAnswer(caller: Caller, { projection }: ParsedQuery, row: object): Promise<Answer> {
+  const [body] = await present(caller, projection, [row]);
+  const tag = entityTag(caller.operation, row, body);
+  return { body, headers: tag ? { ETag: tag } : undefined };
+}
+
+export async function rowsAnswer(
+  caller: Caller,
+  { projection }: ParsedQuery,
+  rows: readonly object[],
+): Promise<Answer> {
+  return { body: await present(caller, projection, rows) };
+}
+
+export async function pageAnswer(
+  caller: Caller,
+  { projection, paging }: ParsedQuery,
+  page: Page<object>,
+): Promise<Answer> {
+  return listAnswer(await present(caller, projection, page.content), paging, page.totalElements, page.nextCursor);
 }

@@ -28,7 +28,7 @@ import {
 } from './projection.js';
 
 /** Where in the response a projection is. */
-export interface Position extends Fieldset {
+export interface Branch extends Fieldset {
   readonly selection: Selection;
   /** The relations that the request has asked for on the way here. */
   readonly depth: number;
@@ -54,7 +54,7 @@ export class Projector {
     this.catalog = caller.catalog;
   }
 
-  project(view: View, position: Position, mapsRows: boolean): Projection {
+  project(view: View, position: Branch, mapsRows: boolean): Projection {
     const at = { ...position, ...resolveFieldset(this.caller, view, position) };
     load(at.selection, view.needs);
     const slots: Slot[] = [];
@@ -90,7 +90,7 @@ export class Projector {
     return { view, mapsRows: mapsRows && view.isResult, show: compileShow(slots), nested, repeatKeys };
   }
 
-  private partFor(field: ViewField, at: Position, isIncluded: boolean): Part {
+  private partFor(field: ViewField, at: Branch, isIncluded: boolean): Part {
     if (field.kind === 'object') return this.objectPart(field, at);
     if (field.kind === 'relation') return this.relationPart(field, at, isIncluded);
     if (at.fields.size > 0) throw unknownName('fields', at.path, [...at.fields.keys()][0]!, []);
@@ -98,7 +98,7 @@ export class Projector {
     return { read: field.show ? shownBy(field, field.get ?? propertyOf(field), field.type.format) : field };
   }
 
-  private objectPart(field: ObjectField, at: Position): Part {
+  private objectPart(field: ObjectField, at: Branch): Part {
     const { view, joins } = field;
     const selection = follow(at.selection, joins);
     const held = propertyOf(field);
@@ -121,7 +121,7 @@ export class Projector {
     };
   }
 
-  private relationPart(field: RelationField, at: Position, isIncluded: boolean): Part {
+  private relationPart(field: RelationField, at: Branch, isIncluded: boolean): Part {
     const { property, relation, origin } = field;
     const mode = expansionMode(field);
     const owner = follow(at.selection, field.joins);

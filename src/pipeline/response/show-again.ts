@@ -1,7 +1,7 @@
 // What a client has been shown of stored rows, so that a body can be compared with it.
 import { HttpException } from '@nestjs/common';
 import { readByKeys } from '../../database/read/read-rows.js';
-import { keyIn } from '../../database/schema/column.js';
+import { keysIn } from '../../database/schema/column.js';
 import { EVERY_ROW } from '../../database/sql/condition.js';
 import { plainJson } from '../../database/value/json-types.js';
 import type { Properties } from '../../foundation/class.js';
@@ -49,7 +49,7 @@ export async function showAgain(
 ): Promise<(ShownRow | undefined)[]> {
   const projection = await projectionOf(caller, view, fields);
   const [{ selection }, { source }] = [projection, view];
-  const keys = stored.map((row) => keyIn(row, selection.entity.keys));
+  const keys = keysIn(stored, selection.entity.keys);
   const options = { visible: caller.visible.bind(caller), orderOf: caller.catalog.orderOf };
   const rows = projection.isFlat ? stored : await readByKeys(selection, keys, EVERY_ROW, options);
   const listed = rows.filter((row): row is object => !!row && (!source || !!source.get(row)));

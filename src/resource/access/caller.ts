@@ -14,8 +14,8 @@ import {
   rowsOf,
 } from '../../database/sql/condition.js';
 import { IncompleteConditions } from '../../database/sql/find-conditions.js';
+import { isThenable } from '../../foundation/class.js';
 import { Problem } from '../../foundation/problem.js';
-import { isThenable } from '../../mapper/compile/run.js';
 import type { HttpRequest, OperationName, RequestInfo, RestzillaUser, RowScope } from '../declare/request-info.js';
 import type { Catalog } from '../model/catalog.js';
 import type { Operation, Resource } from '../model/resource.js';

@@ -3,9 +3,10 @@ import { Column } from '../../database/schema/column.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import type { Relation } from '../../database/schema/relation.js';
 import type { Class } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import { exclusionOf, groupsOf, membersOf } from '../../foundation/transformer-metadata.js';
+import { checkNames } from '../declare/check-options.js';
 import { declaredRestFields } from '../declare/declarations.js';
-import { checkNames } from '../declare/settings.js';
 import { both, CLOSED, compileRule, groupRule, OPEN, type Permission, type Rule } from './rule.js';
 
 export interface FieldAccess {
@@ -42,8 +43,7 @@ export class FieldRules {
     const byName = this.known.get(holder)!;
     // The keys of a JSON value come from clients, so all unmarked names share one entry.
     const key = `${isUnselected} ${this.marked.get(holder)!.has(name) ? name : ''}`;
-    if (!byName.has(key)) byName.set(key, this.resolve(holder, name, isUnselected));
-    return byName.get(key)!;
+    return remember(byName, key, () => this.resolve(holder, name, isUnselected));
   }
 
   /** A column or relation, with the embedded objects around it. A foreign key and its relation share a `@RestField`. */

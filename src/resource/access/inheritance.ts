@@ -1,6 +1,7 @@
 // In single-table inheritance a row has several classes, and so several ways in. None may get round the others' rules.
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import { lineage } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import { declarations } from '../declare/declarations.js';
 import { compiledRuleFor } from '../declare/operation-rules.js';
 import type { RestResourceOptions } from '../declare/options.js';
@@ -27,8 +28,7 @@ export function optionsAbove({ type, metadata }: EntityModel): RestResourceOptio
 
 /** The subclasses of an entity that state a rule or a scope which the entity itself does not have. */
 export function guardedSubtypes(entity: EntityModel, name: OperationName): readonly SubtypeAccess[] {
-  if (!known.has(entity)) known.set(entity, {});
-  return (known.get(entity)![name] ??= entity.subtypes.flatMap((subtype) => {
+  return (remember(known, entity, () => ({}))[name] ??= entity.subtypes.flatMap((subtype) => {
     const classes = lineage(subtype.type);
     const layers = optionsOf(classes.slice(0, classes.indexOf(entity.type)));
     const rule = compiledRuleFor(name, layers, []);

@@ -1,5 +1,5 @@
 import type { Databases } from '../../database/connection/databases.js';
-import type { Planner } from '../../mapper/plan/planner.js';
+import type { Planner } from '../../mapper/internals.js';
 import type { FieldRules } from '../access/field-rules.js';
 import type { Findings } from '../declare/warning.js';
 import type { Serializer } from '../transform/serializer.js';

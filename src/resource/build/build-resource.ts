@@ -7,14 +7,12 @@ import { compileRule } from '../access/rule.js';
 import { type Declaration, declarations, isOnController } from '../declare/declarations.js';
 import { compiledRuleFor, rulesFor } from '../declare/operation-rules.js';
 import type { OperationOptions, RestResourceOptions } from '../declare/options.js';
-import type { OperationName } from '../declare/request-info.js';
+import { type OperationName, OPERATIONS } from '../declare/request-info.js';
 import { defaultOrder } from '../model/default-order.js';
 import type { Finder, Operation, Resource } from '../model/resource.js';
 import type { View } from '../model/view.js';
 import { buildFinder, type Overrides } from './build-finder.js';
 import type { CatalogBuilder } from './catalog-builder.js';
-
-export const OPERATIONS: readonly OperationName[] = ['findAll', 'findOne', 'create', 'update', 'delete', 'restore'];
 
 /** What a resource's place in the app adds to its declaration. */
 export interface Placement {

@@ -1,9 +1,7 @@
 import type { Databases } from '../../database/connection/databases.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import type { Class } from '../../foundation/class.js';
-import type { Host } from '../../mapper/compile/compiler.js';
-import type { MapperOptions } from '../../mapper/definition/options.js';
-import { Mapper } from '../../mapper/mapper.js';
+import { type Host, Mapper, type MapperOptions } from '../../mapper/internals.js';
 import { FieldRules } from '../access/field-rules.js';
 import type { Settings } from '../declare/settings.js';
 import type { Findings } from '../declare/warning.js';
@@ -37,13 +35,8 @@ export class CatalogBuilder implements CatalogSource {
     });
     const rules = new FieldRules((problem) => findings.problems.add(problem), !!settings.groups);
     this.catalog = new Catalog(settings, databases, mapper, rules, this);
-    this.context = {
-      databases,
-      findings,
-      rules,
-      planner: mapper.compiler.planner,
-      serializer: this.catalog.serializer,
-    };
+    const { planner, serializer } = this.catalog;
+    this.context = { databases, findings, rules, planner, serializer };
     this.inputs = new Inputs(this.context);
     this.results = new ResultViews(this.context);
   }

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ClassRef } from '../../foundation/class.js';
-import type { MapperOptions } from '../../mapper/definition/options.js';
-import type { RequestInfo, RestzillaUser, RowScope, SecurityRule } from './request-info.js';
+import type { MapperOptions } from '../../mapper/internals.js';
+import { OPERATIONS, type RequestInfo, type RestzillaUser, type RowScope, type SecurityRule } from './request-info.js';
 
 export interface Limits {
   /** Rows in an unpaged list. Default: 10,000. */
@@ -120,3 +120,19 @@ export interface RestFieldOptions {
   /** Who may change the field. Default: the `read` rule, else everyone. */
   readonly write?: SecurityRule | false;
 }
+
+// Start-up refuses an option that is not listed here.
+export const MODULE_OPTIONS = [
+  ...['resources', 'defaultPageSize', 'maxPageSize', 'secured', 'roles', 'groups', 'ignoreParameters', 'limits'],
+  ...['mapper', 'strict', 'ignoreWarnings'],
+];
+const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
+export const OPERATION_OPTIONS = [...TYPE_OPTIONS, 'enabled', 'secured', 'decorators'];
+export const WRITE_OPTIONS = [...OPERATION_OPTIONS, 'validationGroups'];
+export const QUERY_OPTIONS = ['parameters', 'method', 'unique', 'resultType', 'secured'];
+export const RESOURCE_OPTIONS = [
+  ...TYPE_OPTIONS,
+  ...OPERATIONS,
+  ...['basePath', 'entityType', 'readOnly', 'pagedOnly', 'patch', 'secured', 'scope', 'queries'],
+  ...['include', 'searchable', 'bulk', 'decorators', 'dataSource'],
+];

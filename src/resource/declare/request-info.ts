@@ -24,6 +24,8 @@ export interface HttpRequest {
 /** `update` covers PUT and PATCH. */
 export type OperationName = 'findAll' | 'findOne' | 'create' | 'update' | 'delete' | 'restore';
 
+export const OPERATIONS: readonly OperationName[] = ['findAll', 'findOne', 'create', 'update', 'delete', 'restore'];
+
 export interface RequestInfo<User = RestzillaUser | undefined> {
   readonly user: User;
   readonly request: HttpRequest;

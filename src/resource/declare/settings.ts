@@ -1,8 +1,7 @@
-import { isPlainObject } from '../../foundation/class.js';
 import { didYouMean } from '../../foundation/nearest-name.js';
-import { compileRule } from '../access/rule.js';
-import type { Limits, RestzillaOptions, Secured } from './options.js';
-import type { RestzillaUser, SecurityRule } from './request-info.js';
+import { checkNames, checkSecured } from './check-options.js';
+import { type Limits, MODULE_OPTIONS, type RestzillaOptions } from './options.js';
+import type { RestzillaUser } from './request-info.js';
 import { WARNING_KINDS } from './warning.js';
 
 /** The module's options, with their defaults. */
@@ -22,42 +21,8 @@ const DEFAULT_LIMITS: Limits = {
   filterTerms: 100,
   bodyDepth: 32,
 };
-const OPTIONS = [
-  'resources',
-  'defaultPageSize',
-  'maxPageSize',
-  'secured',
-  'roles',
-  'groups',
-  'ignoreParameters',
-  'limits',
-  'mapper',
-  'strict',
-  'ignoreWarnings',
-];
-
-/** A misspelt `secured` must not leave a route open, and JavaScript or a spread gets past the compiler. */
-export function checkNames(
-  options: object | undefined,
-  known: readonly string[],
-  report: (problem: string) => void,
-): void {
-  for (const name of Object.keys(options ?? {})) {
-    if (!known.includes(name)) report(`has the unknown option "${name}".${didYouMean(name, known)}`);
-  }
-}
-
-/** Reports a rule under the name of the one who states it, whether or not a route comes to use it. */
-export function checkSecured(secured: Secured | undefined, report: (problem: string) => void): void {
-  const hasSides = isPlainObject(secured);
-  if (hasSides) checkNames(secured, ['read', 'modify'], report);
-  for (const rule of hasSides ? Object.values(secured) : [secured]) {
-    compileRule(rule as SecurityRule | undefined, report);
-  }
-}
-
 export function resolveSettings(options: RestzillaOptions, report: (problem: string) => void): Settings {
-  checkNames(options, OPTIONS, report);
+  checkNames(options, MODULE_OPTIONS, report);
   checkNames(options.limits, Object.keys(DEFAULT_LIMITS), report);
   checkSecured(options.secured, report);
   for (const [kind = ''] of [options.ignoreWarnings ?? []].flat().map((id) => String(id).split(':'))) {

@@ -32,10 +32,10 @@ export function jsonSchemaOf(schema: StandardSchemaV1, side: 'input' | 'output')
 }
 
 /** For a schema without JSON Schema, as in Zod 3 and bare Valibot: the names of its fields, and which may be missing. */
-export function outlineOf(schema: StandardSchemaV1): ObjectSchema | undefined {
+export function bareSchemaOf(schema: StandardSchemaV1): ObjectSchema | undefined {
   const { shape, entries, _def } = schema as { shape?: unknown; entries?: unknown; _def?: { schema?: unknown } };
   const fields = shape ?? entries;
-  if (!isPlainObject(fields)) return isSchema(_def?.schema) ? outlineOf(_def.schema) : undefined;
+  if (!isPlainObject(fields)) return isSchema(_def?.schema) ? bareSchemaOf(_def.schema) : undefined;
   const isRequired = (field: unknown): boolean =>
     isSchema(field) && !!(field['~standard'].validate(undefined) as StandardSchemaV1.FailureResult).issues;
   const names = Object.keys(fields);

@@ -1,5 +1,8 @@
-import type { Findings as MapperFindings } from '../../mapper/plan/planner.js';
-import { MAPPER_WARNINGS, type Warning as MapperWarning } from '../../mapper/warning.js';
+import {
+  type Findings as MapperFindings,
+  MAPPER_WARNINGS,
+  type Warning as MapperWarning,
+} from '../../mapper/internals.js';
 
 /** The part of an id before the colon. Users list these in `ignoreWarnings`, so none is ever renamed. */
 export const WARNING_KINDS = [

@@ -4,8 +4,8 @@ import type { Relation } from '../../database/schema/relation.js';
 import type { SortKey } from '../../database/sql/order.js';
 import { type Class, lineage } from '../../foundation/class.js';
 import { isWithin } from '../../foundation/dotted-path.js';
-import { remember } from '../../foundation/remember.js';
-import type { Mapper } from '../../mapper/mapper.js';
+import { remember } from '../../foundation/maps.js';
+import type { Mapper, Planner } from '../../mapper/internals.js';
 import type { FieldRules } from '../access/field-rules.js';
 import { isOnController } from '../declare/declarations.js';
 import type { Settings } from '../declare/settings.js';
@@ -50,6 +50,10 @@ export class Catalog {
     private source: CatalogSource | undefined,
   ) {
     this.serializer = new Serializer(rules, databases);
+  }
+
+  get planner(): Planner {
+    return this.mapper.compiler.planner;
   }
 
   /** Builds what is left of all that a request can reach, and lets go of the builders. */

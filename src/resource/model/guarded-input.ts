@@ -1,4 +1,5 @@
 import { isWithin } from '../../foundation/dotted-path.js';
+import { remember } from '../../foundation/maps.js';
 import { both, type Rule } from '../access/rule.js';
 import { declaredRestFields } from '../declare/declarations.js';
 import { type Input, type InputField, type InputObject, leavesOf } from './input.js';
@@ -22,13 +23,12 @@ export function inputOf(operation: Operation): Input {
 /** An input in which the rule of a result's field also guards writing what that field shows. */
 export function guardedInput(input: Input, views: readonly View[]): Input {
   return views.reduce((open, view) => {
-    if (!known.has(open)) known.set(open, new Map());
-    if (!known.get(open)!.has(view)) {
+    const byView = remember(known, open, () => new Map());
+    return remember(byView, view, () => {
       const guards = guardsIn(view, new Set());
       const object = guards.length > 0 ? guardedObject(open, guards, open.isForm) : undefined;
-      known.get(open)!.set(view, object ? { ...open, ...object, leaves: leavesOf(object) } : open);
-    }
-    return known.get(open)!.get(view)!;
+      return object ? { ...open, ...object, leaves: leavesOf(object) } : open;
+    });
   }, input);
 }
 

@@ -5,8 +5,7 @@ import type { RelationId } from '../../database/schema/relation-id.js';
 import type { Relation } from '../../database/schema/relation.js';
 import type { ValueType } from '../../database/value/value-type.js';
 import type { Class } from '../../foundation/class.js';
-import type { MappingDefinition } from '../../mapper/definition/definition.js';
-import type { Assignment } from '../../mapper/plan/assignment.js';
+import type { Assignment, MappingDefinition } from '../../mapper/internals.js';
 import type { Rule } from '../access/rule.js';
 import type { ObjectSchema } from '../declare/standard-schema.js';
 import type { Validators } from './validators.js';
@@ -63,7 +62,7 @@ export interface ValueInput extends FieldBase {
 }
 
 /** An embedded object, whose fields change one by one. */
-export interface GroupInput extends FieldBase {
+interface GroupInput extends FieldBase {
   readonly kind: 'group';
   readonly object: InputObject;
 }

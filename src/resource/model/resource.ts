@@ -43,7 +43,7 @@ export interface Operation {
   readonly form?: Class;
 }
 
-export interface FinderParameter {
+interface FinderParameter {
   readonly name: string;
   /** The text that selects the finder. Such a parameter is not passed on. */
   readonly fixed?: string;

@@ -1,5 +1,6 @@
 import { Column } from '../../database/schema/column.js';
 import type { Relation } from '../../database/schema/relation.js';
+import { remember } from '../../foundation/maps.js';
 import { relationsOver } from '../access/field-rules.js';
 import { columnsOf, type Leaf } from './input.js';
 import type { View, ViewField } from './view.js';
@@ -28,7 +29,7 @@ const shown = new WeakMap<View, Map<string, ViewField[]>>();
 
 /** The fields of a view by the name of the property that they show. Names, since a `queryType` has columns of its own. */
 function shownProperties(view: View): ReadonlyMap<string, readonly ViewField[]> {
-  if (!shown.has(view)) {
+  return remember(shown, view, () => {
     const byProperty = new Map<string, ViewField[]>();
     const seen = new Set<View>();
     const visit = (object: View, outer?: ViewField): void => {
@@ -42,13 +43,12 @@ function shownProperties(view: View): ReadonlyMap<string, readonly ViewField[]> 
         const name =
           propertyOf(field)?.name ??
           (field.joins.length === 0 && field.kind !== 'relation' ? field.property : undefined);
-        if (name !== undefined) byProperty.set(name, [...(byProperty.get(name) ?? []), field]);
+        if (name !== undefined) remember(byProperty, name, () => []).push(field);
       }
     };
     visit(view);
-    shown.set(view, byProperty);
-  }
-  return shown.get(view)!;
+    return byProperty;
+  });
 }
 
 function propertyOf(field: ViewField): Column | Relation | undefined {

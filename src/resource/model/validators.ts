@@ -1,7 +1,7 @@
 import * as classValidator from 'class-validator';
 import type { Class } from '../../foundation/class.js';
-import { membersOf } from '../../foundation/transformer-metadata.js';
-import { classesInside } from '../transform/stated-type.js';
+import { remember } from '../../foundation/maps.js';
+import { withClassesInside } from '../transform/nested-classes.js';
 
 export interface ValidatorRule {
   readonly type: string;
@@ -61,29 +61,21 @@ export class Validators {
 
   /** Those of all groups. */
   static of(type: Class): Validators {
-    if (!known.has(type)) known.set(type, new Validators(type));
-    return known.get(type)!;
+    return remember(known, type, () => new Validators(type));
   }
 
   /** The groups that its rules name, and those of the classes inside it. */
   get groups(): string[] {
-    const inside = [...membersOf(this.type).values()].flatMap((member) => [...classesInside(member)]);
-    return [
-      ...new Set(
-        [this.type, ...inside].flatMap((type) => Validators.of(type).rules.flatMap(({ groups }) => groups ?? [])),
-      ),
-    ];
+    const rules = withClassesInside(this.type).flatMap((type) => Validators.of(type).rules);
+    return [...new Set(rules.flatMap(({ groups }) => groups ?? []))];
   }
 
   in({ write, stated }: Grouping): Validators {
-    const key = stated ?? write;
-    if (!this.grouped.has(key)) {
+    return remember(this.grouped, stated ?? write, () => {
       const other = CRUD_GROUPS[write === 'create' ? 'update' : 'create'];
-      const groups =
-        stated ?? (this.groups.includes(other) ? this.groups.filter((group) => group !== other) : undefined);
-      this.grouped.set(key, groups ? new Validators(this.type, groups) : this);
-    }
-    return this.grouped.get(key)!;
+      const groups = stated ?? (this.groups.includes(other) ? this.groups.filter((one) => one !== other) : undefined);
+      return groups ? new Validators(this.type, groups) : this;
+    });
   }
 
   of(name: string): ValidatorRule[] {

@@ -126,10 +126,6 @@ export function isSearchable({ stored, type }: Column): boolean {
   return [stored, type].every(({ kind, schema }) => kind === 'text' || (kind === 'enum' && schema.type === 'string'));
 }
 
-export function belongsToSubtype({ holder, embeddeds, entity }: Column | Relation): boolean {
-  return embeddeds.length === 0 && holder !== entity.type;
-}
-
 export function discriminatorType({ subtypes }: EntityModel): ValueType {
   return enumType(subtypes.map(({ metadata }) => metadata.discriminatorValue));
 }

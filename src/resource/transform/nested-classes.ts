@@ -38,3 +38,8 @@ export function changesInside(member: Member): boolean {
     )
   );
 }
+
+/** A class, and those that `@Type()` puts inside it. */
+export function withClassesInside(type: Class): Class[] {
+  return [type, ...[...membersOf(type).values()].flatMap((member) => [...classesInside(member)])];
+}

@@ -1,6 +1,6 @@
 // Keeps a `@Tree` a tree, and its index as TypeORM's TreeRepository reads it.
 import { Problem } from '../../../foundation/problem.js';
-import { identify, identifyRow, isComplete, type Key, keyIn } from '../../schema/column.js';
+import { identify, identifyRow, isComplete, type Key, keyIn, keysIn } from '../../schema/column.js';
 import type { EntityModel } from '../../schema/entity-model.js';
 import type { Relation } from '../../schema/relation.js';
 import type { RowsByEntity } from '../deletion-order.js';
@@ -56,7 +56,7 @@ export async function takeFromTree(all: RowsByEntity): Promise<void> {
     if (!index) continue;
     const { sourceColumns, targetColumns, metadata } = relation;
     const rows = [...all].flatMap(([entity, own]) => (entity.table === table ? own : []));
-    const keys = rows.map((row) => keyIn(row, targetColumns));
+    const keys = keysIn(rows, targetColumns);
     const gone = new Set(keys.map((key) => identify(key, targetColumns)));
     const orphans = metadata.onDelete === 'SET NULL' ? await nodes.childrenOf(keys) : [];
     for (const orphan of orphans.filter((child) => !gone.has(identifyRow(child, targetColumns)))) {

@@ -7,6 +7,7 @@ import {
   isComplete,
   type Key,
   keyIn,
+  keysIn,
   referenceTo,
 } from '../../../database/schema/column.js';
 import type { Relation } from '../../../database/schema/relation.js';
@@ -128,7 +129,7 @@ async function withParents(
   rows: readonly object[],
 ): Promise<Set<object>> {
   if (!isOwner || rows.length === 0) return new Set(rows.filter((row) => isComplete(keyIn(row, targetColumns))));
-  const keys = rows.map((row) => keyIn(row, targetColumns));
+  const keys = keysIn(rows, targetColumns);
   const owners = byKey(
     await readRows({ selection: Selection.flat(entity), where: hasKey(sourceColumns, keys) }),
     sourceColumns,

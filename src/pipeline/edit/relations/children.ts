@@ -11,10 +11,9 @@ import { fieldNamed, type View } from '../../../resource/model/view.js';
 import { tooManyWrites } from '../../request/body/body.js';
 import { type Draft, fieldOf } from '../../request/body/draft.js';
 import { type Body, readDrafts } from '../../request/body/read-drafts.js';
-import type { Changeset, Edit } from '../edit.js';
+import { type Changeset, type Edit, requireWrite } from '../edit.js';
 import { isChanged } from '../save.js';
 import { startEdit } from '../start-edit.js';
-import { requireWrite } from '../write-rules.js';
 import {
   isReference,
   type Match,

@@ -1,6 +1,7 @@
 import { identify, isComplete, type Key, keyIn } from '../../../database/schema/column.js';
 import type { Relation } from '../../../database/schema/relation.js';
 import { alignForeignKeys } from '../../../database/write/save-plan.js';
+import { remember } from '../../../foundation/maps.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import type { Leaf } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
@@ -25,8 +26,7 @@ export async function linkForeignKeys(changeset: Changeset, edits: readonly Edit
         changeset.errors.length === 0 &&
         relation.entity.database.dialect.namesForeignKeys;
       if (!link || (isLeftToDatabase && isGuardedByForeignKey(changeset.caller, relation))) continue;
-      if (!wanted.has(relation)) wanted.set(relation, []);
-      wanted.get(relation)!.push(link);
+      remember(wanted, relation, () => []).push(link);
     }
   }
   for (const [relation, links] of wanted) await resolveLinks(changeset, relation, links);

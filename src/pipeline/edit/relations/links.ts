@@ -15,8 +15,7 @@ import { allOf, rowsOf } from '../../../database/sql/condition.js';
 import { admitTo } from '../../../resource/access/permissions.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
-import type { Changeset, Edit } from '../edit.js';
-import { requireWrite } from '../write-rules.js';
+import { type Changeset, type Edit, requireWrite } from '../edit.js';
 import { type Item, loadCurrent, readItems, requireReadable, visibleAmong, visibleRows } from './related-rows.js';
 
 export const MISSING_ROW = 'refers to a row that does not exist';

@@ -1,7 +1,7 @@
 import { readByKeys } from '../../../database/read/read-rows.js';
 import { Reader, type ReadOptions } from '../../../database/read/reader.js';
 import { Selection } from '../../../database/read/selection.js';
-import { type Column, isComplete, type Key, keyIn } from '../../../database/schema/column.js';
+import { type Column, isComplete, type Key, keysIn } from '../../../database/schema/column.js';
 import { relatedRows, type Relation } from '../../../database/schema/relation.js';
 import { snapshot } from '../../../database/schema/snapshot.js';
 import { EVERY_ROW, rowsOf } from '../../../database/sql/condition.js';
@@ -149,11 +149,6 @@ export async function visibleRows(
 ): Promise<Set<object>> {
   const { keys } = relation.target;
   const rows = edits.flatMap(({ row, previous }) => (previous ? relatedRows(relation, row) : []));
-  const visible = await visibleAmong(
-    changeset,
-    relation,
-    rows.map((row) => keyIn(row, keys)),
-    keys,
-  );
+  const visible = await visibleAmong(changeset, relation, keysIn(rows, keys), keys);
   return new Set(rows.filter((_, index) => visible[index]));
 }

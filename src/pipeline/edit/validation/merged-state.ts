@@ -2,9 +2,7 @@
 import { shallowCopy } from '../../../database/schema/snapshot.js';
 import { mergePatch, plainJson } from '../../../database/value/json-types.js';
 import { construct, isPlainObject, type Properties } from '../../../foundation/class.js';
-import { parseInstant } from '../../../mapper/definition/scalars.js';
-import type { Assignment } from '../../../mapper/plan/assignment.js';
-import type { Planner } from '../../../mapper/plan/planner.js';
+import { type Assignment, parseInstant, type Planner } from '../../../mapper/internals.js';
 import type { InputObject, Leaf } from '../../../resource/model/input.js';
 
 /** Pairs a partial form, and each one inside it, with its merged state. */

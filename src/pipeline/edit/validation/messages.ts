@@ -11,7 +11,7 @@ import { shownName } from '../../../foundation/transformer-metadata.js';
 import { isBuiltIn, type ValidatorRule, Validators } from '../../../resource/model/validators.js';
 
 /** One constraint that one value fails. */
-export interface Failure {
+export interface FailedConstraint {
   readonly field: string;
   /** What clients call the value. */
   readonly name: string;
@@ -24,7 +24,7 @@ export interface Failure {
 export const HIDDEN = '(hidden)';
 
 /** With `descends`, also those that `@ValidateNested()` has found inside the value. */
-export function failuresIn(error: ValidationError, at: string, name: string, descends: boolean): Failure[] {
+export function failuresIn(error: ValidationError, at: string, name: string, descends: boolean): FailedConstraint[] {
   const field = joinPath(at, name);
   const constraints = Object.keys(error.constraints ?? {}).filter(
     (constraint) => descends || constraint !== 'nestedValidation',
@@ -45,7 +45,10 @@ export function failuresIn(error: ValidationError, at: string, name: string, des
  * The message, as it continues a sentence that starts with the field's name. It is written anew from what the caller may
  * read: cutting a secret out of the finished text would show where the text has it.
  */
-export function messageOf({ name, error, constraint }: Failure, mayRead: (property: string) => boolean): string {
+export function messageOf(
+  { name, error, constraint }: FailedConstraint,
+  mayRead: (property: string) => boolean,
+): string {
   const { property, value, target = {} } = error;
   const original = error.constraints![constraint]!;
   const full = { targetName: classOf(target).name, property, value: value as unknown, object: target };

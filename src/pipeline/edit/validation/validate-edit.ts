@@ -1,5 +1,6 @@
 import { plainJson } from '../../../database/value/json-types.js';
 import { classOf } from '../../../foundation/class.js';
+import { remember } from '../../../foundation/maps.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import { canRead, canSee, passing } from '../../../resource/access/permissions.js';
 import { type Leaf, leavesOf } from '../../../resource/model/input.js';
@@ -12,8 +13,7 @@ import { hasValidators, validateObject, type Violation } from './validation.js';
 const validated = new WeakMap<object, boolean>();
 
 export function isValidated({ draft: { input }, entity }: Pick<Edit, 'draft' | 'entity'>): boolean {
-  if (!validated.has(input)) validated.set(input, hasValidators(input));
-  return validated.get(input)! || (!input.isForm && entity !== input.entity);
+  return remember(validated, input, () => hasValidators(input)) || (!input.isForm && entity !== input.entity);
 }
 
 /**

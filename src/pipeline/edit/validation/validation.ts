@@ -2,19 +2,18 @@ import { isDeepStrictEqual } from 'node:util';
 import { shallowCopy } from '../../../database/schema/snapshot.js';
 import { plainJson } from '../../../database/value/json-types.js';
 import { toJson } from '../../../database/value/value-type.js';
-import { type Class, classOf, type Properties } from '../../../foundation/class.js';
+import { type Class, classOf, type Properties, readMetadata } from '../../../foundation/class.js';
 import { joinPath } from '../../../foundation/dotted-path.js';
 import { membersOf } from '../../../foundation/transformer-metadata.js';
-import { readMetadata } from '../../../mapper/definition/class-shape.js';
-import { convertScalar, isScalarType } from '../../../mapper/definition/scalars.js';
+import { convertScalar, isScalarType } from '../../../mapper/internals.js';
 import type { InputObject, Leaf, ValueInput } from '../../../resource/model/input.js';
 import { Validators } from '../../../resource/model/validators.js';
 import { fieldAt } from '../../../resource/model/view.js';
 import { instantiate } from '../../../resource/transform/stated-type.js';
 import type { Draft } from '../../request/body/draft.js';
-import { type Failure, failuresIn } from './messages.js';
+import { type FailedConstraint, failuresIn } from './messages.js';
 
-export interface Violation extends Failure {
+export interface Violation extends FailedConstraint {
   /** The field of the row that it is in. */
   readonly leaf: Leaf;
   /** The object that has that field, unless that is a document. */

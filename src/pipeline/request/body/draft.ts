@@ -38,20 +38,10 @@ export interface KeptPart {
 }
 
 /** The body of one row, with its values parsed. Relations stay as they were sent. */
-export interface Draft {
-  readonly input: Input;
-  readonly mode: WriteMode;
-  readonly grouping: Grouping;
-  /** Where the row is in the body, such as `2.lines.0`. */
-  readonly at: string;
+export interface Draft extends Omit<DraftSource, 'views' | 'handled'>, Pick<Received, 'kept' | 'unread' | 'keptParts'> {
   readonly sent: Map<Leaf, unknown>;
   /** The values as they were sent and transformed, where parsing has changed them, by their place in the body. */
   readonly given: ReadonlyMap<string, unknown>;
-  /** The places in the body that were sent back as they were shown, and so keep what is stored. */
-  readonly kept: ReadonlySet<string>;
-  /** The places inside JSON values where something stays that the caller is not shown as it is stored. */
-  readonly unread: ReadonlySet<string>;
-  readonly keptParts: readonly KeptPart[];
   readonly expectations: readonly Expectation[];
   readonly errors: FieldError[];
   /** What is neither an error nor a change if the row shows this very value, which parsing has refused or respelt. */
@@ -62,6 +52,7 @@ export interface DraftSource {
   readonly input: Input;
   readonly mode: WriteMode;
   readonly grouping: Grouping;
+  /** Where the row is in the body, such as `2.lines.0`. */
   readonly at: string;
   /** What responses show of the row. Those fields may be sent back. */
   readonly views: readonly View[];
@@ -74,7 +65,9 @@ export interface Received {
   readonly json: Properties;
   /** What the form's schema has made of its own fields, which are then not in `json`. */
   readonly output?: Properties;
+  /** The places in the body that were sent back as they were shown, and so keep what is stored. */
   readonly kept: ReadonlySet<string>;
+  /** The places inside JSON values where something stays that the caller is not shown as it is stored. */
   readonly unread: ReadonlySet<string>;
   readonly keptParts: readonly KeptPart[];
   readonly errors: readonly FieldError[];
@@ -87,20 +80,9 @@ export function readDraft(caller: Caller, source: DraftSource, received: Receive
   const sent = new Map<Leaf, unknown>();
   reader.readObject(input, received.json, at, source.views, sent, mode === 'patch');
   if (received.output) reader.readObject(input, received.output, at, source.views, sent, mode === 'patch');
-  return {
-    input,
-    mode,
-    grouping,
-    at,
-    sent,
-    given: reader.given,
-    kept: received.kept,
-    unread: received.unread,
-    keptParts: received.keptParts,
-    expectations: reader.expectations,
-    errors: reader.errors,
-    doubts: reader.doubts,
-  };
+  const { kept, unread, keptParts } = received;
+  const { given, expectations, errors, doubts } = reader;
+  return { input, mode, grouping, at, sent, given, kept, unread, keptParts, expectations, errors, doubts };
 }
 
 export function isKept({ kept }: Pick<Draft, 'kept'>, label: string): boolean {

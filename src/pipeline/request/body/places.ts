@@ -5,6 +5,7 @@ import { plainJson } from '../../../database/value/json-types.js';
 import type { Schema } from '../../../database/value/value-type.js';
 import { type Class, isPlainObject } from '../../../foundation/class.js';
 import { joinPath } from '../../../foundation/dotted-path.js';
+import { groupBy } from '../../../foundation/maps.js';
 import { type Member, membersOf, shownName } from '../../../foundation/transformer-metadata.js';
 import { itemsOf, objectSchemaOf } from '../../../resource/declare/standard-schema.js';
 import type { InputField } from '../../../resource/model/input.js';
@@ -81,8 +82,7 @@ export function placesOf(sent: readonly unknown[], at: Place): Place[] {
   const free = new Set(shown.keys());
   const pairs = new Map<number, number>();
   const pair = (keyOf: (item: unknown) => string | undefined): void => {
-    const byKey = new Map<string | undefined, number[]>();
-    for (const index of free) byKey.set(keyOf(shown[index]), [...(byKey.get(keyOf(shown[index])) ?? []), index]);
+    const byKey = groupBy(free, (index) => keyOf(shown[index]));
     byKey.delete(undefined);
     sent.forEach((item, position) => {
       const index = pairs.has(position) ? undefined : byKey.get(keyOf(item))?.shift();

@@ -1,4 +1,5 @@
 import { type Class, classOf, type Properties } from '../../../foundation/class.js';
+import { remember } from '../../../foundation/maps.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import { takenBy, withInputNames } from '../../../resource/model/counterparts.js';
 import { transformsOf } from '../../../resource/model/input-transforms.js';
@@ -106,7 +107,7 @@ function note(seen: Seen, { input }: DraftSource, view: View, fields: readonly V
     const field = takenBy(input, masked);
     if (field?.kind !== 'relation') continue;
     const rows = withheldRows(field.relation, shown.row, shown.json[masked.name]);
-    seen.withheld.set(field, [...(seen.withheld.get(field) ?? []), ...rows]);
+    remember(seen.withheld, field, () => []).push(...rows);
   }
 }
 

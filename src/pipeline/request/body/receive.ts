@@ -1,12 +1,10 @@
 // Runs class-transformer's decorators on a body, as `plainToInstance` would, but only on what was sent and changed.
 import { HttpException } from '@nestjs/common';
 import { plainJson } from '../../../database/value/json-types.js';
-import { type Class, isPlainObject, type Properties } from '../../../foundation/class.js';
+import { type Class, isPlainObject, type Properties, readMetadata } from '../../../foundation/class.js';
 import type { FieldError } from '../../../foundation/problem.js';
 import { type Member, membersOf, propertyNamed, shownName } from '../../../foundation/transformer-metadata.js';
-import { readMetadata } from '../../../mapper/definition/class-shape.js';
-import { declaredFields } from '../../../mapper/definition/decorators.js';
-import { onlyDescribes } from '../../../mapper/plan/plan.js';
+import { declaredFields, onlyDescribes } from '../../../mapper/internals.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import { isAllowed, passing, requireRule } from '../../../resource/access/permissions.js';
 import { both, OPEN, type Permission } from '../../../resource/access/rule.js';
@@ -32,17 +30,12 @@ export async function receive(
   const schema = input.schema && { properties: Object.fromEntries(input.schema.properties) };
   const place = { ...before, label: at, rowType, path: [], schema, isStoredWhole: false, isPartial: mode === 'patch' };
   const { kept, unread, keptParts, errors } = receiver;
-  return {
-    json: await receiver.object(json, input.isForm ? input.type : rowType, input, place),
-    kept,
-    unread,
-    keptParts,
-    errors,
-  };
+  const transformed = await receiver.object(json, input.isForm ? input.type : rowType, input, place);
+  return { json: transformed, kept, unread, keptParts, errors };
 }
 
 /** One object of a body. */
-interface Shape {
+interface BodyObject {
   readonly type: Class;
   readonly input: InputObject | undefined;
   readonly at: Place;
@@ -62,9 +55,9 @@ class Receiver {
   async object(json: Properties, type: Class, input: InputObject | undefined, at: Place): Promise<Properties> {
     const entries = new Map<string, unknown>();
     const holder = heldClass(at, json);
-    const shape = { type, input, at, held: holder === type ? undefined : holder };
+    const object = { type, input, at, held: holder === type ? undefined : holder };
     for (const [name, sent] of Object.entries(json)) {
-      const key = shape.held && !declares(shape, name) ? propertyNamed(shape.held, name) : name;
+      const key = object.held && !declares(object, name) ? propertyNamed(object.held, name) : name;
       const field = input && fieldNamed(input, key);
       const property = field?.property ?? propertyNamed(type, key);
       const place = inside(at, field?.name ?? shownName(type, property), property, field, holder);
@@ -73,13 +66,13 @@ class Receiver {
         !at.isStoredWhole || (place.stored !== undefined && onlyDescribes(declaredFields(type).get(property) ?? {}));
       let value = sent;
       if (isComparable && this.keeps(sent, place)) value = at.isStoredWhole ? place.stored : sent;
-      else if (at.isStoredWhole && (field ?? !input) && !(await this.mayWrite(shape, property, place))) {
+      else if (at.isStoredWhole && (field ?? !input) && !(await this.mayWrite(object, property, place))) {
         value = place.stored;
       } else if (field ?? !input) value = await this.property(sent, json, type, property, field, place);
       if (value !== undefined) entries.set(input ? key : property, value);
     }
     if (!at.isStoredWhole) return Object.fromEntries(entries);
-    const staying = await this.staying(shape, entries);
+    const staying = await this.staying(object, entries);
     for (const property of Object.keys(staying)) {
       const place = inside(at, shownName(type, property), property, undefined, holder);
       if (at.isPartial) this.noteUnread(place);
@@ -167,9 +160,9 @@ class Receiver {
     if (!isShownAt(place, place.stored)) this.unread.add(place.label);
   }
 
-  private async mayWrite(shape: Shape, property: string, { label }: Place): Promise<boolean> {
+  private async mayWrite(object: BodyObject, property: string, { label }: Place): Promise<boolean> {
     const { caller } = this;
-    const { read, write } = this.accessTo(shape, property);
+    const { read, write } = this.accessTo(object, property);
     if (write && write.length > 0) await requireRule(caller, write, `change "${label}"`);
     if (!write && !(await isAllowed(caller, read))) {
       this.errors.push({ field: label, message: 'is not a known field' });
@@ -178,22 +171,22 @@ class Receiver {
   }
 
   /** A form's key shares the rules of the one that it sets, unless it has a `@RestField` of its own. */
-  private accessTo(shape: Shape, property: string): { read: Permission; write: Permission } {
-    const { type, held } = shape;
+  private accessTo(object: BodyObject, property: string): { read: Permission; write: Permission } {
+    const { type, held } = object;
     const { rules } = this.caller.catalog;
     const own = type === Object ? { read: OPEN, write: OPEN } : rules.of(type, property);
     if (!held || declaredRestFields(type).has(property)) return own;
     const [target] = (declaredFields(type).get(property)?.path ?? property).split('.');
     const stored = rules.of(held, propertyNamed(held, target!));
-    const write = declares(shape, property) ? rules.throughForm(stored) : stored.write;
+    const write = declares(object, property) ? rules.throughForm(stored) : stored.write;
     return { read: both(own.read, stored.read), write: both(own.write, write) };
   }
 
   /** The stored keys that a patch leaves out. Replacing their object keeps those that the caller cannot see or write. */
-  private async staying(shape: Shape, sent: ReadonlyMap<string, unknown>): Promise<Properties> {
+  private async staying(object: BodyObject, sent: ReadonlyMap<string, unknown>): Promise<Properties> {
     const { caller } = this;
-    const { type, held = type } = shape;
-    const { shown, stored, isPartial } = shape.at;
+    const { type, held = type } = object;
+    const { shown, stored, isPartial } = object.at;
     const leftOut = Object.entries(isPlainObject(stored) ? stored : {}).filter(
       ([property]) => !sent.has(property) && !sent.has(shownName(type, property)),
     );
@@ -201,13 +194,13 @@ class Receiver {
     const lacks = (one: unknown, property: string): boolean =>
       isPlainObject(one) && [type, held].every((named) => !Object.hasOwn(one, shownName(named, property)));
     const isOutOfReach = ([property]: [string, unknown]): boolean =>
-      shown.some((one) => lacks(one, property)) || !caller.allows(this.accessTo(shape, property).write);
+      shown.some((one) => lacks(one, property)) || !caller.allows(this.accessTo(object, property).write);
     return Object.fromEntries(shown.length > 0 ? await passing(caller, leftOut, isOutOfReach) : []);
   }
 }
 
 /** Whether the form itself has a key of this name. */
-function declares({ type, input, at: { schema } }: Shape, name: string): boolean {
+function declares({ type, input, at: { schema } }: BodyObject, name: string): boolean {
   if (input) return !!fieldNamed(input, name);
   const property = propertyNamed(type, name);
   const isInSchema = !!schema && !!objectSchemaOf(schema)?.properties.has(name);

@@ -1,5 +1,6 @@
 import { didYouMean } from '../../../foundation/nearest-name.js';
 import { fieldProblem, type Problem } from '../../../foundation/problem.js';
+import { remember } from '../../../foundation/maps.js';
 
 export function queryProblem(parameter: string, message: string): Problem {
   return fieldProblem('invalid_query', parameter, message);
@@ -15,8 +16,7 @@ export class Parameters {
       // Some clients write a list as id[]=1&id[]=2.
       const name = decode(pair.slice(0, equals), pair).replace(/\[\]$/, '');
       if (pair === '' || ignored.has(name)) continue;
-      if (!this.values.has(name)) this.values.set(name, []);
-      this.values.get(name)!.push(decode(pair.slice(equals + 1), name));
+      remember(this.values, name, () => []).push(decode(pair.slice(equals + 1), name));
     }
   }
 

@@ -75,38 +75,31 @@ export function unseenWrites(operation: Operation): Warning[] {
 }
 
 /** Where a controller offers more than the resource on its entity does. */
-export function widenings(resource: Resource): Warning[] {
+export function* widenings(resource: Resource): Iterable<Warning> {
   const { catalog, entity, name, declaration, operations } = resource;
   const own = isOnController(declaration) ? catalog.resourceOf(entity) : undefined;
-  if (!own) return [];
-  const warnings: Warning[] = [];
+  if (!own) return;
   if (own.scope && resource.scope !== own.scope) {
-    warnings.push(
-      warning(
-        'controller-scope',
-        name,
-        `has a scope that replaces that of ${own.name}, so it can show rows that ${own.name} keeps from a caller. Remove it, and put its conditions in the scope of ${own.name}.`,
-      ),
+    yield warning(
+      'controller-scope',
+      name,
+      `has a scope that replaces that of ${own.name}, so it can show rows that ${own.name} keeps from a caller. Remove it, and put its conditions in the scope of ${own.name}.`,
     );
   }
   for (const operation of Object.values(operations).filter(({ isEnabled }) => isEnabled)) {
     const { isEnabled, guards } = own.operations[operation.name];
     const subject = `${name}.${operation.name}`;
     if (!isEnabled) {
-      warnings.push(
-        warning(
-          'controller-operation',
-          subject,
-          `is switched off on ${own.name}, but this controller offers it. Add ${operation.name}: { enabled: false }.`,
-        ),
+      yield warning(
+        'controller-operation',
+        subject,
+        `is switched off on ${own.name}, but this controller offers it. Add ${operation.name}: { enabled: false }.`,
       );
     } else if (guards.length > 0 && operation.guards.length + operation.rule.length === 0) {
-      warnings.push(
-        warning(
-          'controller-operation',
-          subject,
-          `has Nest guards on ${own.name}, but none on this controller. Add them to the controller.`,
-        ),
+      yield warning(
+        'controller-operation',
+        subject,
+        `has Nest guards on ${own.name}, but none on this controller. Add them to the controller.`,
       );
     }
   }
@@ -128,14 +121,11 @@ export function widenings(resource: Resource): Warning[] {
   for (const { namesOf, verb, option } of sides) {
     const allowed = namesOf(own);
     for (const column of new Set(namesOf(resource).filter((one) => !allowed.includes(one)))) {
-      warnings.push(
-        warning(
-          'controller-column',
-          `${name}.${column}`,
-          `is withheld by ${own.name}, but this controller ${verb} it. Give the controller the same ${option}.`,
-        ),
+      yield warning(
+        'controller-column',
+        `${name}.${column}`,
+        `is withheld by ${own.name}, but this controller ${verb} it. Give the controller the same ${option}.`,
       );
     }
   }
-  return warnings;
 }

@@ -1,60 +1,14 @@
 import type { Column } from '../../../database/schema/column.js';
-import { isPlainObject } from '../../../foundation/class.js';
 import { isWithin } from '../../../foundation/dotted-path.js';
 import { didYouMean } from '../../../foundation/nearest-name.js';
 import { relationsOver } from '../../access/field-rules.js';
-import { compileRule } from '../../access/rule.js';
-import type { Declaration } from '../../declare/declarations.js';
-import type { WriteOptions } from '../../declare/options.js';
-import type { RowScope, SecurityRule } from '../../declare/request-info.js';
-import { checkNames, checkSecured } from '../../declare/settings.js';
+import { OPERATIONS, type RowScope } from '../../declare/request-info.js';
 import { type Findings, warning } from '../../declare/warning.js';
 import { describeMiss, followPath, rootOf } from '../../model/entity-path.js';
 import { columnsOf, isRequiredColumn } from '../../model/input.js';
 import type { Resource } from '../../model/resource.js';
 import { expansionMode, fieldNamed, isSearchable, type View } from '../../model/view.js';
 import type { Overrides } from '../build-finder.js';
-import { OPERATIONS } from '../build-resource.js';
-
-const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
-const OPERATION_OPTIONS = [...TYPE_OPTIONS, 'enabled', 'secured', 'decorators'];
-const WRITE_OPTIONS = [...OPERATION_OPTIONS, 'validationGroups'];
-const RESOURCE_OPTIONS = [
-  ...TYPE_OPTIONS,
-  ...OPERATIONS,
-  ...['basePath', 'entityType', 'readOnly', 'pagedOnly', 'patch', 'secured', 'scope', 'queries'],
-  ...['include', 'searchable', 'bulk', 'decorators', 'dataSource'],
-];
-
-/** Finds what is wrong with a declaration's options by themselves. */
-export function checkOptions({ target, options }: Declaration, problems: Set<string>): void {
-  const report = (problem: string): void => void problems.add(`${target.name} ${problem}`);
-  const check = (stated: object | undefined, known: readonly string[]): void => {
-    checkNames(stated, known, report);
-    for (const [name, value] of Object.entries(stated ?? {})) {
-      if (name.endsWith('Type') && value === undefined) {
-        report(`has an undefined ${name}, as a circular import gives. Write ${name}: () => TheClass.`);
-      }
-    }
-  };
-  check(options, RESOURCE_OPTIONS);
-  for (const name of OPERATIONS) {
-    const operation = options[name];
-    if (operation !== undefined && !isPlainObject(operation)) {
-      report(`has ${name}: ${String(operation)}. Write ${name}: { enabled: ${!!operation} }.`);
-    } else check(operation, name === 'create' || name === 'update' ? WRITE_OPTIONS : OPERATION_OPTIONS);
-    const groups: unknown = (operation as WriteOptions | undefined)?.validationGroups ?? [];
-    if (!Array.isArray(groups)) {
-      report(`has validationGroups that are not a list. Write validationGroups: ['${String(groups)}'].`);
-    }
-    compileRule(operation?.secured as SecurityRule | undefined, report);
-  }
-  for (const query of options.queries ?? []) check(query, ['parameters', 'method', 'unique', 'resultType', 'secured']);
-  checkSecured(options.secured, report);
-  if (options.scope !== undefined && typeof options.scope !== 'function') {
-    report('has a scope that is not a function. Write scope: ({ user }) => ({ … }).');
-  }
-}
 
 /** Finds what is wrong with a resource once every resource of the app is built. */
 export function checkResource(

@@ -1,10 +1,12 @@
 // What the mapper can do alone, but a route could not hold to its field rules, its validators or its schema.
 import type { Class } from '../../../foundation/class.js';
-import { isDirect } from '../../../mapper/compile/assignment-code.js';
-import { isNestedOrRecord } from '../../../mapper/definition/class-shape.js';
-import type { MappingDefinition } from '../../../mapper/definition/definition.js';
-import type { Plan } from '../../../mapper/plan/plan.js';
-import { DEFINE_FIELDS } from '../../../mapper/plan/sides.js';
+import {
+  DEFINE_FIELDS,
+  isDirect,
+  isNestedOrRecord,
+  type MappingDefinition,
+  type Plan,
+} from '../../../mapper/internals.js';
 import type { BuildContext } from '../build-context.js';
 
 /** Without a plan, it is a class inside a document. */

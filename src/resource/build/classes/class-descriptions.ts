@@ -1,9 +1,16 @@
 import type { Databases } from '../../../database/connection/databases.js';
 import { Column } from '../../../database/schema/column.js';
 import { type Class, construct, lineage } from '../../../foundation/class.js';
+import { remember } from '../../../foundation/maps.js';
 import { exclusionOf, type Member, membersOf } from '../../../foundation/transformer-metadata.js';
-import { type ClassShape, describeClass, type FieldShape } from '../../../mapper/definition/class-shape.js';
-import { declaredFields, declaresHooks, Mapping } from '../../../mapper/definition/decorators.js';
+import {
+  type ClassShape,
+  declaredFields,
+  declaresHooks,
+  describeClass,
+  type FieldShape,
+  Mapping,
+} from '../../../mapper/internals.js';
 import { declaredRestFields, RestField } from '../../declare/declarations.js';
 import { standardSchemaOf } from '../../declare/standard-schema.js';
 import { type Findings, warning } from '../../declare/warning.js';
@@ -31,8 +38,7 @@ export class ClassDescriptions {
   ) {}
 
   readonly of = (type: Class): Description => {
-    if (!this.known.has(type)) this.known.set(type, this.describe(type));
-    return this.known.get(type)!;
+    return remember(this.known, type, () => this.describe(type));
   };
 
   private describe(type: Class): Description {

@@ -1,16 +1,14 @@
 // `Line[] | null` and `Line | null` are both reflected as Object, and `@Type(() => Line)` fits both.
 import type { Databases } from '../../../database/connection/databases.js';
-import { type Class, type ClassRef, isClass, resolveClass } from '../../../foundation/class.js';
+import { type Class, type ClassRef, isClass, readMetadata, resolveClass } from '../../../foundation/class.js';
 import { type Member, membersOf } from '../../../foundation/transformer-metadata.js';
-import { declaredType, readMetadata } from '../../../mapper/definition/class-shape.js';
-import { declaredFields, markedPairs } from '../../../mapper/definition/decorators.js';
-import type { FieldType } from '../../../mapper/definition/options.js';
+import { declaredFields, declaredType, type FieldType, markedPairs } from '../../../mapper/internals.js';
 import { declarations, entityTypeOf } from '../../declare/declarations.js';
+import { OPERATIONS } from '../../declare/request-info.js';
 import { standardSchemaOf } from '../../declare/standard-schema.js';
 import { followPath, type PathEnd, type Place, rootOf } from '../../model/entity-path.js';
 import { Validators } from '../../model/validators.js';
 import { initialValues, isConvertedTo, statedType } from '../../transform/stated-type.js';
-import { OPERATIONS } from '../build-resource.js';
 import { classAt } from '../view/entity-view.js';
 
 /** `unknown` is for a JSON value, which may be either. */

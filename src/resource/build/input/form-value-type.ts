@@ -4,10 +4,7 @@ import { jsonType } from '../../../database/value/json-types.js';
 import { checkText, enumType, textType } from '../../../database/value/simple-types.js';
 import { InvalidValue, type ValueType } from '../../../database/value/value-type.js';
 import type { Class } from '../../../foundation/class.js';
-import { isDirect } from '../../../mapper/compile/assignment-code.js';
-import type { FieldShape } from '../../../mapper/definition/class-shape.js';
-import { MappingError } from '../../../mapper/errors.js';
-import type { Assignment } from '../../../mapper/plan/assignment.js';
+import { type Assignment, type FieldShape, isDirect, MappingError } from '../../../mapper/internals.js';
 import { Validators } from '../../model/validators.js';
 
 /** The form's own type where it declares one, checked against the column too so that all failures come back together. */

@@ -4,13 +4,17 @@ import { declaredValueType } from '../../../database/value/declared-type.js';
 import { jsonType } from '../../../database/value/json-types.js';
 import { type Class, type ClassRef, resolveClass } from '../../../foundation/class.js';
 import { joinPath } from '../../../foundation/dotted-path.js';
+import { remember } from '../../../foundation/maps.js';
 import { shownName } from '../../../foundation/transformer-metadata.js';
-import { isDirect } from '../../../mapper/compile/assignment-code.js';
-import { hasHooks } from '../../../mapper/compile/plan-code.js';
-import type { FieldShape } from '../../../mapper/definition/class-shape.js';
-import type { MappingDefinition } from '../../../mapper/definition/definition.js';
-import type { Plan } from '../../../mapper/plan/plan.js';
-import { type Destination, sourceOf } from '../../../mapper/plan/registry.js';
+import {
+  type Destination,
+  type FieldShape,
+  hasHooks,
+  isDirect,
+  type MappingDefinition,
+  type Plan,
+  sourceOf,
+} from '../../../mapper/internals.js';
 import { both, OPEN, type Permission } from '../../access/rule.js';
 import { declaredRestFields } from '../../declare/declarations.js';
 import type { InputType } from '../../declare/options.js';
@@ -58,8 +62,7 @@ export class Inputs {
   }
 
   of(entity: EntityModel, form: Class = entity.type, definition?: MappingDefinition<never, unknown>): Input {
-    if (!this.inputs.has(entity)) this.inputs.set(entity, new Map());
-    const byForm = this.inputs.get(entity)!;
+    const byForm = remember(this.inputs, entity, () => new Map());
     const key = definition ?? form;
     if (!byForm.has(key)) {
       const plan =

@@ -4,12 +4,12 @@ import type { EntityModel } from '../../../database/schema/entity-model.js';
 import { type Class, isClass } from '../../../foundation/class.js';
 import { joinPath } from '../../../foundation/dotted-path.js';
 import { didYouMean } from '../../../foundation/nearest-name.js';
-import { declaredFields, Mapping } from '../../../mapper/definition/decorators.js';
+import { declaredFields, Mapping } from '../../../mapper/internals.js';
 import {
   jsonSchemaOf,
   type ObjectSchema,
   objectSchemaOf,
-  outlineOf,
+  bareSchemaOf,
   standardSchemaOf,
 } from '../../declare/standard-schema.js';
 import { warning } from '../../declare/warning.js';
@@ -44,7 +44,7 @@ export class SchemaForms {
     const { problems, warnings } = this.context.findings;
     const form = named(carrier?.name ?? `${entity.name}Input`, carrier);
     const described = jsonSchemaOf(schema, 'input');
-    const input = described ?? outlineOf(schema) ?? { properties: new Map(), required: [] };
+    const input = described ?? bareSchemaOf(schema) ?? { properties: new Map(), required: [] };
     const remedy =
       'Use a version of its library that has Standard JSON Schema; for Valibot, wrap it in toStandardJsonSchema().';
     if (input.properties.size === 0) {

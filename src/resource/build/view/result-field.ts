@@ -3,9 +3,7 @@ import { collectionType, declaredValueType } from '../../../database/value/decla
 import { arrayType } from '../../../database/value/json-types.js';
 import { enumType, textType } from '../../../database/value/simple-types.js';
 import { parseOperand, type ValueType } from '../../../database/value/value-type.js';
-import type { TypeShape } from '../../../mapper/definition/class-shape.js';
-import { isScalarType } from '../../../mapper/definition/scalars.js';
-import type { Assignment } from '../../../mapper/plan/assignment.js';
+import { type Assignment, isScalarType, type TypeShape } from '../../../mapper/internals.js';
 import { both, type Rule } from '../../access/rule.js';
 import type { PathEnd } from '../../model/entity-path.js';
 import type { ValueField, ViewField } from '../../model/view.js';

@@ -1,6 +1,4 @@
-import { hasHooks } from '../../../mapper/compile/plan-code.js';
-import type { Assignment } from '../../../mapper/plan/assignment.js';
-import type { Plan } from '../../../mapper/plan/plan.js';
+import { type Assignment, hasHooks, type Plan } from '../../../mapper/internals.js';
 import {
   columnsAt,
   followPath,

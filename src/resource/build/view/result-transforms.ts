@@ -2,9 +2,7 @@
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import { rowsAlong } from '../../../database/schema/relation.js';
 import type { Class } from '../../../foundation/class.js';
-import { hasHooks } from '../../../mapper/compile/plan-code.js';
-import type { Assignment } from '../../../mapper/plan/assignment.js';
-import { onlyDescribes, type Plan } from '../../../mapper/plan/plan.js';
+import { type Assignment, hasHooks, onlyDescribes, type Plan } from '../../../mapper/internals.js';
 import { declaredRestFields } from '../../declare/declarations.js';
 import { warning } from '../../declare/warning.js';
 import type { PathEnd, Place } from '../../model/entity-path.js';

@@ -1,11 +1,14 @@
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import type { Class } from '../../../foundation/class.js';
 import { joinPath } from '../../../foundation/dotted-path.js';
-import { isNestedOrRecord } from '../../../mapper/definition/class-shape.js';
-import { declaredFields } from '../../../mapper/definition/decorators.js';
-import type { Assignment } from '../../../mapper/plan/assignment.js';
-import type { Plan } from '../../../mapper/plan/plan.js';
-import { type Destination, sourceOf } from '../../../mapper/plan/registry.js';
+import {
+  type Assignment,
+  declaredFields,
+  type Destination,
+  isNestedOrRecord,
+  type Plan,
+  sourceOf,
+} from '../../../mapper/internals.js';
 import { both, OPEN, type Permission, type Rule } from '../../access/rule.js';
 import { warning } from '../../declare/warning.js';
 import { followSteps, type PathEnd, rootOf } from '../../model/entity-path.js';

@@ -12,3 +12,10 @@ export function remember<Key, Value>(memo: Memo<Key, Value>, key: Key, make: () 
   memo.set(key, value);
   return value;
 }
+
+/** `Map.groupBy`, which Node.js 20 lacks. */
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) remember(groups, keyOf(item), () => []).push(item);
+  return groups;
+}
