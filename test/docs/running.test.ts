@@ -7,7 +7,7 @@ import { HeaderResolver, I18nLoader, I18nModule } from 'nestjs-i18n';
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it, onTestFinished } from 'vitest';
-import { boot } from '../module/boot.js';
+import { boot } from '../nest/module/boot.js';
 import { startApp, targets } from '../support/app.js';
 import { expectInvalid } from '../support/assertions.js';
 import { root } from '../support/compiler.js';

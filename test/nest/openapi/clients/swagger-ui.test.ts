@@ -1,0 +1,84 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { type Browser, chromium, type Page } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from 'vitest';
+import { type Example, startExample } from '../../../example/running-example.js';
+
+const OFFLINE_FLAGS = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--no-first-run',
+  '--disable-quic',
+  '--disable-gpu',
+];
+
+const executablePath = (process.env.PATH ?? '')
+  .split(delimiter)
+  .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
+  .find(existsSync);
+
+const isSkipped = !executablePath && !process.env.REQUIRE_BROWSER;
+// Vitest drops the console output of a file in which nothing runs.
+if (isSkipped) process.stdout.write('Skipping Swagger UI. To test it, install Chromium and put "chromium" on PATH.\n');
+
+describe.skipIf(isSkipped)("the example's Swagger UI", () => {
+  let shop: Example;
+  let browser: Browser;
+  let page: Page;
+
+  beforeAll(async () => {
+    if (!executablePath) throw new Error('REQUIRE_BROWSER is set, but there is no "chromium" on PATH.');
+    shop = await startExample();
+    browser = await chromium.launch({ executablePath, args: OFFLINE_FLAGS });
+  });
+  afterAll(async () => {
+    await browser?.close();
+    await shop?.close();
+  });
+  beforeEach(async () => {
+    page = await browser.newPage();
+    await page.route(
+      (url) => url.origin !== shop.url,
+      (route) => route.abort(),
+    );
+    await page.goto(`${shop.url}/docs`);
+  });
+  afterEach(() => page?.close());
+
+  async function tryOut(operationId: string) {
+    const block = page.locator(`.opblock[id$="-${operationId}"]`);
+    await block.locator('.opblock-summary-control').click();
+    await block.getByRole('button', { name: 'Try it out' }).click();
+    return block;
+  }
+
+  /** Presses Execute, and reads the answer off the page. */
+  async function execute(block: Awaited<ReturnType<typeof tryOut>>) {
+    await block.getByRole('button', { name: 'Execute' }).click();
+    const answer = block.locator('.live-responses-table .response');
+    const status = parseInt(await answer.locator('.response-col_status').innerText());
+    return { status, body: JSON.parse(await answer.locator('.highlight-code pre').innerText()) };
+  }
+
+  it('creates a user from the prefilled example', { timeout: 120_000 }, async () => {
+    const created = await execute(await tryOut('User_create'));
+    expect(created).toEqual({ status: 201, body: { id: 3, name: 'New user', email: 'user@example.com' } });
+    await shop.http.get('/user/3').expect(200, created.body);
+  });
+
+  it('opens an admin-only route after a login and Authorize', { timeout: 120_000 }, async () => {
+    const createTag = await tryOut('Tag_create');
+    expect(await execute(createTag)).toMatchObject({ status: 401 });
+    await createTag.getByRole('button', { name: 'Clear' }).click();
+
+    const login = await execute(await tryOut('AuthController_login'));
+    await page.locator('.auth-wrapper').getByRole('button', { name: 'Authorize' }).click();
+    const dialog = page.locator('.modal-ux');
+    await dialog.getByRole('textbox').fill(login.body.token);
+    await dialog.locator('button.authorize').click();
+    await dialog.locator('button.btn-done').click();
+
+    expect(await execute(createTag)).toMatchObject({ status: 201, body: { id: 3 } });
+  });
+});

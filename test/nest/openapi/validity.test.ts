@@ -1,0 +1,75 @@
+import type { OpenAPIObject } from '@nestjs/swagger';
+import { validate } from '@readme/openapi-parser';
+import { expect, it, onTestFinished } from 'vitest';
+import { startExample } from '../../example/running-example.js';
+import { as, describeApp } from '../../support/app.js';
+import { answerChecker, schemaChecker } from './conformance.js';
+import { ApiDocument } from './document.js';
+import { ADMIN, everyFeature, fill } from './every-feature.js';
+
+const ACCEPTED = { valid: true, warnings: [], specification: 'OpenAPI' };
+
+const verdictOn = (document: OpenAPIObject) =>
+  validate(JSON.parse(JSON.stringify(document)), { resolve: { external: false } });
+
+it("an outside validator accepts the example's document, and refuses a broken copy", async () => {
+  const example = await startExample();
+  onTestFinished(example.close);
+  const document = await example.openApi();
+  expect(await verdictOn(document)).toEqual(ACCEPTED);
+
+  document.paths['/user/{id}']!.get!.parameters = [];
+  expect(await verdictOn(document)).toMatchObject({ valid: false });
+});
+
+describeApp('the document of an app with every feature', everyFeature, (app, target) => {
+  it('is accepted by an outside validator', async () => {
+    expect(await verdictOn(app.openApi())).toEqual(ACCEPTED);
+  });
+
+  it('gives example bodies that fit their own schemas', () => {
+    const document = new ApiDocument(app.openApi());
+    const check = schemaChecker(document);
+    const examples = document.operations.flatMap(({ operationId, requestBody }) =>
+      Object.values(requestBody?.content ?? {}).flatMap((media) => (media.example ? [{ operationId, ...media }] : [])),
+    );
+    expect(examples.length).toBeGreaterThan(20);
+    for (const { operationId, schema, example } of examples)
+      expect.soft(check(schema, example), operationId).toEqual([]);
+  });
+
+  it('gives examples that create rows as they stand', async () => {
+    await fill(app, target);
+    const document = new ApiDocument(app.openApi());
+    for (const path of ['/specimen', '/country', '/label', '/author', '/book', '/pet']) {
+      const example = document.operation(`POST ${path}`).requestBody!.content['application/json']!.example as object;
+      const { status, text } = await app.http.post(path).set(as(ADMIN)).send(example);
+      expect.soft(status, `${JSON.stringify(example)} gave ${text}`).toBe(201);
+    }
+  });
+
+  it('describes every list: whole, paged, by cursor and with relations', async () => {
+    await fill(app, target);
+    const document = new ApiDocument(app.openApi());
+    const check = answerChecker(document);
+    const lists = document.operations.filter(({ operationId }) => operationId.endsWith('_findAll'));
+    const urls = [
+      ...lists.flatMap(({ path }) => [path, `${path}?page=0`, `${path}?cursor=&size=2`, `${path}?cursor=`]),
+      '/author?include=books.labels,biography,mentor.mentor',
+      '/author?email=a@example.com',
+      '/author?age=18&older=true&size=1',
+      '/book?include=author.books,chapters&deleted=include',
+    ];
+    for (const url of urls)
+      expect.soft(check('GET', url, await app.http.get(url).set(as(ADMIN)).expect(200)), url).toEqual([]);
+  });
+
+  it('does not describe an answer with a wrong, missing or extra property', () => {
+    const check = answerChecker(new ApiDocument(app.openApi()));
+    const faultsOf = (row: object) =>
+      check('GET', '/country/no', { status: 200, type: 'application/json', text: JSON.stringify(row) });
+    expect(faultsOf({ code: 'no', name: 1 })).toEqual(['/name must be string']);
+    expect(faultsOf({ code: 'no' })).toEqual(["must have required property 'name'"]);
+    expect(faultsOf({ code: 'no', name: 'N', x: 1 })).toEqual(['must NOT have additional properties x']);
+  });
+});

@@ -1,0 +1,215 @@
+import { expect, it } from 'vitest';
+import { describeApp } from '../../support/app.js';
+import {
+  created,
+  DELETED,
+  type Exchange,
+  forbidden,
+  ids,
+  invalid,
+  noContent,
+  notFound,
+  ok,
+  onlyPage,
+  seeded,
+  unauthorized,
+} from './exchange.js';
+import { seed, tenants } from './tenants.js';
+
+const callers = {
+  anonymous: undefined,
+  'the wrong role': { tenant: 'acme', roles: ['GUEST'] },
+  'a member without a tenant': { roles: ['MEMBER'] },
+  'another tenant': { tenant: 'bolt', roles: ['MEMBER'] },
+  'the owner': { tenant: 'acme', roles: ['MEMBER'] },
+};
+
+const plan = { id: 1, tenant: 'acme', title: 'plan', board: { id: 1 }, deletedAt: null };
+const agenda = { id: 2, tenant: 'acme', title: 'agenda', board: null, deletedAt: null };
+const old = { id: 3, tenant: 'acme', title: 'old', board: { id: 1 }, deletedAt: null };
+const memo = { id: 4, tenant: 'bolt', title: 'memo', board: null, deletedAt: null };
+const fresh = (tenant: string) => ({ id: 5, tenant, title: 'new', board: null, deletedAt: null });
+const inserted = (tenant: string, more = {}) => ({ 'note 5': { tenant, title: 'new', ...more } });
+const renamed = { 'note 1': { title: 'x' } };
+const deleted = { deletedAt: DELETED };
+const cursorPage = (content: object[]) => ({ content, size: 10, nextCursor: null });
+const board = { id: 1 };
+
+interface Route {
+  request: string;
+  body?: object;
+  stranger: Exchange;
+  owner: Exchange;
+}
+
+const read = (path: string, stranger: Exchange, owner: Exchange): Route => ({
+  request: `GET ${path}`,
+  stranger,
+  owner,
+});
+const write = (request: string, body: object | undefined, stranger: Exchange, owner: Exchange): Route => ({
+  request,
+  body,
+  stranger,
+  owner,
+});
+
+const routes: Route[] = [
+  read('/note', ok([memo]), ok([plan, agenda])),
+  read('/note?page=0', ok(onlyPage([memo])), ok(onlyPage([plan, agenda]))),
+  read('/note?cursor=', ok(cursorPage([memo])), ok(cursorPage([plan, agenda]))),
+  read('/note?sort=title', ok([memo]), ok([agenda, plan])),
+  read('/note?tenant=acme', ok([]), ok([plan, agenda])),
+  read('/note?filter=title==plan,title==memo&page=0', ok(onlyPage([memo])), ok(onlyPage([plan]))),
+  read('/note?q=plan', ok([]), ok([plan])),
+  read('/note/1', notFound, ok(plan)),
+  read('/note/1?fields=title', notFound, ok({ title: 'plan' })),
+  read('/note?deleted=only&fields=id', ok([]), ok(ids(3))),
+  read('/note?deleted=include&fields=id&page=0', ok(onlyPage(ids(4))), ok(onlyPage(ids(1, 2, 3)))),
+
+  read('/note?title=plan&by=derived', ok([]), ok([plan])),
+  read('/note?title=plan&by=page&page=0', ok(onlyPage([])), ok(onlyPage([plan]))),
+  read('/note?title=plan&by=array', ok([]), ok([plan])),
+  read('/note?title=plan&by=array&page=0', ok(onlyPage([])), ok(onlyPage([plan]))),
+  read('/note?title=plan&by=array&cursor=', ok(cursorPage([])), ok(cursorPage([plan]))),
+  read('/note?title=plan&by=row', notFound, ok(plan)),
+  read('/note?title=plan&by=derivedRow', notFound, ok(plan)),
+
+  write(
+    'POST /note',
+    { title: 'new' },
+    created(fresh('bolt'), inserted('bolt')),
+    created(fresh('acme'), inserted('acme')),
+  ),
+  write('POST /note', { title: 'new', tenant: 'acme' }, forbidden, created(fresh('acme'), inserted('acme'))),
+  write('POST /note', [{ title: 'new', tenant: 'acme' }], forbidden, created([fresh('acme')], inserted('acme'))),
+  write('PUT /note/1', { title: 'x', board }, notFound, ok({ ...plan, title: 'x' }, renamed)),
+  write('PUT /note/1', { title: 'x', tenant: 'bolt' }, notFound, forbidden),
+  write('PATCH /note/1', { title: 'x' }, notFound, ok({ ...plan, title: 'x' }, renamed)),
+  write('PATCH /note/1', {}, notFound, ok(plan)),
+  write('PATCH /note/1', { tenant: 'bolt' }, notFound, forbidden),
+  write('DELETE /note/1', undefined, notFound, noContent({ 'note 1': deleted })),
+  write('PATCH /note', [{ id: 1, title: 'x' }], notFound, ok([{ ...plan, title: 'x' }], renamed)),
+  write(
+    'PATCH /note',
+    [
+      { id: 1, title: 'x' },
+      { id: 4, title: 'x' },
+    ],
+    notFound,
+    notFound,
+  ),
+  write(
+    'PATCH /note',
+    [
+      { id: 1, title: 'x' },
+      { id: 2, tenant: 'bolt' },
+    ],
+    notFound,
+    forbidden,
+  ),
+  write('DELETE /note?id=1&id=2', undefined, notFound, noContent({ 'note 1': deleted, 'note 2': deleted })),
+  write('DELETE /note?id=1&id=4', undefined, notFound, notFound),
+  write('POST /note/3/restore', undefined, notFound, ok(old, { 'note 3': { deletedAt: null } })),
+  write('POST /note/1/restore', undefined, notFound, ok(plan)),
+
+  read('/pin/1?include=note', ok({ id: 1, note: null }), ok({ id: 1, note: plan })),
+  read(
+    '/pin/1?include=related',
+    ok({ id: 1, note: { id: 1 }, related: [] }),
+    ok({ id: 1, note: { id: 1 }, related: [plan] }),
+  ),
+  read('/board?include=notes', ok([{ id: 1, notes: [] }]), ok([{ id: 1, notes: [plan] }])),
+  read('/pin/1?include=note.board', ok({ id: 1, note: null }), ok({ id: 1, note: plan })),
+  read('/pin?note.title=plan&fields=id', ok([]), ok(ids(1))),
+  read('/pin?note.title[ne]=plan&fields=id', ok(ids(1, 2, 3)), ok(ids(2, 3))),
+  read('/pin?note.title[null]=true&fields=id', ok(ids(1, 2, 3)), ok(ids(3))),
+  read('/pin?note.board=1&fields=id', ok([]), ok(ids(1))),
+  read('/pin?related.title=plan&fields=id&page=0', ok(onlyPage([])), ok(onlyPage(ids(1)))),
+  read('/pin?related=1&fields=id', ok([]), ok(ids(1))),
+  read('/board?notes[null]=false', ok([]), ok(ids(1))),
+  read('/board?filter=notes.title==plan,id==9', ok([]), ok(ids(1))),
+  read('/pin?id[in]=1,2&sort=note.title&fields=id', ok(ids(1, 2)), ok(ids(2, 1))),
+  read('/pin?id[in]=1,2&sort=note.title&fields=id&cursor=', ok(cursorPage(ids(1, 2))), ok(cursorPage(ids(2, 1)))),
+
+  write('POST /pin', { note: 1 }, invalid('note'), created({ id: 4, note: { id: 1 } }, { 'pin 4': { noteId: 1 } })),
+  write('PUT /pin/3', { note: 1 }, invalid('note'), ok({ id: 3, note: { id: 1 } }, { 'pin 3': { noteId: 1 } })),
+  write('PATCH /pin/3', { note: 1 }, invalid('note'), ok({ id: 3, note: { id: 1 } }, { 'pin 3': { noteId: 1 } })),
+  write('PATCH /pin/3', { related: [1] }, invalid('related.0'), ok({ id: 3, note: null }, { 'pin_related 3/1': {} })),
+  write(
+    'PATCH /board/1',
+    { notes: [1, { title: 'new' }] },
+    invalid('notes.0'),
+    ok(board, inserted('acme', { boardId: 1 })),
+  ),
+  write(
+    'POST /board',
+    { notes: [{ title: 'new', tenant: 'acme' }] },
+    forbidden,
+    created({ id: 2 }, { 'board 2': {}, ...inserted('acme', { boardId: 2 }) }),
+  ),
+  write('PATCH /board/1', { notes: [{ id: 1, title: 'x' }] }, invalid('notes.0'), ok(board, renamed)),
+  write('PATCH /board/1', { notes: [{ id: 1, tenant: 'bolt' }] }, invalid('notes.0'), forbidden),
+  write(
+    'POST /board',
+    { notes: [2] },
+    invalid('notes.0'),
+    created({ id: 2 }, { 'board 2': {}, 'note 2': { boardId: 2 } }),
+  ),
+];
+
+/** These name no note, so a caller who cannot see the notes may be refused or served, but must change nothing. */
+const unlinkings: [request: string, body: object, owner: Exchange][] = [
+  ['PATCH /pin/1', { related: [] }, ok({ id: 1, note: { id: 1 } }, { 'pin_related 1/1': 'gone' })],
+  ['PATCH /board/1', { notes: [] }, ok(board, { 'note 1': deleted })],
+  ['PUT /board/1', { notes: [] }, ok(board, { 'note 1': deleted })],
+];
+
+describeApp('every way to a row', tenants, (app) => {
+  const call = seeded(app, seed);
+  const title = (request: string, body?: object) => `${request} ${body ? JSON.stringify(body) : ''}`.trim();
+
+  for (const { request, body, stranger, owner } of routes) {
+    it(`${title(request, body)} refuses outsiders and hides the row from another tenant`, async () => {
+      expect({
+        anonymous: await call(callers.anonymous, request, body),
+        wrongRole: await call(callers['the wrong role'], request, body),
+        noTenant: await call(callers['a member without a tenant'], request, body),
+        stranger: await call(callers['another tenant'], request, body),
+      }).toEqual({ anonymous: unauthorized, wrongRole: forbidden, noTenant: forbidden, stranger });
+    });
+
+    it(`${title(request, body)} serves the owner`, async () => {
+      expect(await call(callers['the owner'], request, body)).toEqual(owner);
+    });
+  }
+
+  for (const [request, body, owner] of unlinkings) {
+    it(`${title(request, body)} unlinks only for the owner`, async () => {
+      const { 'the owner': user, ...others } = callers;
+      for (const [name, other] of Object.entries(others)) {
+        const { status, changes } = await call(other, request, body);
+        expect({ name, status, changes }).toEqual({ name, status: expect.toBeOneOf([200, 401, 403]), changes: {} });
+      }
+      expect(await call(user, request, body)).toEqual(owner);
+    });
+  }
+
+  it.each([
+    ['GET /note/#', undefined],
+    ['PATCH /note/#', { title: 'x' }],
+    ['DELETE /note/#', undefined],
+    ['DELETE /note?id=#', undefined],
+    ['POST /note/#/restore', undefined],
+    ['PATCH /pin/3', { note: '#' }],
+    ['PATCH /pin/3', { related: ['#'] }],
+    ['POST /board', { notes: ['#'] }],
+  ])('%s %j answers alike for the row of another tenant and a missing one', async (request, body) => {
+    const answerFor = async (id: string) => {
+      const json = body && JSON.parse(JSON.stringify(body).replace('#', id));
+      const answer = await call(callers['another tenant'], request.replace('#', id), json);
+      return JSON.stringify(answer).replaceAll(`key ${id}`, 'key #');
+    };
+    expect(await answerFor('1')).toBe(await answerFor('99'));
+  });
+});
