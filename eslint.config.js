@@ -3,10 +3,23 @@ import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-const onlyImports = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });
+const refuseImports = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
+
+/** The folders of src/, from the bottom up. Each imports only from those before it, types included. */
+const LAYERS = ['foundation', 'mapper', 'database', 'resource', 'layers', 'pipeline', 'nest'];
+
+function layerRules(layer, index) {
+  const above = [...LAYERS.slice(index + 1), 'index\.js'].join('|');
+  const upward = { regex: `^(\.\./)+(${above})(/|$)`, message: 'Imports go down: see docs/code-map.md.' };
+  const mapper =
+    layer === 'mapper'
+      ? { regex: '^(@nestjs/|typeorm|class-)|/foundation/(problem|transformer-)', message: 'The mapper stands alone.' }
+      : { regex: '/mapper/(?!internals\.js)', message: 'Routes use the mapper through mapper/internals.ts.' };
+  return { files: [`src/${layer}/**/*.ts`], rules: refuseImports(upward, mapper) };
+}
 
 export default defineConfig(
-  globalIgnores(['**/dist/', 'bench/**/build/', '**/node_modules/', 'coverage/']),
+  globalIgnores(['**/dist/', 'build/', 'bench/**/build/', 'test/docs/build/', '**/node_modules/', 'coverage/']),
   js.configs.recommended,
   tseslint.configs.recommended,
   { rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }] } },
@@ -42,9 +55,9 @@ export default defineConfig(
       '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
     },
   },
+  LAYERS.map(layerRules),
   {
-    files: ['src/mapper/**/*.ts'],
-    rules: onlyImports('^(@nestjs/|typeorm|class-)', 'The mapper stands alone.'),
+    files: ['example/**/*.ts'],
+    rules: refuseImports({ regex: '/src/', message: 'The example uses the public API only.' }),
   },
-  { files: ['example/**/*.ts'], rules: onlyImports('/src/', 'The example uses the public API only.') },
 );

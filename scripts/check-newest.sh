@@ -18,6 +18,7 @@ port=$(free_port)
 start_server "$port" postgres -D data -h 127.0.0.1 -p "$port" -k '' -c fsync=off
 
 export POSTGRES_URL=postgres://restzilla@127.0.0.1:$port/postgres
-unset MARIADB_URL REQUIRE_DATABASES
+# The pairs of database and adapter that a plain run leaves out.
+export ADAPTERS=${ADAPTERS:-other}
 echo "Node.js $(node --version), PostgreSQL $(psql "$POSTGRES_URL" -Atc 'SHOW server_version')"
 npm test -- "$@"

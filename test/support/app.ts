@@ -32,6 +32,18 @@ export const targets: Target[] = databases.flatMap((database) =>
   (['express', 'fastify'] as const).map((adapter) => ({ database, adapter })),
 );
 
+/**
+ * Adapters and databases do not meet in the library, so each database takes one adapter and its neighbour the other.
+ * `ADAPTERS=other` runs the remaining pairs, and `ADAPTERS=both` all of them.
+ */
+function targetsFor(title: string): Target[] {
+  const choice = databases.length === 1 ? 'both' : process.env.ADAPTERS;
+  const shift = title.length + Number(choice === 'other');
+  const isChosen = ({ database, adapter }: Target) =>
+    (databases.indexOf(database) + shift) % 2 === Number(adapter === 'fastify');
+  return choice === 'both' ? targets : targets.filter(isChosen);
+}
+
 /** The header that makes a request come from `user`. */
 export const as = (user?: object) => (user ? { 'x-user': JSON.stringify(user) } : {});
 
@@ -153,13 +165,13 @@ async function emptyTables(dataSource: DataSource, database: DatabaseName) {
   await runner.release();
 }
 
-/** Declares `suite` once for every database and adapter, around one running app. */
+/** Declares `suite` for every database and both adapters, around one running app. */
 export function describeApp(
   title: string,
   setup: AppSetup | ((target: Target) => AppSetup),
   suite: (app: TestApp, target: Target) => void,
 ) {
-  describe.each(targets)(`${title} ($database, $adapter)`, (target) => {
+  describe.each(targetsFor(title))(`${title} ($database, $adapter)`, (target) => {
     const app = {} as TestApp;
     beforeAll(async () => {
       Object.assign(app, await startApp(target, typeof setup === 'function' ? setup(target) : setup));
