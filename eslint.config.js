@@ -9,12 +9,12 @@ const refuseImports = (...patterns) => ({ 'no-restricted-imports': ['error', { p
 const LAYERS = ['foundation', 'mapper', 'database', 'resource', 'layers', 'pipeline', 'nest'];
 
 function layerRules(layer, index) {
-  const above = [...LAYERS.slice(index + 1), 'index\.js'].join('|');
-  const upward = { regex: `^(\.\./)+(${above})(/|$)`, message: 'Imports go down: see docs/code-map.md.' };
+  const above = [...LAYERS.slice(index + 1), 'index[.]js'].join('|');
+  const upward = { regex: `^([.][.]/)+(${above})(/|$)`, message: 'Imports go down: see docs/code-map.md.' };
   const mapper =
     layer === 'mapper'
       ? { regex: '^(@nestjs/|typeorm|class-)|/foundation/(problem|transformer-)', message: 'The mapper stands alone.' }
-      : { regex: '/mapper/(?!internals\.js)', message: 'Routes use the mapper through mapper/internals.ts.' };
+      : { regex: '/mapper/(?!internals[.]js)', message: 'Routes use the mapper through mapper/internals.ts.' };
   return { files: [`src/${layer}/**/*.ts`], rules: refuseImports(upward, mapper) };
 }
 

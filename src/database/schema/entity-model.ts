@@ -184,8 +184,9 @@ export class EntityModel {
     this.initializedInside ??= this.columns.filter(
       (column) => column.embeddeds.length > 0 && this.hasOwn(column) && initializerOf(column) !== undefined,
     );
-    for (const column of this.initializedInside)
+    for (const column of this.initializedInside) {
       if (column.get(row) === undefined) column.set(row, initializerOf(column));
+    }
     return row;
   }
 

@@ -134,8 +134,9 @@ const referenced = (columns: ColumnMetadata[]): ColumnMetadata[] => columns.map(
 
 function sidesOf(metadata: RelationMetadata): Sides | undefined {
   const owner = metadata.isOwning ? metadata : metadata.inverseRelation;
-  if (!owner?.isOwning || owner.isManyToMany !== metadata.isManyToMany || owner.joinColumns.length === 0)
+  if (!owner?.isOwning || owner.isManyToMany !== metadata.isManyToMany || owner.joinColumns.length === 0) {
     return undefined;
+  }
   const other = owner.isManyToMany ? owner.inverseJoinColumns : referenced(owner.joinColumns);
   const junction = owner.isManyToMany ? owner.junctionEntityMetadata : undefined;
   return metadata.isOwning

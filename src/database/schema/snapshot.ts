@@ -48,8 +48,9 @@ const linkedStates = new WeakMap<object, object>();
 
 /** Remembers a row as it was read to be linked, so that a cascade can tell whether anything has changed it. */
 export function noteLinked(relation: Relation, related: object): void {
-  if (relation.cascadesSaves && !linkedStates.has(related))
+  if (relation.cascadesSaves && !linkedStates.has(related)) {
     linkedStates.set(related, snapshot(relation.target, related));
+  }
 }
 
 /** Whether saving the row would write to other rows through this relation. The `settled` ones are passed over. */

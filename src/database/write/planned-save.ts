@@ -29,8 +29,9 @@ export async function saveAsPlanned(
   const related = relatedWrites(entity, row, plan);
   const hasRelated = related.links.length + related.cascades.length + nested.length + (dropped?.size ?? 0) > 0;
   // A change to its relations alone also makes other clients' copies stale.
-  if (previous && hasRelated && entity.version)
+  if (previous && hasRelated && entity.version) {
     entity.version.set(row, (await versionOf(entity.version, previous)) + 1);
+  }
 
   const typeOrm = new TypeOrmSave(entity, row, options, manager);
   // TypeORM's own upkeep of a tree misses assigned keys, and takes a key's text for SQL.
@@ -39,8 +40,9 @@ export async function saveAsPlanned(
     await typeOrm.saveWhole(plan, related);
     await writeChildren(row, plan);
   } else if (!hasRelated && isPlainlyWritable(entity)) await writeRow(entity, row, previous);
-  else
+  else {
     await entity.database.transaction(() => saveInSteps(entity, row, plan, related, typeOrm, new Announcer(options)));
+  }
 }
 
 /** With `select: false`, it has yet to be read. */

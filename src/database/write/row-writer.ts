@@ -115,8 +115,9 @@ export async function updateRows(
     );
     for (const column of entity.columns) {
       if (column.metadata.isVersion && !changes.has(column)) assignments.push(`${column.sql} = ${column.sql} + 1`);
-      if (column.metadata.isUpdateDate && !changes.has(column))
+      if (column.metadata.isUpdateDate && !changes.has(column)) {
         assignments.push(`${column.sql} = ${database.dialect.now}`);
+      }
     }
     const where = statement.where(allOf(hasKey(entity.keys, chunk), guard), 't0');
     const sql = `UPDATE ${entity.table} AS t0 SET ${assignments.join(', ')}${where}`;

@@ -94,8 +94,9 @@ export class WriteSchemas {
       // A scope fills a link to the caller at most, and such a link is as a rule not writable.
       if (isFixed || !(isPlain || this.isRequired({ ...body, isScoped: false }, object, field))) return [];
       if (field.kind === 'document') return [[field.name, field.isMany ? [] : this.example(body, field.object)]];
-      if (field.kind === 'relation')
+      if (field.kind === 'relation') {
         return [[field.name, field.relation.isMany ? [] : keyExample(field.relation.keys)]];
+      }
       const name = (isLink && columnsOf(field)[0]?.metadata.referencedColumn?.propertyName) || field.name;
       return [[field.name, exampleOf(this.fieldSchema(body, object, field), name)]];
     });

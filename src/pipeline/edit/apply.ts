@@ -1,5 +1,5 @@
-import { validationProblem } from '../../foundation/problem.js';
 import { remember } from '../../foundation/maps.js';
+import { validationProblem } from '../../foundation/problem.js';
 import { hasStamps } from '../../resource/access/scope.js';
 import type { Leaf, RelationInput } from '../../resource/model/input.js';
 import type { Changeset, Edit } from './edit.js';

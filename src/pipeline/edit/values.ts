@@ -108,10 +108,11 @@ export function checkKey({ caller, errors }: Changeset, { entity, row, previous,
   for (const key of unreachableKeys(entity, row)) {
     // What a body leaves out may be an initializer, for a listener to replace.
     const leaf = [...draft.sent.keys()].find((sent) => columnsOf(sent).some(({ sql }) => sql === key.sql));
-    if (leaf)
+    if (leaf) {
       errors.push({
         field: fieldOf(draft, leaf),
         message: 'must not be empty, "." or "..", since it is part of a URL',
       });
+    }
   }
 }

@@ -130,8 +130,9 @@ async function orGiveUp(
   try {
     const [row] = await write;
     // A trigger that is newer than the start-up may have put the row elsewhere, so it must not be inserted again.
-    if (!row && draft.mode === 'create')
+    if (!row && draft.mode === 'create') {
       throw new Error(`The database gave back no new ${entity.name}. Restart the app if it has a new trigger.`);
+    }
     return row;
   } catch (error) {
     // The ordinary way can name the field, and lists every other failure with it.

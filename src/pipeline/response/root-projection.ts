@@ -1,7 +1,7 @@
 import { Selection } from '../../database/read/selection.js';
 import type { Join } from '../../database/schema/relation.js';
-import { limitProblem } from '../../foundation/problem.js';
 import { remember } from '../../foundation/maps.js';
+import { limitProblem } from '../../foundation/problem.js';
 import type { Caller } from '../../resource/access/caller.js';
 import type { Resource } from '../../resource/model/resource.js';
 import type { View } from '../../resource/model/view.js';

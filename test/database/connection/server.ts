@@ -5,8 +5,6 @@ import { entities } from './app/entities.js';
 
 export type ServerName = (typeof servers)[number]['name'];
 
-export type WatchedDatabase = Awaited<ReturnType<typeof watchedDatabase>>;
-
 /** Declares `suite` for each server. Without the server's URL, its tests are skipped with that reason. */
 export function describeServers(title: string, suite: (server: ServerName) => void, only?: ServerName) {
   describe.each(servers.filter(({ name }) => name === (only ?? name)))(`${title} ($name)`, ({ name, variable }) => {

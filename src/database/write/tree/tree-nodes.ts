@@ -27,8 +27,9 @@ export class TreeNodes {
     this.keys = own(relation.targetColumns);
     this.parentKeys = own(relation.sourceColumns);
     const indexes = entity.columns.filter(({ metadata }) => metadata.isNestedSetLeft || metadata.isNestedSetRight);
-    if (!selections.has(relation))
+    if (!selections.has(relation)) {
       selections.set(relation, new Selection(entity).add(...this.keys, ...this.parentKeys, ...indexes));
+    }
     this.selection = selections.get(relation)!;
   }
 

@@ -35,8 +35,9 @@ export async function placeInTree(
   const [line, oldLine] = await nodes.lockLines(parent, previous ? keyIn(previous, sourceColumns) : [null]);
   const own = identifyRow(previous ?? row, targetColumns);
   const isOwn = (key: Key): boolean => isComplete(key) && identify(key, targetColumns) === own;
-  if (isOwn(parent) || line.some(isOwn))
+  if (isOwn(parent) || line.some(isOwn)) {
     throw new MisplacedNode(relation, 'must not be the row itself, or a row below it');
+  }
   if (index?.hasOneRoot && !isComplete(parent) && (await nodes.hasRoot())) {
     throw new MisplacedNode(relation, 'is required, since this tree has a root already');
   }
@@ -60,8 +61,9 @@ export async function takeFromTree(all: RowsByEntity): Promise<void> {
     const gone = new Set(keys.map((key) => identify(key, targetColumns)));
     const orphans = metadata.onDelete === 'SET NULL' ? await nodes.childrenOf(keys) : [];
     for (const orphan of orphans.filter((child) => !gone.has(identifyRow(child, targetColumns)))) {
-      if (index.hasOneRoot)
+      if (index.hasOneRoot) {
         throw new Problem('row_in_use', 'Other rows are below this one. Delete or move them first.');
+      }
       const [oldLine] = await nodes.lockLines(keyIn(orphan, sourceColumns), [null]);
       await index.move(keyIn(orphan, targetColumns), oldLine, [] satisfies Line);
     }

@@ -72,8 +72,9 @@ async function admitWrites(changeset: Changeset, relation: Relation, children: r
     }
     if (isAdopted) requireMovable(caller, relation, draft.at);
     const write = previous ? 'update' : 'create';
-    if (!admitted.has(write))
+    if (!admitted.has(write)) {
       admitted.set(write, { scope: await admitChild(changeset, target, write, draft.at), rows: [] });
+    }
     const { scope, rows } = admitted.get(write)!;
     if (!hasStamps(scope, row)) throw caller.refusal(`put "${draft.at}" outside your scope`);
     rows.push(row);

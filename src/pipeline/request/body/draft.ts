@@ -158,8 +158,9 @@ class DraftReader {
   private readLeaf(field: Leaf, json: unknown, label: string, sent: Map<Leaf, unknown>, isPartial: boolean): void {
     if (field.kind === 'relation') return void sent.set(field, json);
     const { column } = field;
-    if (column && column === column.entity.discriminator)
+    if (column && column === column.entity.discriminator) {
       return void this.expectations.push({ column, json, field: label });
+    }
     if (json === null) return void (field.isNullable ? sent.set(field, null) : this.fail(label, 'must not be null'));
 
     const errorCount = this.errors.length;

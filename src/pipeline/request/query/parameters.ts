@@ -1,6 +1,6 @@
+import { remember } from '../../../foundation/maps.js';
 import { didYouMean } from '../../../foundation/nearest-name.js';
 import { fieldProblem, type Problem } from '../../../foundation/problem.js';
-import { remember } from '../../../foundation/maps.js';
 
 export function queryProblem(parameter: string, message: string): Problem {
   return fieldProblem('invalid_query', parameter, message);

@@ -198,8 +198,9 @@ export class Inputs {
       return { ...base, kind: 'relation', relation, childInput };
     }
     const relationId = through ? undefined : relationIdAt(end);
-    if (relationId && isDirect(assignment!))
+    if (relationId && isDirect(assignment!)) {
       return { ...base, kind: 'relation', relation: relationId.relation, relationId };
+    }
     if (end?.kind === 'embedded' && !through && isDirect(assignment!)) {
       const isOwnClass = !nested || nested === classAt(end.place);
       const object = isOwnClass
