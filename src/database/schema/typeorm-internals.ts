@@ -1,6 +1,8 @@
 // Everything that relies on TypeORM's unexported types, or differs between its versions 0.3 and 1.
 import { type DataSource, type EntityMetadata, getMetadataArgsStorage, type QueryRunner } from 'typeorm';
+import { SubjectChangedColumnsComputer } from 'typeorm/persistence/SubjectChangedColumnsComputer.js';
 import { type Class, isClass, lineage, type Properties } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];
@@ -100,18 +102,59 @@ export function statedFeatures(metadata: EntityMetadata): StatedFeatures | undef
   };
 }
 
-const overlooked = new WeakMap<ColumnMetadata, WeakMap<object, () => boolean>>();
+const overlooked = new WeakMap<RelationMetadata, WeakSet<object>>();
 
-/** While `isHidden`, TypeORM finds no value for a column in this one row, though listeners do. Gives what ends that. */
-export function hideFromTypeOrm(column: ColumnMetadata, row: object, isHidden: () => boolean): () => void {
-  if (!overlooked.has(column)) {
-    const rows = new WeakMap<object, () => boolean>();
-    const read = column.getEntityValue.bind(column);
-    column.getEntityValue = (entity, ...rest): unknown => (rows.get(entity)?.() ? undefined : read(entity, ...rest));
-    overlooked.set(column, rows);
+/** TypeORM finds no value for a relation in this one row, though listeners do. Gives what ends that. */
+export function hideFromTypeOrm(relation: RelationMetadata, row: object): () => void {
+  const rows = remember(overlooked, relation, () => {
+    const hidden = new WeakSet<object>();
+    const read = relation.getEntityValue.bind(relation);
+    relation.getEntityValue = (entity, ...rest): unknown => (hidden.has(entity) ? undefined : read(entity, ...rest));
+    return hidden;
+  });
+  rows.add(row);
+  return () => rows.delete(row);
+}
+
+/** Whether a column of a row has changed, or `undefined` to leave that to TypeORM. */
+export type Comparison = (column: ColumnMetadata) => boolean | undefined;
+
+interface Subject {
+  readonly entity?: object;
+  readonly metadata: EntityMetadata;
+}
+
+const comparisons = new WeakMap<object, Comparison>();
+const wrapped = new WeakSet<object>();
+
+/** Overrules how `save` compares this one row with the stored one. Gives what ends that. */
+export function compareForTypeOrm(row: object, comparison: Comparison): () => void {
+  const computer = SubjectChangedColumnsComputer.prototype as unknown as { computeDiffColumns(subject: Subject): void };
+  if (!wrapped.has(computer)) {
+    wrapped.add(computer);
+    const { computeDiffColumns } = computer;
+    computer.computeDiffColumns = function (subject) {
+      const hasChanged = subject.entity && comparisons.get(subject.entity);
+      if (!hasChanged) return computeDiffColumns.call(this, subject);
+      const ends = subject.metadata.columns.map((column) => overrule(column, subject.entity!, hasChanged(column)));
+      try {
+        computeDiffColumns.call(this, subject);
+      } finally {
+        for (const end of ends) end?.();
+      }
+    };
   }
-  overlooked.get(column)!.set(row, isHidden);
-  return () => overlooked.get(column)!.delete(row);
+  comparisons.set(row, comparison);
+  return () => comparisons.delete(row);
+}
+
+/** TypeORM passes over a column without a value, and writes one whose stored value it does not know. */
+function overrule(column: ColumnMetadata, row: object, hasChanged: boolean | undefined): (() => void) | undefined {
+  if (hasChanged === undefined) return undefined;
+  const read = column.getEntityValue;
+  column.getEntityValue = (entity, ...rest): unknown =>
+    hasChanged && entity === row ? read.call(column, entity, ...rest) : undefined;
+  return () => (column.getEntityValue = read);
 }
 
 /** SQLite's `jsonb`, new in TypeORM 1, is read and written through a function. */

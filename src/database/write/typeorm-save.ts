@@ -1,10 +1,10 @@
 import type { EntityManager, SaveOptions } from 'typeorm';
-import { isComplete, keyIn } from '../schema/column.js';
+import { type Column, isComplete, keyIn } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import type { Property } from '../schema/property.js';
 import { relatedRows, type Relation } from '../schema/relation.js';
 import { changedColumns } from '../schema/snapshot.js';
-import { hideFromTypeOrm } from '../schema/typeorm-internals.js';
+import { compareForTypeOrm, type Comparison, hideFromTypeOrm } from '../schema/typeorm-internals.js';
 import { Announcer } from './announcer.js';
 import type { RelatedWrites, SavePlan } from './save-plan.js';
 
@@ -52,8 +52,8 @@ export class TypeOrmSave {
       if (key[0] !== undefined) relation.set(row, isComplete(key) ? relation.rowWithKey(key) : null);
     }
     const save = (own?: SaveOptions): Promise<unknown> =>
-      this.holding(this.standIns(plan, related), () =>
-        this.keeping(previous, () => this.manager.save(entity.metadata.target, row, { ...options, ...own })),
+      this.holding(this.standIns(plan), () =>
+        this.keeping(plan, related, () => this.manager.save(entity.metadata.target, row, { ...options, ...own })),
       );
 
     if (!previous && isComplete(keyIn(row, entity.keys)) && !leadsBack(row, cascades)) {
@@ -71,11 +71,12 @@ export class TypeOrmSave {
   }
 
   /** What `save` sees in the place of some properties. A cascade would write a nested row a second time. */
-  private standIns(plan: SavePlan, related: readonly Relation[]): Map<Property, unknown> {
-    const standIns = new Map<Property, unknown>(this.spared(plan, related).map((property) => [property, undefined]));
+  private standIns(plan: SavePlan): Map<Property, unknown> {
+    const standIns = new Map<Property, unknown>();
     for (const { relation } of plan.nested ?? []) {
-      const [written] = relation.isOwner ? relatedRows(relation, this.row) : [];
-      if (written) standIns.set(relation, relation.keysOnly(written));
+      const [written] = relatedRows(relation, this.row);
+      if (!relation.isOwner) standIns.set(relation, undefined);
+      else if (written) standIns.set(relation, relation.keysOnly(written));
     }
     // It takes a null for a change even where the foreign key was null before.
     for (const relation of this.entity.relations) {
@@ -85,29 +86,37 @@ export class TypeOrmSave {
     return standIns;
   }
 
-  /**
-   * What `save` must not see: children that are written otherwise and, unless a listener may read them, unchanged
-   * collections, over which it takes quadratic time.
-   */
-  private spared({ previous, nested = [] }: SavePlan, related: readonly Relation[]): Property[] {
-    const { entity } = this;
-    const children = nested.map(({ relation }) => relation).filter(({ isOwner }) => !isOwner);
-    if (!previous || entity.hasWriteListeners) return children;
-    return entity.relations.filter((relation) => !relation.isOwner && !related.includes(relation));
+  /** Keeps `save` from what the request has not changed, and has it write all that it has. */
+  private async keeping(
+    { previous }: SavePlan,
+    related: readonly Relation[],
+    work: () => Promise<unknown>,
+  ): Promise<void> {
+    const { entity, row } = this;
+    if (!previous) return void (await work());
+    // It would unlink the rows that a collection was loaded without, such as deleted ones, and take quadratic time.
+    const unchanged = entity.metadata.relations.filter(
+      ({ isWithJoinColumn, propertyPath }) => !isWithJoinColumn && !related.some(({ name }) => name === propertyPath),
+    );
+    const ends = [
+      ...unchanged.map((relation) => hideFromTypeOrm(relation, row)),
+      compareForTypeOrm(row, this.comparisonWith(previous)),
+    ];
+    await work().finally(() => ends.forEach((end) => end()));
   }
 
-  /** `save` would take an unchanged interval, NaN or zero date for a change, and not always write it back as it was. */
-  private async keeping(previous: object | undefined, work: () => Promise<unknown>): Promise<void> {
+  private comparisonWith(previous: object): Comparison {
     const { entity, row } = this;
-    const linking = entity.relations.flatMap(({ sourceColumns }) => sourceColumns);
-    const ends = (previous ? entity.columns : [])
-      .filter((column) => !column.metadata.isPrimary && !column.isServerOwned && !linking.includes(column))
-      // Text and whole numbers compare well, and a foreign key of another entity may have to read them.
-      .filter((column) => !/^(text|uuid)$/.test(column.stored.kind) && !Number.isSafeInteger(column.get(row)))
-      .map((column) =>
-        hideFromTypeOrm(column.metadata, row, () => column.isSame(column.get(row), column.get(previous!))),
-      );
-    await work().finally(() => ends.forEach((end) => end()));
+    const linking = entity.relations.flatMap(({ isOwner, sourceColumns }) => (isOwner ? sourceColumns : []));
+    return (metadata) => {
+      const column = entity.columnFor(metadata) as Column | undefined;
+      if (!column || column.isVirtual || metadata.isPrimary || column.isServerOwned) return undefined;
+      if (linking.includes(column)) return undefined;
+      // `save` would take an unchanged interval, NaN or zero date for a change, and not always write it back as it was.
+      if (column.isSame(column.get(row), column.get(previous))) return false;
+      // It takes the initializer of a column that it does not read for the stored value.
+      return metadata.isSelect ? undefined : true;
+    };
   }
 
   private async holding(standIns: ReadonlyMap<Property, unknown>, work: () => Promise<unknown>): Promise<void> {

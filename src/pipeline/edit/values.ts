@@ -61,9 +61,10 @@ function holds(leaf: ValueLeaf, value: unknown, row: object, isPatch: boolean): 
 async function loadUnselected({ draft, entity, row }: Edit, previous: object): Promise<void> {
   const columns = [...draft.sent.keys()].flatMap((leaf) => {
     const column = leaf.kind === 'relation' ? undefined : leaf.column;
-    return column &&
-      !column.metadata.isSelect &&
-      (column.type.kind === 'json' || leaf.write.length > 0 || !column.metadata.isUpdate)
+    if (!column || column.metadata.isSelect) return [];
+    // Until it is read, the row holds the initializer, which would pass for the stored value.
+    const mayMislead = column.get(previous) !== undefined;
+    return mayMislead || column.type.kind === 'json' || leaf.write.length > 0 || !column.metadata.isUpdate
       ? [column]
       : [];
   });

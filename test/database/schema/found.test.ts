@@ -1,5 +1,5 @@
 // Faults that generated schemas have shown.
-import { RestResource } from 'restzilla';
+import { RestField, RestResource } from 'restzilla';
 import {
   Column,
   DeleteDateColumn,
@@ -30,6 +30,8 @@ function entitiesWith(option: object) {
     @PrimaryGeneratedColumn() id!: number;
     @Column({ unique: true, ...option }) name!: string;
     @Column({ insert: false, default: 'new' }) stage: string = 'unsaved';
+    @Column({ select: false }) @RestField({ read: false }) pin: string = 'none';
+    @Column({ type: 'double precision', nullable: true }) share!: number;
     @VersionColumn() version!: number;
     @DeleteDateColumn() deletedAt!: Date;
     @OneToMany(() => Worker, (worker) => worker.firm, { cascade: true, eager: true }) workers!: Worker[];
@@ -63,6 +65,7 @@ function entitiesWith(option: object) {
   }
 
   const heard: unknown[] = [];
+  const shares: number[] = [];
 
   @EventSubscriber()
   class Watch {
@@ -73,14 +76,20 @@ function entitiesWith(option: object) {
     beforeUpdate({ updatedRelations, entity }: UpdateEvent<Firm>) {
       heard.push(updatedRelations.map(({ propertyName }) => `${propertyName} ${entity![propertyName]?.id}`));
     }
+    afterUpdate({ entity }: UpdateEvent<Firm>) {
+      shares.push(entity!.share);
+    }
   }
-  return { heard, entities: [Firm, Worker, Sign], dataSource: { subscribers: [Watch] } };
+  return { heard, shares, entities: [Firm, Worker, Sign], dataSource: { subscribers: [Watch] } };
 }
 
 for (const [way, option] of Object.entries({ "Restzilla's SQL": {}, "TypeORM's save": { future: true } })) {
-  const { heard, ...setup } = entitiesWith(option);
+  const { heard, shares, ...setup } = entitiesWith(option);
 
-  describeShapes(`writes through ${way}`, setup, ({ send, echo }) => {
+  describeShapes(`writes through ${way}`, setup, (client) => {
+    const { send, echo } = client;
+    const query = (sql: string) => client.app.dataSource.query(sql);
+
     it('do not cascade from a child back to a parent that it names by another column than the key', async () => {
       const { workers } = await send('POST /firm', { name: 'a', workers: [{ id: 1 }] });
       expect(workers).toMatchObject([{ id: 1, firm: { name: 'a' } }]);
@@ -118,6 +127,21 @@ for (const [way, option] of Object.entries({ "Restzilla's SQL": {}, "TypeORM's s
       await send(`PUT /firm/${id}`, { name: 'h' });
       await send(`PATCH /firm/${id}`, { ownerRef: owner.id });
       expect(heard).toEqual(['new', [], [`owner ${owner.id}`]]);
+    });
+
+    it('set a hidden column back to its initializer', async () => {
+      const { id } = await send('POST /firm', { name: 'i', pin: '1234' });
+      await send(`PATCH /firm/${id}`, { pin: 'none' });
+      expect(await query(`SELECT pin FROM firm WHERE id = ${id}`)).toEqual([{ pin: 'none' }]);
+    });
+
+    it('leave unchanged values on the entity, and deleted children with their parent', async () => {
+      const { id } = await send('POST /firm', { name: 'j', share: 0.25, workers: [{ id: 5 }, { id: 6 }] });
+      await send('DELETE /worker/5');
+      const workers = await query('SELECT * FROM worker WHERE id = 5');
+      await send(`PATCH /firm/${id}`, { pin: '1' });
+      expect(shares.at(-1)).toBe(0.25);
+      expect(await query('SELECT * FROM worker WHERE id = 5')).toEqual(workers);
     });
   });
 }
