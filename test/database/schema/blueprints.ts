@@ -21,7 +21,7 @@ const columnFor = (database: DatabaseName) =>
     access: sometimes(25, oneOf('hidden', 'write-only', 'no insert', 'no update')),
   });
 
-function entityFor(database: DatabaseName) {
+function entityFor(database: DatabaseName, hasEveryStep: boolean) {
   const columns = (maxLength: number) => fc.array(columnFor(database), { minLength: 1, maxLength });
   const generated = oneOf('increment', 'increment', 'increment', 'bigint', 'uuid', 'uuid', 'default', 'initializer');
   const assigned = oneOf('number', 'text', 'date', 'composite', 'embedded', 'shared', 'partly shared');
@@ -32,13 +32,13 @@ function entityFor(database: DatabaseName) {
     computed: sometimes(20, oneOf('STORED', 'VIRTUAL', 'uuid')),
     createDate: chance(20),
     updateDate: chance(30),
-    deleteDate: chance(35),
+    deleteDate: chance(hasEveryStep ? 100 : 25),
     version: chance(40),
     /** States an option that Restzilla does not know, which leaves its writes to TypeORM. */
     isFuture: chance(20),
     observer: sometimes(45, oneOf('listeners', 'listeners that write', 'subscriber', 'subscriber')),
     tree: sometimes(
-      20,
+      hasEveryStep ? 100 : 15,
       fc.record({
         type: oneOf('closure-table', 'nested-set', 'materialized-path'),
         hasColumn: chance(40),
@@ -73,9 +73,12 @@ const relation = fc.record({
   orphans: sometimes(35, oneOf('delete', 'soft-delete', 'disable', 'nullify')),
 });
 
-export const blueprintFor = (database: DatabaseName) =>
+/** With `hasEveryStep`, the first entity can be moved and restored, so that a short run leaves no step to luck. */
+export const blueprintFor = (database: DatabaseName, hasEveryStep: boolean) =>
   fc.record({
-    entities: fc.array(entityFor(database), { minLength: 1, maxLength: 3 }),
+    entities: fc
+      .tuple(entityFor(database, hasEveryStep), fc.array(entityFor(database, false), { maxLength: 2 }))
+      .map(([first, others]) => [first, ...others]),
     relations: fc.array(relation, { minLength: 1, maxLength: 3 }),
     /** The relation behind a key that is shared with the entity before. */
     keyRelation: relation,

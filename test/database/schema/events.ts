@@ -28,13 +28,17 @@ export function describeEvent(name: string, event: Event): Call {
       // A removed row has lost its key.
       ...(name !== 'AfterRemove' && { values: columns.map((column) => valueIn(row, column)).join(' ') }),
       hasKey: name !== 'BeforeInsert' && metadata!.hasId(row),
-      version: row.version,
+      version: name === 'BeforeUpdate' && row === entity ? undefined : row.version,
       isDeleted: !!row.deletedAt,
     };
   const details = {
     entity: describe(entity),
     databaseEntity: describe(databaseEntity),
-    updated: [...new Set([...updatedColumns, ...updatedRelations])].map(({ propertyPath }) => propertyPath).sort(),
+    // A body with children has its version raised before listeners run, whether or not the children change.
+    updated: [...new Set([...updatedColumns, ...updatedRelations])]
+      .map(({ propertyPath }) => propertyPath)
+      .filter((path) => path !== 'version')
+      .sort(),
     hasId: name !== 'BeforeInsert' && entityId !== undefined,
   };
   return { what: `${name} of ${entity?.label ?? databaseEntity?.label}`, details };

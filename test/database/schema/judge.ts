@@ -101,8 +101,9 @@ export class Judge {
   private assignValues(entity: EntityMetadata, row: ObjectLiteral, { values, mode }: Draft, stored?: ObjectLiteral) {
     const sent = new Map([...values].map(([column, json]) => [column.propertyPath, json]));
     for (const column of valueColumnsOf(entity)) {
-      // As in TypeORM, a hidden value is not compared. It is read only to merge into.
-      const isKnown = column.isSelect || ['json', 'notes'].includes(kindName(column));
+      // As in TypeORM, a hidden value is not compared. It is read only to merge into, or to tell it from an initializer.
+      const hasInitializer = column.getEntityValue(fresh(entity)) !== undefined;
+      const isKnown = column.isSelect || hasInitializer || ['json', 'notes'].includes(kindName(column));
       const before = stored && isKnown ? toJson(column, column.getEntityValue(stored)) : undefined;
       let json = sent.get(column.propertyPath);
       if (mode === 'patch' && json !== undefined) json = merged(before, json);

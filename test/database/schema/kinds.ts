@@ -35,7 +35,8 @@ export function kindsFor(database: DatabaseName): Record<string, Kind> {
     count: kind('number', '', [0, -7, 41, 2147483647], { ...fallsTo('7', 7), initializer: '3', canBeUnique: true }),
     sum: kind('number', `type: 'smallint'`, [0, 5, -300], fallsTo(`() => '(1 + 2)'`, 3)),
     big: kind('string', `type: 'bigint'`, ['0', '-5', '9007199254740991'], fallsTo(`'12'`, '12')),
-    ratio: kind('number', `type: 'double precision'`, [0, 0.1, -1.5e20], fallsTo('0.5', 0.5)),
+    // On MySQL, TypeORM rounds a default to the column's scale, also where it has none.
+    ratio: kind('number', `type: 'double precision'`, [0, 0.1, -1.5e20], fallsTo('0.5', by(0.5, 0.5, 1))),
     price: kind('string', `type: 'decimal', precision: 8, scale: 2`, ['0.00', '0.10', '-999.99'], fallsTo('1', '1.00')),
     flag: kind('boolean', '', [true, false], { ...fallsTo('true', true), initializer: 'false' }),
     admin: kind('boolean', '', [true, false], fallsTo(by('0', 'false', '0'), false)),

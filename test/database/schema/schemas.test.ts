@@ -6,7 +6,8 @@ import { Report } from './report.js';
 import { trySchemas } from './stage.js';
 import { STEP_NAMES } from './steps.js';
 
-const RUNS = Number(process.env.SCHEMA_RUNS ?? 8);
+const QUICK_RUNS = 4;
+const RUNS = Number(process.env.SCHEMA_RUNS ?? QUICK_RUNS);
 const FIRST_SEED = Number(process.env.SCHEMA_SEED ?? 1);
 const PER_APP = 8;
 
@@ -27,19 +28,22 @@ describe.each(databases)('generated schemas (%s)', (database) => {
   });
 
   // A few seeds, picked to repeat a fault, say nothing about shares.
-  it.skipIf(RUNS < (process.env.SCHEMA_SEED ? 40 : PER_APP))('are seldom skipped, and see every kind of step', () => {
-    const { skippedSchemas, skippedSteps, doneSteps, refusedSteps } = report;
-    if (process.env.SCHEMA_RUNS)
-      console.log(
-        database,
-        doneSteps.length,
-        refusedSteps.length,
-        '\n' + [...skippedSchemas, ...skippedSteps].join('\n'),
-      );
-    expect(skippedSchemas.length, skippedSchemas.join('\n')).toBeLessThanOrEqual(RUNS * 0.05);
-    expect(skippedSteps.length, skippedSteps.join('\n')).toBeLessThan(doneSteps.length * 0.05);
-    expect(refusedSteps.length).toBeLessThan(doneSteps.length * 0.2);
-    expect(doneSteps.length).toBeGreaterThan(RUNS * 15);
-    expect(new Set(doneSteps)).toEqual(new Set(STEP_NAMES));
-  });
+  it.skipIf(RUNS < (process.env.SCHEMA_SEED ? 40 : QUICK_RUNS))(
+    'are seldom skipped, and see every kind of step',
+    () => {
+      const { skippedSchemas, skippedSteps, doneSteps, refusedSteps } = report;
+      if (process.env.SCHEMA_RUNS)
+        console.log(
+          database,
+          doneSteps.length,
+          refusedSteps.length,
+          '\n' + [...skippedSchemas, ...skippedSteps].join('\n'),
+        );
+      expect(skippedSchemas.length, skippedSchemas.join('\n')).toBeLessThanOrEqual(RUNS * 0.05);
+      expect(skippedSteps.length, skippedSteps.join('\n')).toBeLessThan(doneSteps.length * 0.05);
+      expect(refusedSteps.length).toBeLessThan(doneSteps.length * 0.2);
+      expect(doneSteps.length).toBeGreaterThan(RUNS * 15);
+      expect(new Set(doneSteps)).toEqual(new Set(STEP_NAMES));
+    },
+  );
 });

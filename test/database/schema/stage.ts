@@ -21,7 +21,7 @@ function schemaOf(seed: number, database: DatabaseName): Schema {
     numRuns: 1,
     unbiased: true,
   };
-  const [blueprint, rolls] = fc.sample(fc.tuple(blueprintFor(database), dice), parameters)[0]!;
+  const [blueprint, rolls] = fc.sample(fc.tuple(blueprintFor(database, seed % 4 === 0), dice), parameters)[0]!;
   const source = sourceOf(blueprint, database, seed);
   const code = compile(source);
   return { seed, source, dice: rolls, served: load(code, true), plain: load(code, false) };
@@ -35,7 +35,9 @@ const classesOf = (all: Loaded[]) => ({
 async function startTwin(database: DatabaseName, schemas: Schema[]) {
   const { options, drop } = await createDatabase(database);
   const classes = classesOf(schemas.map(({ plain }) => plain));
-  const dataSource = new DataSource({ ...options, ...classes, synchronize: true } as DataSourceOptions);
+  // With constructors, `save()` takes the initializer of a hidden column for its stored value, and so may skip a write.
+  const settings = { synchronize: true, entitySkipConstructor: true };
+  const dataSource = new DataSource({ ...options, ...classes, ...settings } as DataSourceOptions);
   const close = async () => {
     if (dataSource.isInitialized) await dataSource.destroy();
     await drop();

@@ -14,6 +14,18 @@ async function indexOf({ dataSource }: Tables, { treeType, closureJunctionTable,
     pairs.some((pair) => pair[`${key}_ancestor`] === a.raw[key] && pair[`${key}_descendant`] === b.raw[key]);
 }
 
+/**
+ * Gives a test of whether, since this reading, the database has deleted a node along with a row that it refers to.
+ * Neither TypeORM nor Restzilla hears of that, so the index of the children that stay is not kept.
+ */
+export function watchCascades(tables: Tables) {
+  const owners = tables.entities
+    .filter(({ treeType, treeParentRelation }) => treeType && treeParentRelation!.onDelete === 'SET NULL')
+    .flatMap((entity) => entity.relations.filter((one) => one.isWithJoinColumn && one.onDelete === 'CASCADE'))
+    .flatMap((relation) => tables.rows(relation.entityMetadata).flatMap((node) => tables.related(node, relation)));
+  return () => owners.some(({ entity, label }) => !tables.rows(entity).some((row) => row.label === label));
+}
+
 export async function treeFaults(tables: Tables) {
   const indexed: Record<string, string> = {};
   const linked: Record<string, string> = {};

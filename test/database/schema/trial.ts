@@ -14,7 +14,7 @@ import type { Routes } from './routes.js';
 import { inOrder, presenter } from './shown.js';
 import { itinerary, type Step, stepsFor } from './steps.js';
 import { Tables } from './tables.js';
-import { treeFaults } from './tree-index.js';
+import { treeFaults, watchCascades } from './tree-index.js';
 
 export interface Schema {
   seed: number;
@@ -44,6 +44,7 @@ export async function runTrial(stage: Stage, { seed, source, dice, served, plain
   const drafter = new Drafter(routes, ours, kinds, dice);
   const steps = stepsFor(routes, ours, drafter, new Bodies(routes, ours, dice), dice);
   const requests: string[] = [];
+  let isIndexKept = true;
 
   async function send(method: string, url: string, body?: object) {
     app.logs.error.length = 0;
@@ -108,8 +109,10 @@ export async function runTrial(stage: Stage, { seed, source, dice, served, plain
 
     if (method === 'GET') return true;
 
+    const hasCascaded = watchCascades(ours);
     const unequal = differences(await ours.read(), await theirs.read());
-    if (!passes("a tree's index is wrong", await treeFaults(ours))) return false;
+    isIndexKept &&= !hasCascaded();
+    if (isIndexKept && !passes("a tree's index is wrong", await treeFaults(ours))) return false;
     return isRight ? passes('the tables differ', unequal) : unequal.length === 0;
   }
 
