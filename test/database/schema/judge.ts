@@ -27,7 +27,8 @@ function merged(stored: unknown, patch: unknown): unknown {
 /** A new row in which every initializer has run, those of embedded classes too. */
 function fresh(entity: EntityMetadata): ObjectLiteral {
   const embed = (holder: ObjectLiteral, embeddeds: EntityMetadata['embeddeds']) => {
-    for (const embedded of embeddeds) holder[embedded.propertyName] = embed(embedded.create(), embedded.embeddeds);
+    for (const { propertyName, type, embeddeds: inner } of embeddeds)
+      holder[propertyName] = embed(new (type as new () => object)(), inner);
     return holder;
   };
   return embed(entity.create(), entity.embeddeds);
@@ -167,7 +168,11 @@ export class Judge {
   }
 
   private async refuseCircle(row: ObjectLiteral, parent?: ObjectLiteral) {
-    for (let above = parent; above; [above] = await this.related(above, this.entityOf(above).treeParentRelation!))
+    const relation = this.entityOf(row).treeParentRelation!;
+    // The row that the request is about may have a new parent that is yet to be saved.
+    const parentOf = async (node: ObjectLiteral) =>
+      relation.getEntityValue(node) === undefined ? this.related(node, relation) : heldBy(node, relation);
+    for (let above = parent; above; [above] = await parentOf(above))
       if (above.label === row.label) throw new Refusal('A node cannot be below itself.');
   }
 
