@@ -121,6 +121,7 @@ export type Comparison = (column: ColumnMetadata) => boolean | undefined;
 
 interface Subject {
   readonly entity?: object;
+  readonly databaseEntity?: object;
   readonly metadata: EntityMetadata;
 }
 
@@ -136,7 +137,7 @@ export function compareForTypeOrm(row: object, comparison: Comparison): () => vo
     computer.computeDiffColumns = function (subject) {
       const hasChanged = subject.entity && comparisons.get(subject.entity);
       if (!hasChanged) return computeDiffColumns.call(this, subject);
-      const ends = subject.metadata.columns.map((column) => overrule(column, subject.entity!, hasChanged(column)));
+      const ends = subject.metadata.columns.map((column) => overrule(column, subject, hasChanged(column)));
       try {
         computeDiffColumns.call(this, subject);
       } finally {
@@ -149,11 +150,13 @@ export function compareForTypeOrm(row: object, comparison: Comparison): () => vo
 }
 
 /** TypeORM passes over a column without a value, and writes one whose stored value it does not know. */
-function overrule(column: ColumnMetadata, row: object, hasChanged: boolean | undefined): (() => void) | undefined {
+function overrule(column: ColumnMetadata, subject: Subject, hasChanged: boolean | undefined): (() => void) | undefined {
   if (hasChanged === undefined) return undefined;
   const read = column.getEntityValue;
+  // Not every row: a foreign key to the same entity reads the column in the related one.
+  const unread = hasChanged ? subject.databaseEntity : subject.entity;
   column.getEntityValue = (entity, ...rest): unknown =>
-    hasChanged && entity === row ? read.call(column, entity, ...rest) : undefined;
+    entity === unread ? undefined : read.call(column, entity, ...rest);
   return () => (column.getEntityValue = read);
 }
 

@@ -148,6 +148,33 @@ for (const [way, option] of Object.entries({ "Restzilla's SQL": {}, "TypeORM's s
 
 @Entity()
 @RestResource()
+class Clerk {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ unique: true, ...{ future: true } }) name!: string;
+  @Column({ nullable: true }) bossName!: string;
+  @ManyToOne(() => Clerk) @JoinColumn({ name: 'bossName', referencedColumnName: 'name' }) boss!: Relation<Clerk>;
+}
+
+const updated: string[] = [];
+
+@EventSubscriber()
+class ClerkWatch {
+  listenTo = () => Clerk;
+  afterUpdate({ updatedColumns }: UpdateEvent<Clerk>) {
+    updated.push(...updatedColumns.map(({ propertyName }) => propertyName));
+  }
+}
+
+describeShapes("TypeORM's save", { entities: [Clerk], dataSource: { subscribers: [ClerkWatch] } }, ({ send }) => {
+  it('tells of a foreign key to a column that stays the same in the row itself', async () => {
+    for (const name of ['a', 'b']) await send('POST /clerk', { name });
+    await send('PATCH /clerk/2', { bossName: 'a' });
+    expect(updated.splice(0)).toEqual(['bossName']);
+  });
+});
+
+@Entity()
+@RestResource()
 @Tree('materialized-path')
 class Folder {
   @PrimaryGeneratedColumn() id!: number;
