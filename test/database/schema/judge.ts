@@ -35,6 +35,7 @@ function fresh(entity: EntityMetadata): ObjectLiteral {
 }
 
 const heldBy = (row: ObjectLiteral, relation: Relation): ObjectLiteral[] => [relation.getEntityValue(row) ?? []].flat();
+const isNestedSet = (row: ObjectLiteral) => (row.constructor as { treeType?: string }).treeType === 'nested-set';
 const has = (rows: ObjectLiteral[], row: ObjectLiteral) => rows.some(({ label }) => label === row.label);
 
 export class Judge {
@@ -123,6 +124,7 @@ export class Judge {
     const [current] = isStored ? await this.related(row, relation) : [];
     if (target?.label === current?.label || (!target && current?.deletedAt)) return;
     if (isStored && relation.isTreeParent) await this.refuseCircle(row, target);
+    if (isStored && relation.isTreeParent && !target && isNestedSet(row)) throw new Refusal('A root stays the root.');
     // A fresh copy, so that a cascade finds nothing to save in it.
     const copy = target ? await this.find(this.nameOf(target)) : null;
     relation.setEntityValue(row, copy);
@@ -179,7 +181,7 @@ export class Judge {
   private async save(row: ObjectLiteral) {
     this.written.add(row);
     await this.manager.save(row);
-    if ((row.constructor as { treeType?: string }).treeType !== 'nested-set') return;
+    if (!isNestedSet(row)) return;
     const root = rootOf(this.entityOf(row));
     const roots = await this.manager.count(root.target, { where: { parent: IsNull() }, withDeleted: true });
     if (roots > 1) throw new Refusal('A nested set has one root.');
