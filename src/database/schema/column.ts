@@ -103,6 +103,11 @@ export class Column extends Property {
     return this.isVirtual && (isMaterializedPath || isNestedSetLeft || isNestedSetRight);
   }
 
+  /** In single-table inheritance TypeORM calls every embedded column nullable, even a key. */
+  get isNullable(): boolean {
+    return this.metadata.isNullable && !this.metadata.isPrimary;
+  }
+
   get hasDefault(): boolean {
     return this.metadata.default !== undefined && this.metadata.default !== null;
   }

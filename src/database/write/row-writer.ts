@@ -75,7 +75,7 @@ function valuesOf(entity: EntityModel, row: object): Values {
     if (!column.metadata.isInsert) continue;
     const value = column.toDatabase(firstValue(column, row));
     if (value !== undefined && !(value === null && isCounted(column))) values.set(column, value);
-    else if (!column.metadata.isNullable && !column.hasDefault && !column.isServerOwned) throw new MissingValue(column);
+    else if (!column.isNullable && !column.hasDefault && !column.isServerOwned) throw new MissingValue(column);
   }
   return values;
 }

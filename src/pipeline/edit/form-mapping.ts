@@ -113,7 +113,7 @@ function checkColumn(
 ): void {
   const [value, stored] = [column.get(row), previous && column.get(previous)];
   if (value === undefined || value === stored) return;
-  if (value === null) return column.metadata.isNullable ? undefined : fail('must not be null');
+  if (value === null) return column.isNullable ? undefined : fail('must not be null');
   const json = plainJson(toJson(column.type, value));
   const whole = isPatch && column.type.kind === 'json' ? mergePatch(stored, withoutStoredNulls(json, stored)) : json;
   attempt(() => column.set(row, column.type.parse(whole)), fail);

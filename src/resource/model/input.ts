@@ -107,9 +107,7 @@ export function columnsOf(leaf: Leaf): readonly Column[] {
 }
 
 export function isRequiredColumn(column: Column): boolean {
-  return (
-    !column.metadata.isNullable && !column.hasDefault && !column.isServerOwned && column !== column.entity.discriminator
-  );
+  return !column.isNullable && !column.hasDefault && !column.isServerOwned && column !== column.entity.discriminator;
 }
 
 /** The Standard Schema that a form's body has to pass. */

@@ -1,6 +1,7 @@
 // Faults that generated schemas have shown.
 import { RestField, RestResource } from 'restzilla';
 import {
+  ChildEntity,
   Column,
   DeleteDateColumn,
   Entity,
@@ -14,6 +15,7 @@ import {
   PrimaryGeneratedColumn,
   type Relation,
   RelationId,
+  TableInheritance,
   Tree,
   TreeChildren,
   TreeParent,
@@ -185,5 +187,34 @@ class Folder {
 describeShapes("a tree's index", { entities: [Folder] }, ({ send }) => {
   it('is neither shown nor promised', async () => {
     expect(await send('POST /folder', {})).toEqual({ id: 1, parent: null });
+  });
+});
+
+class Place {
+  @PrimaryColumn() shelf!: number;
+  @PrimaryColumn() slot!: number;
+}
+
+@Entity()
+@RestResource()
+@TableInheritance({ column: { type: 'varchar', name: 'type' } })
+class Parcel {
+  @Column(() => Place) place!: Place;
+}
+
+@ChildEntity()
+class Crate extends Parcel {}
+
+describeShapes('an embedded key in single-table inheritance', { entities: [Parcel, Crate] }, (client) => {
+  it('is in the example', async () => {
+    expect((await client.postExample('/parcel')).place).toEqual({ shelf: 1, slot: 1 });
+  });
+
+  it.each([
+    [{ shelf: 2 }, 'is required'],
+    [{ shelf: 2, slot: null }, 'must not be null'],
+  ])('cannot be %j', async (place, message) => {
+    const { body } = await client.app.http.post('/parcel').send({ place }).expect(400);
+    expect(body.errors).toEqual([{ field: 'place.slot', message }]);
   });
 });

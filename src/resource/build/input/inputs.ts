@@ -107,7 +107,7 @@ export class Inputs {
                 kind: 'value',
                 type: asValidated(property.type, type, name),
                 column: property,
-                isNullable: property.metadata.isNullable,
+                isNullable: property.isNullable,
               },
             ];
       }
@@ -212,7 +212,7 @@ export class Inputs {
     const target = end?.kind === 'column' && end.inside.length === 0 ? end.column : undefined;
     const column = through ? undefined : target;
     // Null on the way to a related row that is not there creates none.
-    const acceptsNull = !column || column.metadata.isNullable || 'default' in assignment!.options;
+    const acceptsNull = !column || column.isNullable || 'default' in assignment!.options;
     if (nested) {
       return {
         ...base,
