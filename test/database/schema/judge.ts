@@ -104,7 +104,8 @@ export class Judge {
     const sent = new Map([...values].map(([column, json]) => [column.propertyPath, json]));
     for (const column of valueColumnsOf(entity)) {
       // As in TypeORM, a hidden value is not compared. It is read only to merge into, or to tell it from an initializer.
-      const hasInitializer = column.getEntityValue(fresh(entity)) !== undefined;
+      // An embedded object is loaded without its constructor.
+      const hasInitializer = !column.embeddedMetadata && column.getEntityValue(fresh(entity)) !== undefined;
       const isKnown = column.isSelect || hasInitializer || ['json', 'notes'].includes(kindName(column));
       const before = stored && isKnown ? toJson(column, column.getEntityValue(stored)) : undefined;
       let json = sent.get(column.propertyPath);
