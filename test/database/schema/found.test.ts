@@ -1,4 +1,5 @@
 // Faults that generated schemas have shown.
+import { IsOptional, IsString } from 'class-validator';
 import { RestField, RestResource } from 'restzilla';
 import {
   ChildEntity,
@@ -22,7 +23,7 @@ import {
   type UpdateEvent,
   VersionColumn,
 } from 'typeorm';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { describeShapes } from './shapes.js';
 
 function entitiesWith(option: object) {
@@ -216,5 +217,26 @@ describeShapes('an embedded key in single-table inheritance', { entities: [Parce
   ])('cannot be %j', async (place, message) => {
     const { body } = await client.app.http.post('/parcel').send({ place }).expect(400);
     expect(body.errors).toEqual([{ field: 'place.slot', message }]);
+  });
+});
+
+@Entity()
+@RestResource({ bulk: true })
+class Pupil {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() @IsString() name!: string;
+  @Column({ nullable: true }) tutorId!: number;
+  @ManyToOne(() => Pupil) tutor!: Promise<Pupil>;
+  @Column({ nullable: true }) friendId!: number;
+  @ManyToOne(() => Pupil) @IsOptional() friend!: Promise<Pupil>;
+}
+
+describeShapes('validation', { entities: [Pupil] }, (client) => {
+  it('loads no lazy relation, whose late answer would undo a link', async () => {
+    const load = vi.spyOn(client.app.dataSource.relationLoader, 'load');
+    const { id } = await client.send('POST /pupil', { name: 'a' });
+    const pupils = ['b', 'c', 'd'].map((name) => ({ name, tutorId: id, friendId: id }));
+    expect(await client.send('POST /pupil', pupils)).toMatchObject(pupils);
+    expect(load).not.toHaveBeenCalled();
   });
 });

@@ -1,5 +1,6 @@
 // Runs entity source as an app's own build would.
 import { randomUUID } from 'node:crypto';
+import { IsOptional } from 'class-validator';
 import { RestField, RestResource } from 'restzilla';
 import * as typeorm from 'typeorm';
 import ts from 'typescript';
@@ -29,6 +30,7 @@ export function load(code: string, asResources: boolean) {
     RestField: asResources ? RestField : nothing,
     // TypeORM's own upkeep of a tree misses assigned keys and deletions, so `tree-index.ts` is the judge of that.
     ...(!asResources && { Tree: (treeType: string) => (type: object) => Object.assign(type, { treeType }) }),
+    IsOptional,
     randomUUID,
     exports,
     heard: (event: string, row: Labelled) => calls.push({ what: `${event} of ${row.label}` }),

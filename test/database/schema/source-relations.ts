@@ -47,6 +47,9 @@ export function addRelation(name: string, plan: RelationPlan, from: EntityText, 
       holder.members.push(`@Column(${optionsOf(options, !required && 'nullable: true')}) ${name}: ${type};`);
   }
 
+  // Validation must not set a lazy relation off.
+  if (isLazy && plan.hasColumn && !required) join += '@IsOptional() ';
+
   const back = hasInverse && `(row) => row.${inverseName}`;
   const type = typeOf(to.root.name, !isToOne);
   holder.members.push(`@${kind}(${listOf(`() => ${to.root.name}`, back, options)}) ${join}${name}: ${type};`);

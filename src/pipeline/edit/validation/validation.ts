@@ -56,8 +56,10 @@ async function validateLevel(
   }
 
   for (const field of object.fields.values()) {
+    // Reading a lazy relation would load it.
+    if (!('object' in field)) continue;
     const value = values[field.property];
-    if (!('object' in field) || typeof value !== 'object' || value === null) continue;
+    if (typeof value !== 'object' || value === null) continue;
     const [label, leaf] = [joinPath(at, field.name), owner ?? (field.kind === 'document' ? field : undefined)];
     if (!Array.isArray(value)) {
       violations.push(...(await validateLevel(draft, field.object, value as Properties, label, leaf, isPartial)));
@@ -73,11 +75,18 @@ async function validateLevel(
 }
 
 /** The object with its values as they were sent, and those that were not as they would have to be. */
-function asSent({ given }: Rules, object: InputObject, validators: Validators, values: Properties, at: string): object {
+function asSent(
+  { given, input }: Rules,
+  object: InputObject,
+  validators: Validators,
+  values: Properties,
+  at: string,
+): object {
   let copy: Properties | undefined;
   for (const field of object.fields.values()) {
+    if (field.kind !== 'value') continue;
     const value = values[field.property];
-    if (field.kind !== 'value' || value === null || value === undefined) continue;
+    if (value === null || value === undefined) continue;
     const sent = forValidators(
       field,
       values,
@@ -87,6 +96,12 @@ function asSent({ given }: Rules, object: InputObject, validators: Validators, v
     if (sent === value) continue;
     copy ??= shallowCopy(values);
     Object.defineProperty(copy, field.property, { value: sent, enumerable: true });
+  }
+  // A rule would load a lazy relation, and what arrives would replace the link that the request has made.
+  for (const { metadata, holder, propertyName, heldIn } of input.entity.relations) {
+    if (!metadata.isLazy || !(values instanceof holder) || validators.of(propertyName).length === 0) continue;
+    copy ??= shallowCopy(values);
+    Object.defineProperty(copy, propertyName, { value: Promise.resolve(values[heldIn]) });
   }
   return copy ?? values;
 }
