@@ -52,6 +52,9 @@ export class Judge {
     const entity = this.manager.dataSource.getMetadata(draft.entity.name);
     const isStored = !!draft.stored;
     const row = isStored ? await this.find(draft) : fresh(entity);
+    // `save()` would write back a foreign key that the database has cleared since, along with a dropped child.
+    for (const column of isStored ? entity.columns : [])
+      if (column.referencedColumn && !column.isPrimary && !column.isVirtual) delete row[column.propertyName];
     const links = new Map([...draft.links].map(([{ propertyName }, items]) => [propertyName, items]));
     this.assignValues(entity, row, draft, isStored ? await this.withHiddenValues(entity, draft) : undefined);
 
@@ -81,9 +84,10 @@ export class Judge {
     return row;
   }
 
-  /** Follows `cascade` along eager relations. */
-  async delete(named: Named) {
+  /** Follows `cascade` along eager relations, but not `back` to a parent that drops the row. */
+  async delete(named: Named, back?: Relation) {
     const row = await this.find(named, true);
+    if (back) delete row[back.propertyName];
     if (!this.entityOf(row).deleteDateColumn) return void (await this.manager.remove(row));
     const rows = this.cascade(row, (relation, child) => relation.isCascadeSoftRemove && child.deletedAt === null);
     for (const one of rows) await this.manager.softRemove(await this.find(one));
@@ -159,14 +163,14 @@ export class Judge {
 
   private async drop(child: Named, relation: Relation) {
     const back = relation.inverseRelation!;
-    if (back.orphanedRowAction !== 'nullify') return this.delete(child);
+    if (back.orphanedRowAction !== 'nullify') return this.delete(child, back);
     if (back.isNullable) {
       const row = await this.find(child);
       await this.link(row, back, undefined, true);
       return this.save(row);
     }
     const { isCascadeInsert, isCascadeUpdate, isCascadeRemove, isCascadeSoftRemove } = relation;
-    if (isCascadeInsert || isCascadeUpdate || isCascadeRemove || isCascadeSoftRemove) return this.delete(child);
+    if (isCascadeInsert || isCascadeUpdate || isCascadeRemove || isCascadeSoftRemove) return this.delete(child, back);
     throw new Refusal('A child needs its parent.');
   }
 

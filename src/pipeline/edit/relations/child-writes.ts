@@ -138,7 +138,12 @@ export async function dropChildren(
   changeset.before.push(check);
   if (!deletes) changeset.after.push(check);
   (isOwner ? changeset.after : changeset.before).push(async () => {
-    if (deletes) return deleteThrough(service, target, rows);
+    if (deletes) {
+      // A cascade from the child would delete the very parent that is being written.
+      const leadsBack = inverse?.metadata[target.deleteDate ? 'isCascadeSoftRemove' : 'isCascadeRemove'];
+      if (leadsBack) for (const row of rows) inverse.set(row, undefined);
+      return deleteThrough(service, target, rows);
+    }
     for (const row of rows) {
       const previous = snapshot(target, row);
       attach(relation, row, null);
