@@ -41,6 +41,8 @@ const has = (rows: ObjectLiteral[], row: ObjectLiteral) => rows.some(({ label })
 export class Judge {
   /** The rows in which something has changed. An update "that changes nothing writes nothing, and keeps the version". */
   private readonly written = new Set<ObjectLiteral>();
+  /** By label. A node is saved after its children, whose moves have to reckon with its own. */
+  private readonly newParents = new Map<string, ObjectLiteral[]>();
 
   constructor(
     private readonly manager: EntityManager,
@@ -176,9 +178,8 @@ export class Judge {
 
   private async refuseCircle(row: ObjectLiteral, parent?: ObjectLiteral) {
     const relation = this.entityOf(row).treeParentRelation!;
-    // The row that the request is about may have a new parent that is yet to be saved.
-    const parentOf = async (node: ObjectLiteral) =>
-      relation.getEntityValue(node) === undefined ? this.related(node, relation) : heldBy(node, relation);
+    this.newParents.set(row.label, parent ? [parent] : []);
+    const parentOf = async (node: ObjectLiteral) => this.newParents.get(node.label) ?? this.related(node, relation);
     for (let above = parent; above; [above] = await parentOf(above))
       if (above.label === row.label) throw new Refusal('A node cannot be below itself.');
   }
