@@ -33,7 +33,13 @@ export async function settleRelationIds(
     );
     const ids = named(field);
     if (ids === undefined) continue;
-    if (other ? ids === stored || ids === named(other) : previous && ids === stored) draft.sent.delete(field);
+    // Like a foreign key column, it is also shown where the related row is not.
+    const isOwnKey =
+      previous &&
+      field.relationId!.isInRow &&
+      ids === textOf([identify(keyIn(previous, relation.sourceColumns), keys)]);
+    if (isOwnKey) draft.sent.delete(field);
+    else if (other ? ids === stored || ids === named(other) : previous && ids === stored) draft.sent.delete(field);
     else if (other && named(other) === stored) draft.sent.delete(other);
     else if (other) changeset.errors.push({ field: fieldOf(draft, field), message: `disagrees with "${other.name}"` });
   }
