@@ -1,5 +1,5 @@
 import type { EntityManager, SaveOptions } from 'typeorm';
-import { type Column, isComplete, keyIn } from '../schema/column.js';
+import { type Column, identifyRow, isComplete, keyIn } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import type { Property } from '../schema/property.js';
 import { relatedRows, type Relation } from '../schema/relation.js';
@@ -101,6 +101,7 @@ export class TypeOrmSave {
     const ends = [
       ...unchanged.map((relation) => hideFromTypeOrm(relation, row)),
       compareForTypeOrm(row, this.comparisonWith(previous)),
+      ...entity.relations.flatMap((relation) => keepOwner(relation, row, previous)),
     ];
     await work().finally(() => ends.forEach((end) => end()));
   }
@@ -130,6 +131,20 @@ export class TypeOrmSave {
       for (const [property, value] of held) property.set(this.row, value);
     }
   }
+}
+
+/** A cascade would write a related row back as it was read, though the request may have deleted it since. */
+function keepOwner(relation: Relation, row: object, previous: object): (() => void)[] {
+  const { target, isOwner, metadata } = relation;
+  const [[now], [before]] = [relatedRows(relation, row), relatedRows(relation, previous)];
+  if (!isOwner || !metadata.isCascadeUpdate || typeof now !== 'object' || !before) return [];
+  if (identifyRow(now, target.keys) !== identifyRow(before, target.keys)) return [];
+  return [
+    compareForTypeOrm(now, (own) => {
+      const column = target.columnFor(own) as Column | undefined;
+      return column && !own.isPrimary && column.isSame(column.get(now), column.get(before)) ? false : undefined;
+    }),
+  ];
 }
 
 /** Whether a row that has to be saved before this one refers back to it, so that only one `save` can order them. */

@@ -1,6 +1,15 @@
 // Faults that generated schemas have shown in what a deletion reaches.
 import { RestResource } from 'restzilla';
-import { Column, DeleteDateColumn, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn, type Relation } from 'typeorm';
+import {
+  Column,
+  DeleteDateColumn,
+  Entity,
+  ManyToOne,
+  OneToMany,
+  PrimaryGeneratedColumn,
+  type Relation,
+  RelationId,
+} from 'typeorm';
 import { expect, it } from 'vitest';
 import { describeShapes } from './shapes.js';
 
@@ -42,3 +51,38 @@ for (const [way, entities] of Object.entries(setups)) {
     });
   });
 }
+
+@Entity()
+@RestResource()
+class Team {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ default: '', ...{ future: true } }) name!: string;
+  @ManyToOne(() => Player, { eager: true, cascade: ['update'] }) captain!: Relation<Player>;
+  @OneToMany(() => Player, (player) => player.team) players!: Player[];
+}
+
+@Entity()
+@RestResource()
+class Player {
+  @PrimaryGeneratedColumn() id!: number;
+  @DeleteDateColumn() deletedAt!: Date;
+  @ManyToOne(() => Team, (team) => team.players, { orphanedRowAction: 'soft-delete' }) team!: Relation<Team>;
+  @Column({ nullable: true }) coachId!: number;
+  @ManyToOne(() => Player) coach!: Relation<Player>;
+  @RelationId((player: Player) => player.coach) coachRef!: number;
+}
+
+describeShapes('a soft-deleted row', { entities: [Team, Player] }, ({ send, echo }) => {
+  it("is not restored by TypeORM's save, through another relation", async () => {
+    await send('POST /player', {});
+    await send('POST /team', { captain: 1, players: [1] });
+    expect(await send('PATCH /team/1?include=players', { players: [] })).toMatchObject({ captain: null, players: [] });
+  });
+
+  it('may be sent back in a @RelationId', async () => {
+    const coach = await send('POST /player', {});
+    const { id } = await send('POST /player', { coachId: coach.id });
+    await send(`DELETE /player/${coach.id}`);
+    expect(await echo(`/player/${id}`)).toMatchObject({ coachId: coach.id, coach: null, coachRef: coach.id });
+  });
+});
