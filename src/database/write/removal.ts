@@ -20,6 +20,10 @@ export type Removal = 'Remove' | 'SoftRemove' | 'Recover';
 export function isOwnRemoval(entity: EntityModel, removal: Removal): boolean {
   // TypeORM's own cascade fails on a row with no delete date, and recovers rows that were deleted earlier.
   if (removal !== 'Remove' && entity.relations.some(({ metadata }) => metadata[`isCascade${removal}`])) return true;
+  // It also takes the deleted rows that an eager relation was loaded without for orphans, and unlinks them.
+  if (removal !== 'Remove' && entity.relations.some(({ isOwner, metadata }) => !isOwner && metadata.isEager)) {
+    return true;
+  }
   const reached = new Set([entity]);
   for (const one of reached) for (const { target } of cascading(one, removal)) reached.add(target);
   return [...reached].every((one) => isProved(one) || one.treeParent);

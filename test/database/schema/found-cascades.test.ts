@@ -86,3 +86,30 @@ describeShapes('a soft-deleted row', { entities: [Team, Player] }, ({ send, echo
     expect(await echo(`/player/${id}`)).toMatchObject({ coachId: coach.id, coach: null, coachRef: coach.id });
   });
 });
+
+@Entity()
+@RestResource()
+class Album {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ default: '', ...{ future: true } }) name!: string;
+  @DeleteDateColumn() deletedAt!: Date;
+  @OneToMany(() => Photo, (photo) => photo.album, { eager: true }) photos!: Photo[];
+}
+
+@Entity()
+@RestResource()
+class Photo {
+  @PrimaryGeneratedColumn() id!: number;
+  @DeleteDateColumn() deletedAt!: Date;
+  @ManyToOne(() => Album, (album) => album.photos) album!: Relation<Album>;
+}
+
+describeShapes('a soft delete', { entities: [Album, Photo] }, (client) => {
+  it('leaves the children that were deleted before with their parent', async () => {
+    await client.send('POST /album', {});
+    await client.send('POST /photo', { album: 1 });
+    await client.send('DELETE /photo/1');
+    await client.send('DELETE /album/1');
+    expect(await client.app.dataSource.query('SELECT * FROM photo')).toMatchObject([{ albumId: 1 }]);
+  });
+});
