@@ -205,5 +205,5 @@ export function byKey(rows: readonly object[], keys: readonly Column[]): Map<str
 }
 
 export function keysIn(rows: readonly object[], columns: readonly Column[]): Key[] {
-  return keysIn(rows, columns);
+  return rows.map((row) => keyIn(row, columns));
 }
