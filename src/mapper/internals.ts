@@ -3,7 +3,7 @@ export { isDirect } from './compile/assignment-code.js';
 export type { Host } from './compile/compiler.js';
 export { isConverterClass } from './compile/converter-code.js';
 export { hasHooks } from './compile/plan-code.js';
-export { Batches, type RouteOptions, Run } from './compile/run.js';
+export { type Batches, type RouteOptions, Run } from './compile/run.js';
 export { fresh } from './compile/runtime.js';
 export {
   type ClassShape,
