@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { expectAnswer, expectProblem } from '../../pipeline/operation/answers.js';
 import { type AppSetup, startApp } from '../../support/app.js';
+import { expectAnswer, expectProblem } from '../../support/assertions.js';
 import { type DatabaseName, databases } from '../../support/databases.js';
 
 @Entity('counter')

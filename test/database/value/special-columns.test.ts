@@ -3,8 +3,8 @@ import { IsBoolean, IsNumber } from 'class-validator';
 import { RestResource } from 'restzilla';
 import { Column, DataSource, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { expectAnswer, expectInvalid } from '../../pipeline/operation/answers.js';
 import { type AppSetup, startApp, type TestApp } from '../../support/app.js';
+import { expectAnswer, expectInvalid } from '../../support/assertions.js';
 import { type DatabaseName, databases } from '../../support/databases.js';
 import { exampleOf } from './example.js';
 

@@ -20,7 +20,7 @@ import {
 } from 'typeorm';
 import { beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import { ok, outcome } from '../../support/replies.js';
+import { expectAnswer } from '../../support/assertions.js';
 
 const events: string[] = [];
 
@@ -102,7 +102,7 @@ describeApp('observers', { entities: [Page, Banner, Slot, Stamped] }, (app) => {
 
   describe('listeners', () => {
     it('run once for each new row, and what they set is stored', async () => {
-      expect(await outcome(app.http.post('/page').send({ title: 'A' }))).toEqual(ok(page(1, 'A'), 201));
+      expectAnswer(await app.http.post('/page').send({ title: 'A' }), 201, page(1, 'A'));
       expect(events.splice(0)).toEqual(['beforeInsert A', 'afterInsert 1']);
       await app.http
         .post('/page')
@@ -119,16 +119,16 @@ describeApp('observers', { entities: [Page, Banner, Slot, Stamped] }, (app) => {
     it('run once for each changed row, and not for the others', async () => {
       await app.http.post('/page').send([{ title: 'A' }, { title: 'B' }]);
       events.length = 0;
-      expect(await outcome(app.http.patch('/page/1').send({ title: 'C' }))).toEqual(ok(page(1, 'C')));
-      expect(await outcome(app.http.put('/page/1').send(page(1, 'C')))).toEqual(ok(page(1, 'C')));
-      expect(
-        await outcome(
-          app.http.patch('/page').send([
-            { id: 1, title: 'C' },
-            { id: 2, title: 'D' },
-          ]),
-        ),
-      ).toEqual(ok([page(1, 'C'), page(2, 'D')]));
+      expectAnswer(await app.http.patch('/page/1').send({ title: 'C' }), 200, page(1, 'C'));
+      expectAnswer(await app.http.put('/page/1').send(page(1, 'C')), 200, page(1, 'C'));
+      expectAnswer(
+        await app.http.patch('/page').send([
+          { id: 1, title: 'C' },
+          { id: 2, title: 'D' },
+        ]),
+        200,
+        [page(1, 'C'), page(2, 'D')],
+      );
       expect(events).toEqual(['beforeUpdate C', 'afterUpdate 1', 'beforeUpdate D', 'afterUpdate 2']);
     });
 
@@ -143,18 +143,16 @@ describeApp('observers', { entities: [Page, Banner, Slot, Stamped] }, (app) => {
 
     it('run once for each loaded row, on every way of reading it', async () => {
       const banner = { id: 1, text: 'hi!' };
-      expect(await outcome(app.http.post('/banner').send({ text: 'hi' }))).toEqual(ok(banner, 201));
+      expectAnswer(await app.http.post('/banner').send({ text: 'hi' }), 201, banner);
       await app.dataSource.manager.insert(
         Slot,
         ['a', 'b'].map((name) => ({ name, banner: { id: 1 } })),
       );
-      expect(await outcome(app.http.get('/banner/1'))).toEqual(ok(banner));
-      expect(await outcome(app.http.get('/banner'))).toEqual(ok([banner]));
-      expect(await outcome(app.http.get('/banner?fields=id'))).toEqual(ok([{ id: 1 }]));
-      expect(await outcome(app.http.get('/banner?cursor='))).toEqual(
-        ok({ content: [banner], size: 10, nextCursor: null }),
-      );
-      expect(await outcome(app.http.get('/slot?include=banner&fields=banner'))).toEqual(ok([{ banner }, { banner }]));
+      expectAnswer(await app.http.get('/banner/1'), 200, banner);
+      expectAnswer(await app.http.get('/banner'), 200, [banner]);
+      expectAnswer(await app.http.get('/banner?fields=id'), 200, [{ id: 1 }]);
+      expectAnswer(await app.http.get('/banner?cursor='), 200, { content: [banner], size: 10, nextCursor: null });
+      expectAnswer(await app.http.get('/slot?include=banner&fields=banner'), 200, [{ banner }, { banner }]);
     });
   });
 
@@ -180,14 +178,14 @@ describeApp('observers', { entities: [Page, Banner, Slot, Stamped] }, (app) => {
       await app.http.post('/slot').send({ name: 'a' });
       subscribe({ afterUpdate: () => Promise.reject(new Error('The audit log is full.')) });
       await app.http.patch('/slot/1').send({ name: 'b' }).expect(500);
-      expect(await outcome(app.http.get('/slot'))).toEqual(ok([slot('a')]));
+      expectAnswer(await app.http.get('/slot'), 200, [slot('a')]);
     });
 
     it('see loaded rows', async () => {
       await app.http.post('/slot').send({ name: 'a' });
       subscribe({ afterLoad: (row) => void (row.name = row.name.toUpperCase()) });
-      expect(await outcome(app.http.get('/slot'))).toEqual(ok([slot('A')]));
-      expect(await outcome(app.http.patch('/slot/1').send({ name: 'b' }))).toEqual(ok(slot('B')));
+      expectAnswer(await app.http.get('/slot'), 200, [slot('A')]);
+      expectAnswer(await app.http.patch('/slot/1').send({ name: 'b' }), 200, slot('B'));
     });
 
     it('see the commit of each write', async () => {
@@ -218,16 +216,14 @@ describeApp('observers', { entities: [Page, Banner, Slot, Stamped] }, (app) => {
 
     const past = '2020-01-01T00:00:00.000Z';
     await app.dataSource.manager.update(Stamped, id, { createdAt: new Date(past), updatedAt: new Date(past) });
-    const patch = (name: string) => outcome(app.http.patch(`/stamped/${id}`).send({ name }));
-    expect(await patch('a')).toEqual(ok({ id, name: 'a', createdAt: past, updatedAt: past }));
+    const patch = (name: string) => app.http.patch(`/stamped/${id}`).send({ name });
+    expectAnswer(await patch('a'), 200, { id, name: 'a', createdAt: past, updatedAt: past });
     // On MariaDB, TypeORM's own update sets whole seconds.
-    expect(await patch('b')).toEqual(
-      ok({
-        id,
-        name: 'b',
-        createdAt: past,
-        updatedAt: expect.toSatisfy((at) => at >= created.createdAt.slice(0, 'YYYY-MM-DDThh:mm:ss'.length)),
-      }),
-    );
+    expectAnswer(await patch('b'), 200, {
+      id,
+      name: 'b',
+      createdAt: past,
+      updatedAt: expect.toSatisfy((at) => at >= created.createdAt.slice(0, 'YYYY-MM-DDThh:mm:ss'.length)),
+    });
   });
 });

@@ -3,7 +3,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { RestResource, RestzillaModule, type RestzillaOptionsFactory } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { pageOf } from '../../pipeline/operation/answers.js';
+import { pageOf } from '../../support/assertions.js';
 import { boot, sqlite } from './boot.js';
 
 @Entity()
@@ -124,7 +124,7 @@ describe('forRootAsync', () => {
     ['useExisting', { imports: [OptionsModule], useExisting: OptionsFromConfig }],
   ])('takes its options from %s', async (_, options) => {
     const { http } = await boot({ imports: [RestzillaModule.forRootAsync(options), sqlite({ entities })] });
-    await http.get('/user?page=0').expect(200, pageOf([], { size: 3 }));
+    await http.get('/user?page=0').expect(200, pageOf([], 0, 3));
   });
 
   it('honours a list of resources that comes late', async () => {
@@ -152,7 +152,7 @@ describe('several apps in one process', () => {
     });
     await one.http.post('/user').send({ name: 'Ada' }).expect(201);
 
-    await one.http.get('/user?page=0').expect(200, pageOf([{ id: 1, name: 'Ada' }], { size: 2 }));
+    await one.http.get('/user?page=0').expect(200, pageOf([{ id: 1, name: 'Ada' }], 0, 2));
     await other.http.get('/user?page=0&lang=nl').expect(200, pageOf([]));
     await one.http.get('/user?lang=nl').expect(400);
     await one.http.get('/team').expect(200, []);

@@ -11,8 +11,9 @@ import {
   type Relation,
 } from 'typeorm';
 import { expect, it } from 'vitest';
-import { type Changes, created, DELETED, invalid, ok, seeded } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectInvalid } from '../../support/assertions.js';
+import { type Changes, created, DELETED, ok, seeded } from '../../support/exchange.js';
 
 abstract class Named {
   @PrimaryGeneratedColumn() id!: number;
@@ -99,7 +100,7 @@ describeApp('cascade options', { entities: [Address, House, Meter, Room, Door, L
     ['a one-to-one takes no array', { meter: [{ name }] }, 'meter'],
     ['a one-to-one is validated', { address: { name: null } }, 'address.name'],
   ])('%s', async (_, body, field) => {
-    expect(await patch(body)).toEqual(invalid(field));
+    expectInvalid(await patch(body), [field]);
   });
 
   it('creates both kinds of one-to-one with their parent', async () => {
@@ -126,6 +127,6 @@ describeApp('cascade options', { entities: [Address, House, Meter, Room, Door, L
 
   it('does not let a row that was only linked be changed in the same request', async () => {
     await patch({ rooms: [] });
-    expect(await patch({ rooms: [{ id: 1, name }] })).toEqual(invalid('rooms.0'));
+    expectInvalid(await patch({ rooms: [{ id: 1, name }] }), ['rooms.0']);
   });
 });

@@ -12,8 +12,9 @@ import {
   type Relation,
 } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
-import { created, forbidden, invalid, ok, seeded, unauthorized } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectInvalid, expectProblem } from '../../support/assertions.js';
+import { created, ok, seeded } from '../../support/exchange.js';
 
 const calls: string[] = [];
 const role = (name: string) => `hasRole('${name}')`;
@@ -134,13 +135,15 @@ describeApp('children that are resources', setup, (app) => {
   ])(
     'need the role %s for their own operation, which runs once in their service',
     async (needed, tasks, changes, made) => {
-      expect(await call(undefined, 'PATCH /project/1', { tasks })).toEqual(unauthorized);
-      expect(
+      expectProblem(await call(undefined, 'PATCH /project/1', { tasks }), 401, 'unauthorized');
+      expectProblem(
         await patch(
           everyRole.filter((name) => name !== needed),
           { tasks },
         ),
-      ).toEqual(forbidden);
+        403,
+        'forbidden',
+      );
       expect(calls).toEqual([]);
       expect(await patch([needed], { tasks })).toEqual(ok(project, changes));
       expect(calls).toEqual([made]);
@@ -161,7 +164,7 @@ describeApp('children that are resources', setup, (app) => {
   });
 
   it('are validated by their own form, and take nothing outside it', async () => {
-    expect(await patch(everyRole, { tasks: [{ id: 1, label: 'x' }, 2] })).toEqual(invalid('tasks.0.label'));
+    expectInvalid(await patch(everyRole, { tasks: [{ id: 1, label: 'x' }, 2] }), ['tasks.0.label']);
     expect(await patch(everyRole, { tasks: [{ id: 1, edits: 9, title: 'direct' }, 2] })).toEqual(ok(project));
   });
 
@@ -177,14 +180,16 @@ describeApp('children that are resources', setup, (app) => {
     'cannot be written as %s by one who cannot write them directly',
     async (name) => {
       for (const children of [[1, {}], [{ id: 1, amount: 6 }]])
-        expect(await patch(everyRole, { [name]: children })).toEqual(forbidden);
-      expect(await patch(everyRole, { [name]: [] })).toEqual(expect.toBeOneOf([forbidden, ok(project)]));
+        expectProblem(await patch(everyRole, { [name]: children }), 403, 'forbidden');
+      const answer = await patch(everyRole, { [name]: [] });
+      if (answer.status === 200) expect(answer).toEqual(ok(project));
+      else expectProblem(answer, 403, 'forbidden');
     },
   );
 
   it.each(['budgets', 'vaults'])('answer a right and a wrong guess at unreadable %s alike', async (name) => {
     const guess = (amount: number) => patch([], { [name]: [{ id: 1, amount }] });
-    expect([await guess(5), await guess(6)]).toEqual([forbidden, forbidden]);
+    for (const amount of [5, 6]) expectProblem(await guess(amount), 403, 'forbidden');
   });
 
   it('are in a scope that leads through their parent, also a new one', async () => {
@@ -194,8 +199,8 @@ describeApp('children that are resources', setup, (app) => {
   });
 
   it('cannot be unlinked out of their scope', async () => {
-    expect(await call({}, 'PATCH /wiki/1', { project: null })).toEqual(forbidden);
-    expect(await patch([], { wikis: [] })).toEqual(forbidden);
+    expectProblem(await call({}, 'PATCH /wiki/1', { project: null }), 403, 'forbidden');
+    expectProblem(await patch([], { wikis: [] }), 403, 'forbidden');
   });
 
   it.each([
@@ -203,7 +208,7 @@ describeApp('children that are resources', setup, (app) => {
     ['dropped from', { residents: [] }, { 'account 1': { homeId: null } }],
     ['linked to', { managers: [2] }, { 'manager 2/1': {} }],
   ])('keep the write rule of their side of the relation when %s the other side', async (_, body, changes) => {
-    expect(await patch([], body)).toEqual(forbidden);
+    expectProblem(await patch([], body), 403, 'forbidden');
     expect(await patch(['ADMIN'], body)).toEqual(ok(project, changes));
   });
 });

@@ -2,8 +2,9 @@ import { Min } from 'class-validator';
 import { RestResource } from 'restzilla';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn, type Relation, VersionColumn } from 'typeorm';
 import { expect, it } from 'vitest';
-import { created, invalid, ok, problem, seeded } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectInvalid, expectProblem } from '../../support/assertions.js';
+import { created, ok, seeded } from '../../support/exchange.js';
 
 @Entity()
 @RestResource({ include: ['lines.notes'], bulk: true })
@@ -100,7 +101,7 @@ describeApp('cascaded children', { entities: [Order, Line, Note], options: { lim
   });
 
   it('are replaced by PUT, unless only their key is sent', async () => {
-    expect(await send('PUT /order/1', { lines: [{ id: 1, quantity: 2 }, 2, 3] })).toEqual(invalid('lines.0.sku'));
+    expectInvalid(await send('PUT /order/1', { lines: [{ id: 1, quantity: 2 }, 2, 3] }), ['lines.0.sku']);
     expect(await send('PUT /order/1', { lines: [{ id: 1, sku: 'a' }, { id: 2 }, 3] })).toEqual(
       ok(order, { 'line 1': { quantity: 1 } }),
     );
@@ -144,9 +145,9 @@ describeApp('cascaded children', { entities: [Order, Line, Note], options: { lim
   });
 
   it('refuse a stale version', async () => {
-    expect(await patch({ id: 1, notes: [1, { id: 2, text: 'x', version: 7 }] }, 2, 3)).toEqual(
-      problem(409, 'version_conflict', 'lines.0.notes.1.version'),
-    );
+    expectProblem(await patch({ id: 1, notes: [1, { id: 2, text: 'x', version: 7 }] }, 2, 3), 409, 'version_conflict', [
+      'lines.0.notes.1.version',
+    ]);
   });
 
   it('cannot name another parent', async () => {
@@ -175,27 +176,28 @@ describeApp('cascaded children', { entities: [Order, Line, Note], options: { lim
     ],
     ['an invalid grandchild', [{ sku: 'x', notes: [{ text: {} }] }], 'lines.0.notes.0.text'],
   ])('refuse %s, and none is dropped', async (_, lines, ...fields) => {
-    expect(await patch(...lines)).toEqual(invalid(...fields));
+    expectInvalid(await patch(...lines), fields);
   });
 
   it('cannot be taken by a new parent or in bulk', async () => {
-    expect(await send('POST /order', { lines: [1] })).toEqual(invalid('lines.0'));
-    expect(
+    expectInvalid(await send('POST /order', { lines: [1] }), ['lines.0']);
+    expectInvalid(
       await send('PATCH /order', [
         { id: 1, lines: [] },
         { id: 2, lines: [4, 1] },
       ]),
-    ).toEqual(invalid('1.lines.1'));
+      ['1.lines.1'],
+    );
   });
 
   it('roll everything back on a unique violation, which names the child', async () => {
-    expect(await send('PATCH /order/1', { state: 'paid', lines: [1, { sku: 'd' }] })).toEqual(
-      problem(409, 'unique_violation', 'lines.1.sku'),
-    );
+    expectProblem(await send('PATCH /order/1', { state: 'paid', lines: [1, { sku: 'd' }] }), 409, 'unique_violation', [
+      'lines.1.sku',
+    ]);
   });
 
   it('count towards the rows of one write, at every depth', async () => {
     const notes = [{ text: 'a' }, { text: 'b' }];
-    expect(await patch({ sku: 'x', notes }, { sku: 'y', notes })).toEqual(problem(400, 'limit_exceeded'));
+    expectProblem(await patch({ sku: 'x', notes }, { sku: 'y', notes }), 400, 'limit_exceeded');
   });
 });

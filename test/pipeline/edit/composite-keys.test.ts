@@ -12,8 +12,9 @@ import {
   type Relation,
 } from 'typeorm';
 import { expect, it } from 'vitest';
-import { created, ids, invalid, ok, problem, seeded } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectInvalid, expectProblem } from '../../support/assertions.js';
+import { created, ids, ok, seeded } from '../../support/exchange.js';
 
 @Entity()
 @RestResource()
@@ -80,7 +81,7 @@ describeApp('relations with composite and natural keys', { entities: [Hall, Seat
 
   it('link by every part', async () => {
     for (const part of [1, { number: 1 }, key('A', 9), ['A', 1]])
-      expect(await send('PATCH /ticket/1', { seat: part })).toEqual(invalid('seat'));
+      expectInvalid(await send('PATCH /ticket/1', { seat: part }), ['seat']);
     expect(await send('PATCH /ticket/1', { seat: key('B', 1) })).toEqual(
       ok({ id: 1, seat: key('B', 1) }, { 'ticket 1': { seatHallCode: 'B' } }),
     );
@@ -121,16 +122,20 @@ describeApp('relations with composite and natural keys', { entities: [Hall, Seat
 
   it('refuse a child whose key names another parent, stored or new', async () => {
     for (const number of [1, 7]) {
-      expect(
+      expectInvalid(
         await send('PATCH /hall/A', { seats: [key('A', 1), key('A', 2), { ...key('B', number), price: 1 }] }),
-      ).toEqual(invalid(expect.stringMatching(/^seats\.2/)));
+        [expect.stringMatching(/^seats\.2/)],
+      );
     }
   });
 
   it('refuse a new child without its own part of the key, or twice', async () => {
-    expect(await send('POST /hall', { code: 'C', slug: 'new', seats: [{}] })).toEqual(invalid('seats.0.number'));
-    expect(await send('POST /hall', { code: 'C', slug: 'new', seats: [{ number: 1 }, { number: 1 }] })).toEqual(
-      problem(409, 'unique_violation', 'seats.1.hallCode', 'seats.1.number'),
+    expectInvalid(await send('POST /hall', { code: 'C', slug: 'new', seats: [{}] }), ['seats.0.number']);
+    expectProblem(
+      await send('POST /hall', { code: 'C', slug: 'new', seats: [{ number: 1 }, { number: 1 }] }),
+      409,
+      'unique_violation',
+      ['seats.1.hallCode', 'seats.1.number'],
     );
   });
 
@@ -139,15 +144,15 @@ describeApp('relations with composite and natural keys', { entities: [Hall, Seat
       created(seat('B', 3), { 'seat B/3': { price: 10 } }),
     );
     await send('DELETE /seat/B/1');
-    expect(await send('PATCH /seat/B/3', { hall: 'A' })).toEqual(invalid('hall'));
+    expectInvalid(await send('PATCH /seat/B/3', { hall: 'A' }), ['hall']);
   });
 
   it('link by the column that the foreign key refers to, which is required', async () => {
-    expect(await send('POST /poster', {})).toEqual(invalid('hall'));
+    expectInvalid(await send('POST /poster', {}), ['hall']);
     expect(await send('POST /poster', { hall: { slug: 'main' } })).toEqual(
       created({ id: 1, hall: { slug: 'main' } }, { 'poster 1': { hallSlug: 'main' } }),
     );
     expect(await send('PUT /poster/1?include=hall', { id: 1, hall })).toEqual(ok({ id: 1, hall }));
-    expect(await send('PATCH /poster/1', { hall: null })).toEqual(invalid('hall'));
+    expectInvalid(await send('PATCH /poster/1', { hall: null }), ['hall']);
   });
 });

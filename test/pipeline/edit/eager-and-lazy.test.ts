@@ -1,8 +1,9 @@
 import { RestResource } from 'restzilla';
 import { Column, Entity, JoinTable, ManyToMany, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it } from 'vitest';
-import { created, invalid, ok, seeded } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectInvalid } from '../../support/assertions.js';
+import { created, ok, seeded } from '../../support/exchange.js';
 
 @Entity()
 class Genre {
@@ -92,20 +93,22 @@ describeApp('eager and lazy relations', { entities: [Genre, Author, Book, Shelf,
     ['PUT', {}, byNobody],
     ['PUT', { ...book, authorId: null }, byNobody],
     ['PUT', { ...book, author: null }, byNobody],
-    ['PATCH', { authorId: 2, author: 3 }, invalid('authorId')],
-    ['PATCH', { authorId: null, author: 3 }, invalid('authorId')],
-    ['PATCH', { authorId: 2, author: null }, invalid('authorId')],
-    ['PATCH', { authorId: 9 }, invalid('authorId')],
-    ['PATCH', { authorId: 1, author: 9 }, invalid('author')],
+    ['PATCH', { authorId: 2, author: 3 }, ['authorId']],
+    ['PATCH', { authorId: null, author: 3 }, ['authorId']],
+    ['PATCH', { authorId: 2, author: null }, ['authorId']],
+    ['PATCH', { authorId: 9 }, ['authorId']],
+    ['PATCH', { authorId: 1, author: 9 }, ['author']],
     ['PATCH', { author: { id: 1, name: 'Changed' } }, ok(book)],
     ['PATCH', { author: { id: 2, name: 'Changed' } }, byBob],
-    ['PATCH', { author: { name: 'New' } }, invalid('author')],
+    ['PATCH', { author: { name: 'New' } }, ['author']],
   ])('keeps a key column and its relation in step for %s %j', async (method, body, expected) => {
-    expect(await send(`${method} /book/1`, body)).toEqual(expected);
+    const answer = await send(`${method} /book/1`, body);
+    if (Array.isArray(expected)) expectInvalid(answer, expected);
+    else expect(answer).toEqual(expected);
   });
 
   it('refuses a new row whose key column and relation disagree', async () => {
-    expect(await send('POST /book', { authorId: 1, author: 2 })).toEqual(invalid('authorId'));
+    expectInvalid(await send('POST /book', { authorId: 1, author: 2 }), ['authorId']);
   });
 
   it('ends a cycle in the data with references', async () => {

@@ -13,8 +13,9 @@ import {
   type Relation,
 } from 'typeorm';
 import { expect, it } from 'vitest';
-import { DELETED, ids, invalid, LONG_AGO, ok, seeded } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectInvalid } from '../../support/assertions.js';
+import { DELETED, ids, LONG_AGO, ok, seeded } from '../../support/exchange.js';
 
 @Entity()
 @RestResource({ bulk: true })
@@ -134,14 +135,14 @@ describeApp('related rows that the caller cannot see', { entities: [Folder, File
   });
 
   it.each([1, 2])('are not displaced from the one-to-one of folder %i', async (id) => {
-    for (const cover of [{}, 1]) expect(await send(`PATCH /folder/${id}`, { cover })).toEqual(invalid('cover'));
+    for (const cover of [{}, 1]) expectInvalid(await send(`PATCH /folder/${id}`, { cover }), ['cover']);
   });
 
   it.each([2, 3])('cannot be linked or changed, as file %i shows', async (id) => {
-    expect(await send('PATCH /mail/1', { logo: id })).toEqual(invalid('logo'));
-    expect(await send('PATCH /mail/1', { attachments: [1, id] })).toEqual(invalid('attachments.1'));
-    expect(await send('PATCH /shortcut/1', { fileId: id })).toEqual(invalid('fileId'));
-    expect(await send('POST /shortcut', { fileId: id })).toEqual(invalid('fileId'));
-    expect(await send('PATCH /folder/1', { files: [1, { id, owner: 'ann' }] })).toEqual(invalid('files.1'));
+    expectInvalid(await send('PATCH /mail/1', { logo: id }), ['logo']);
+    expectInvalid(await send('PATCH /mail/1', { attachments: [1, id] }), ['attachments.1']);
+    expectInvalid(await send('PATCH /shortcut/1', { fileId: id }), ['fileId']);
+    expectInvalid(await send('POST /shortcut', { fileId: id }), ['fileId']);
+    expectInvalid(await send('PATCH /folder/1', { files: [1, { id, owner: 'ann' }] }), ['files.1']);
   });
 });

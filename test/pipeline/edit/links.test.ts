@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
-import { type Changes, created, invalid, ok, problem, seeded } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectInvalid, expectProblem } from '../../support/assertions.js';
+import { type Changes, created, ok, seeded } from '../../support/exchange.js';
 import { ann, bob, core, cy, docs, entities, seed, skills } from '../../support/fixtures/company.js';
 
 describeApp('links', { entities, options: { limits: { bulk: 5 } } }, (app) => {
@@ -52,22 +53,24 @@ describeApp('links', { entities, options: { limits: { bulk: 5 } } }, (app) => {
     [{ name: null, team: 9, skills: [9] }, 'name', 'team', 'skills.0'],
   ])('refuses %j', async (body, ...fields) => {
     for (const request of ['POST /worker', 'PUT /worker/1', 'PATCH /worker/1'])
-      expect(await send(request, { name: 'x', ...body })).toEqual(invalid(...fields));
+      expectInvalid(await send(request, { name: 'x', ...body }), fields);
   });
 
   it('names the row of an array that has a bad link, and writes none', async () => {
-    expect(
+    expectInvalid(
       await send('POST /worker', [
         { name: 'a', team: 1 },
         { name: 'b', team: 9 },
       ]),
-    ).toEqual(invalid('1.team'));
-    expect(
+      ['1.team'],
+    );
+    expectInvalid(
       await send('PATCH /worker', [
         { id: 1, skills: [] },
         { id: 2, skills: [9] },
       ]),
-    ).toEqual(invalid('1.skills.0'));
+      ['1.skills.0'],
+    );
   });
 
   it.each<[unknown, number[], Changes]>([
@@ -99,17 +102,17 @@ describeApp('links', { entities, options: { limits: { bulk: 5 } } }, (app) => {
   });
 
   it('sets a one-to-many without cascade, but creates, changes and steals nothing', async () => {
-    expect(await send('PATCH /team/2', { workers: [1] })).toEqual(invalid('workers.0'));
-    expect(await send('PATCH /team/1', { workers: [1, 2, { name: 'New' }] })).toEqual(invalid('workers.2'));
-    expect(await send('PATCH /team/1', { workers: [{ id: 1, name: 'Changed' }, 2] })).toEqual(invalid('workers.0'));
+    expectInvalid(await send('PATCH /team/2', { workers: [1] }), ['workers.0']);
+    expectInvalid(await send('PATCH /team/1', { workers: [1, 2, { name: 'New' }] }), ['workers.2']);
+    expectInvalid(await send('PATCH /team/1', { workers: [{ id: 1, name: 'Changed' }, 2] }), ['workers.0']);
     expect(await send('PATCH /team/1', { workers: [1, 3] })).toEqual(
       ok(core, { 'worker 2': { teamId: null }, 'worker 3': { teamId: 1 } }),
     );
   });
 
   it('links a one-to-one from either side, to one row at a time', async () => {
-    expect(await send('PATCH /worker/2', { desk: 1 })).toEqual(problem(409, 'unique_violation', 'desk'));
-    expect(await send('PATCH /desk/2', { worker: 1 })).toEqual(invalid('worker'));
+    expectProblem(await send('PATCH /worker/2', { desk: 1 }), 409, 'unique_violation', ['desk']);
+    expectInvalid(await send('PATCH /desk/2', { worker: 1 }), ['worker']);
     expect(await send('PATCH /desk/1', { worker: 2 })).toEqual(
       ok({ id: 1 }, { 'worker 1': { deskId: null }, 'worker 2': { deskId: 1 } }),
     );
@@ -129,10 +132,10 @@ describeApp('links', { entities, options: { limits: { bulk: 5 } } }, (app) => {
   });
 
   it('refuses to delete a row that is linked', async () => {
-    expect(await send('DELETE /team/1')).toEqual(problem(409, 'row_in_use'));
+    expectProblem(await send('DELETE /team/1'), 409, 'row_in_use');
   });
 
   it('refuses more links than one write may hold', async () => {
-    expect(await send('PATCH /worker/1', { skills: [1, 2, 3, 4, 5, 6] })).toEqual(problem(400, 'limit_exceeded'));
+    expectProblem(await send('PATCH /worker/1', { skills: [1, 2, 3, 4, 5, 6] }), 400, 'limit_exceeded');
   });
 });

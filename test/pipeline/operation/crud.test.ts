@@ -2,7 +2,7 @@ import { RestField, RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import { expectInvalid, expectProblem } from './answers.js';
+import { expectInvalid, expectProblem } from '../../support/assertions.js';
 
 @Entity()
 @RestResource()
@@ -73,7 +73,7 @@ describeApp('routes', { entities: [Book, Ticket] }, (app) => {
 
   it.each(['first', 'a'])('POST of an array with the duplicate "%s" creates none', async (title) => {
     const response = await app.http.post('/book').send([{ title: 'a' }, { title: 'b' }, { title }]);
-    expectProblem(response, 409, 'unique_violation', { errors: { '2.title': /taken/ } });
+    expectProblem(response, 409, 'unique_violation', { '2.title': /taken/ });
     expect(await books()).toEqual([first]);
   });
 

@@ -4,7 +4,7 @@ import { RestField, RestResource } from 'restzilla';
 import { Check, Column, Entity, Index, JoinColumn, ManyToOne, OneToOne, PrimaryGeneratedColumn, Unique } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import { expectInvalid, expectProblem } from './answers.js';
+import { expectInvalid, expectProblem } from '../../support/assertions.js';
 
 @Entity()
 @RestResource()
@@ -57,7 +57,7 @@ describeApp('errors', { entities }, (app, { database }) => {
       await app.http.put('/member/2').send(body),
       await app.http.patch('/member/2').send(body),
     ]) {
-      expectProblem(response, 409, 'unique_violation', { errors });
+      expectProblem(response, 409, 'unique_violation', errors);
       expect(response.text).not.toMatch(/hunter2|e_mail|insert|update/i);
     }
     expect(await members()).toEqual(before);
@@ -67,7 +67,7 @@ describeApp('errors', { entities }, (app, { database }) => {
     const email = "x' for key 'by handle' (handle)=(y)";
     await app.http.post('/member').send({ email }).expect(201);
     const response = await app.http.post('/member').send({ email });
-    expectProblem(response, 409, 'unique_violation', { errors: { email: 'is already taken' } });
+    expectProblem(response, 409, 'unique_violation', { email: 'is already taken' });
   });
 
   it('a link to a missing row is a 400 that names it', async () => {
@@ -99,7 +99,7 @@ describeApp('errors', { entities }, (app, { database }) => {
     ['get', '/member?email=%E0%A4%A', 'email', /percent/],
     ['delete', '/member/2?force=true', 'force', /not a parameter/],
   ] as const)('%s %s names the parameter', async (method, path, name, message) => {
-    expectProblem(await app.http[method](path), 400, 'invalid_query', { errors: { [name]: message } });
+    expectProblem(await app.http[method](path), 400, 'invalid_query', { [name]: message });
     expect(await members()).toEqual(before);
   });
 

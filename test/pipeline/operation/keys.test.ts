@@ -2,7 +2,7 @@ import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
 import { describeApp, type Target } from '../../support/app.js';
-import { expectAnswer, expectInvalid, expectProblem } from './answers.js';
+import { expectAnswer, expectInvalid, expectProblem } from '../../support/assertions.js';
 
 abstract class Labelled {
   @Column() label!: string;
@@ -92,7 +92,7 @@ describeApp('keys', setup, (app, { database }) => {
     const row = { ...key, label: 'a' };
     await app.http.post(path).send(row).expect(201, row).expect('Location', `${path}/${segment}`);
     const errors = Object.fromEntries(Object.keys(key).map((name) => [name, /taken/]));
-    expectProblem(await app.http.post(path).send({ ...key, label: 'again' }), 409, 'unique_violation', { errors });
+    expectProblem(await app.http.post(path).send({ ...key, label: 'again' }), 409, 'unique_violation', errors);
     await expectReachable(`${path}/${segment}`, key);
   });
 

@@ -2,7 +2,7 @@ import { RestResource } from 'restzilla';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import { expectProblem, pageOf } from './answers.js';
+import { expectProblem, pageOf } from '../../support/assertions.js';
 
 @Entity()
 @RestResource()
@@ -83,7 +83,7 @@ describeApp('lists', { entities: [Item, Team, Player] }, (app, { database }) => 
       app.http
         .get(`/item?${query}`)
         .expect('X-Total-Count', '255')
-        .expect(200, pageOf(items.slice(number * size, (number + 1) * size), { number, size, total: 255 })),
+        .expect(200, pageOf(items.slice(number * size, (number + 1) * size), number, size, 255)),
     );
 
     it.each(['', 'page=&size=&sort=', '_=1700000000'])('?%s is not paged', (query) =>
@@ -94,7 +94,7 @@ describeApp('lists', { entities: [Item, Team, Player] }, (app, { database }) => 
       '?%s is refused',
       async (query) => {
         const errors = { [query.slice(0, 4)]: /whole number|once/ };
-        expectProblem(await app.http.get(`/item?${query}`), 400, 'invalid_query', { errors });
+        expectProblem(await app.http.get(`/item?${query}`), 400, 'invalid_query', errors);
       },
     );
 
@@ -147,7 +147,7 @@ describeApp('lists', { entities: [Item, Team, Player] }, (app, { database }) => 
       ['/player?sort=notes', /notes/],
       ['/team?sort=players.name', /to-one/],
     ])('%s is refused', async (path, message) => {
-      expectProblem(await app.http.get(path), 400, 'invalid_query', { errors: { sort: message } });
+      expectProblem(await app.http.get(path), 400, 'invalid_query', { sort: message });
     });
   });
 });

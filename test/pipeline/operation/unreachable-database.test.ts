@@ -5,8 +5,8 @@ import { RestResource, RestzillaModule } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { it, onTestFinished } from 'vitest';
 import { boot } from '../../nest/module/boot.js';
+import { expectProblem } from '../../support/assertions.js';
 import { createDatabase, databases, servers } from '../../support/databases.js';
-import { expectProblem } from './answers.js';
 
 @Entity()
 @RestResource()

@@ -2,8 +2,9 @@ import { Controller, UseGuards } from '@nestjs/common';
 import { Mapping, RestResource } from 'restzilla';
 import { Column, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it } from 'vitest';
-import { badQuery, forbidden, ids, ok, seeded, unauthorized } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectProblem } from '../../support/assertions.js';
+import { ids, ok, seeded } from '../../support/exchange.js';
 
 const ADMIN = "hasRole('ADMIN')";
 
@@ -106,8 +107,8 @@ describeApp('who may follow a relation', setup, (app) => {
     ['/employee?sort=salary.amount', [employee]],
   ])('needs the rule of the target for %s', async (path, expected) => {
     expect(await call(admin, `GET ${path}`)).toEqual(ok(expected));
-    expect(await call(user, `GET ${path}`)).toEqual(forbidden);
-    expect(await call(undefined, `GET ${path}`)).toEqual(unauthorized);
+    expectProblem(await call(user, `GET ${path}`), 403, 'forbidden');
+    expectProblem(await call(undefined, `GET ${path}`), 401, 'unauthorized');
   });
 
   it('needs no rule for the key that a reference shows', async () => {
@@ -116,22 +117,22 @@ describeApp('who may follow a relation', setup, (app) => {
   });
 
   it('refuses a write whose answer would include what the caller may not read', async () => {
-    expect(await call(user, 'PATCH /employee/1?include=salary', { badge: 2 })).toEqual(forbidden);
+    expectProblem(await call(user, 'PATCH /employee/1?include=salary', { badge: 2 }), 403, 'forbidden');
   });
 
   it('uses the rule and the result type of findOne', async () => {
     expect(await call(user, 'GET /employee/1?include=badge')).toEqual(ok({ ...employee, badge: { id: 1, points: 5 } }));
     expect(await call(user, 'GET /employee?badge.points=5&fields=id')).toEqual(ok(ids(1)));
-    expect(await call(user, 'GET /employee?badge.amount=5')).toEqual(badQuery('badge.amount'));
-    expect(await call(user, 'GET /employee?badge.remark=internal')).toEqual(badQuery('badge.remark'));
+    expectProblem(await call(user, 'GET /employee?badge.amount=5'), 400, 'invalid_query', ['badge.amount']);
+    expectProblem(await call(user, 'GET /employee?badge.remark=internal'), 400, 'invalid_query', ['badge.remark']);
   });
 
   it.each(['guarded', 'unlisted', 'controlled'])(
     'reaches the %s target through the include option alone',
     async (name) => {
-      expect(await call(admin, `GET /employee?include=${name}`)).toEqual(badQuery('include'));
-      expect(await call(admin, `GET /employee?${name}.amount=5`)).toEqual(badQuery(`${name}.amount`));
-      expect(await call(admin, `GET /employee?sort=${name}.amount`)).toEqual(badQuery('sort'));
+      expectProblem(await call(admin, `GET /employee?include=${name}`), 400, 'invalid_query', ['include']);
+      expectProblem(await call(admin, `GET /employee?${name}.amount=5`), 400, 'invalid_query', [`${name}.amount`]);
+      expectProblem(await call(admin, `GET /employee?sort=${name}.amount`), 400, 'invalid_query', ['sort']);
       expect(await call(user, `GET /granted?include=${name}&${name}.amount=5`)).toEqual(
         ok([{ ...employee, [name]: valued }]),
       );
@@ -144,32 +145,34 @@ describeApp('who may follow a relation', setup, (app) => {
       expect(await call(caller, 'GET /contract')).toEqual(ok([contract]));
       expect(await call(caller, 'PUT /contract/1', contract)).toEqual(ok(contract));
     }
-    expect(await call(user, 'GET /contract?salary.amount=5')).toEqual(forbidden);
-    expect(await call(user, 'GET /contract?fields=salary.amount')).toEqual(badQuery('fields'));
+    expectProblem(await call(user, 'GET /contract?salary.amount=5'), 403, 'forbidden');
+    expectProblem(await call(user, 'GET /contract?fields=salary.amount'), 400, 'invalid_query', ['fields']);
   });
 
   it('gives a result type the relations that it names, and others only by the include option', async () => {
     const summary = { id: 1, badge: { id: 1, points: 5 }, extra: 5 };
     expect(await call(user, 'GET /summary')).toEqual(ok([summary]));
     expect(await call(user, 'GET /summary/1?include=controlled')).toEqual(ok({ ...summary, controlled: valued }));
-    expect(await call(admin, 'GET /summary/1?include=salary')).toEqual(badQuery('include'));
+    expectProblem(await call(admin, 'GET /summary/1?include=salary'), 400, 'invalid_query', ['include']);
   });
 
   it('needs the rule of the target for a link', async () => {
-    expect(await call(undefined, 'PATCH /employee/1', { salary: 2 })).toEqual(unauthorized);
+    expectProblem(await call(undefined, 'PATCH /employee/1', { salary: 2 }), 401, 'unauthorized');
     for (const body of [{ salary: 2 }, { salary: 99 }, { offers: [1, 2] }])
-      expect(await call(user, 'PATCH /employee/1', body)).toEqual(forbidden);
+      expectProblem(await call(user, 'PATCH /employee/1', body), 403, 'forbidden');
     expect(await call(admin, 'PATCH /employee/1', { salary: 2 })).toEqual(
       ok({ ...employee, salary: { id: 2 } }, { 'employee 1': { salaryId: 2 } }),
     );
   });
 
   it('does not tell a caller who may not read a collection which rows are in it', async () => {
-    expect(await call(user, 'PATCH /employee/1', { offers: [2] })).toEqual(forbidden);
-    expect(await call(user, 'PATCH /employee/1', { offers: [1] })).toEqual(forbidden);
+    expectProblem(await call(user, 'PATCH /employee/1', { offers: [2] }), 403, 'forbidden');
+    expectProblem(await call(user, 'PATCH /employee/1', { offers: [1] }), 403, 'forbidden');
   });
 
   it('does not let a caller who may not read a collection empty it', async () => {
-    expect(await call(user, 'PATCH /employee/1', { offers: [] })).toEqual(expect.toBeOneOf([ok(employee), forbidden]));
+    const answer = await call(user, 'PATCH /employee/1', { offers: [] });
+    if (answer.status === 200) expect(answer).toEqual(ok(employee));
+    else expectProblem(answer, 403, 'forbidden');
   });
 });

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
-import { badQuery, ids, ok, onlyPage, problem, seeded } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectProblem, pageOf } from '../../support/assertions.js';
+import { ids, ok, seeded } from '../../support/exchange.js';
 import { ann, bob, core, cy, docs, entities, seed, skills } from '../../support/fixtures/company.js';
 
 describeApp('references and include', { entities }, (app) => {
@@ -67,11 +68,11 @@ describeApp('references and include', { entities }, (app) => {
       '/worker?skills.name=a&include=skills',
       [{ ...ann, skills: skills(1, 2) }],
     ],
-    ['a parent once for several matches', '/team?workers.id[gt]=0&page=0', onlyPage([core])],
+    ['a parent once for several matches', '/team?workers.id[gt]=0&page=0', pageOf([core])],
     [
       'a page of parents, not of joined rows',
       '/team?include=workers&size=1',
-      { ...onlyPage([{ ...core, workers: [ann, bob] }]), size: 1, totalElements: 2, totalPages: 2, last: false },
+      { ...pageOf([{ ...core, workers: [ann, bob] }]), size: 1, totalElements: 2, totalPages: 2, last: false },
     ],
     [
       'relations on a cursor page',
@@ -88,8 +89,8 @@ describeApp('references and include', { entities }, (app) => {
   it.each(['nothing', 'name', 'team.name', 'team..workers', 'team.', '__proto__', 'constructor', '*'])(
     'refuses include=%s',
     async (include) => {
-      expect(await get(`/worker?include=${include}`)).toEqual(badQuery('include'));
-      expect(await get(`/worker/1?include=${include}`)).toEqual(badQuery('include'));
+      expectProblem(await get(`/worker?include=${include}`), 400, 'invalid_query', ['include']);
+      expectProblem(await get(`/worker/1?include=${include}`), 400, 'invalid_query', ['include']);
     },
   );
 
@@ -98,15 +99,15 @@ describeApp('references and include', { entities }, (app) => {
   });
 
   it('keeps an entity that is no resource closed without the include option', async () => {
-    expect(await get('/team?include=country')).toEqual(badQuery('include'));
-    expect(await get('/team?country.name=Norway')).toEqual(badQuery('country.name'));
-    expect(await get('/team?sort=country.name')).toEqual(badQuery('sort'));
-    expect(await get('/team?fields=country.name')).toEqual(badQuery('fields'));
+    expectProblem(await get('/team?include=country'), 400, 'invalid_query', ['include']);
+    expectProblem(await get('/team?country.name=Norway'), 400, 'invalid_query', ['country.name']);
+    expectProblem(await get('/team?sort=country.name'), 400, 'invalid_query', ['sort']);
+    expectProblem(await get('/team?fields=country.name'), 400, 'invalid_query', ['fields']);
     expect(await get('/worker?team.country.name=Norway')).toEqual(ok([ann, bob]));
   });
 
   it.each(['workers.name', 'workers', 'workers.desk.id'])('refuses to sort by %s', async (path) => {
-    expect(await get(`/team?sort=${path}`)).toEqual(badQuery('sort'));
+    expectProblem(await get(`/team?sort=${path}`), 400, 'invalid_query', ['sort']);
   });
 
   it('follows three relations in a path, and no more', async () => {
@@ -114,9 +115,7 @@ describeApp('references and include', { entities }, (app) => {
       ok({ id: 1, worker: { ...ann, team: { ...core, country: { id: 1, name: 'Norway' } } } }),
     );
     for (const query of ['include=worker.team.workers.skills', 'worker.team.workers.skills.name=a']) {
-      const answer = await get(`/desk?${query}`);
-      expect(answer).toEqual(problem(400, 'limit_exceeded'));
-      expect(answer.body).toHaveProperty('detail', expect.stringContaining('includeDepth'));
+      expectProblem(await get(`/desk?${query}`), 400, 'limit_exceeded', [], /includeDepth/);
     }
   });
 });

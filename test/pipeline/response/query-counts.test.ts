@@ -11,8 +11,9 @@ import {
   type Relation,
 } from 'typeorm';
 import { expect, it } from 'vitest';
-import { ok, problem, seeded } from '../../resource/access/exchange.js';
 import { describeApp } from '../../support/app.js';
+import { expectProblem } from '../../support/assertions.js';
+import { ok, seeded } from '../../support/exchange.js';
 
 @Entity()
 @RestResource()
@@ -90,13 +91,17 @@ describeApp('the cost of relations', setup, (app) => {
   });
 
   it('is refused past the limit of included rows, which counts every level', async () => {
-    const answer = await call(undefined, 'GET /post?include=comments,tags&id[lte]=251');
-    expect(answer).toEqual(problem(400, 'limit_exceeded'));
-    expect(answer.body).toHaveProperty('detail', expect.stringContaining('includedRows'));
+    expectProblem(
+      await call(undefined, 'GET /post?include=comments,tags&id[lte]=251'),
+      400,
+      'limit_exceeded',
+      [],
+      /includedRows/,
+    );
   });
 
   it('counts a shared row each time that the response repeats it', async () => {
-    expect(await call(undefined, 'GET /comment?include=post.comments')).toEqual(problem(400, 'limit_exceeded'));
+    expectProblem(await call(undefined, 'GET /comment?include=post.comments'), 400, 'limit_exceeded');
     expect(await call(undefined, 'GET /comment/1?include=post.tags')).toEqual(
       ok({ id: 1, mood: { id: 1 }, post: { id: 1, tags: post(1).tags } }),
     );

@@ -1,19 +1,7 @@
 import { expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import {
-  created,
-  DELETED,
-  type Exchange,
-  forbidden,
-  ids,
-  invalid,
-  noContent,
-  notFound,
-  ok,
-  onlyPage,
-  seeded,
-  unauthorized,
-} from './exchange.js';
+import { expectProblem, pageOf, type Problem } from '../../support/assertions.js';
+import { created, DELETED, type Exchange, ids, noContent, ok, seeded } from '../../support/exchange.js';
 import { seed, tenants } from './tenants.js';
 
 const callers = {
@@ -35,19 +23,30 @@ const deleted = { deletedAt: DELETED };
 const cursorPage = (content: object[]) => ({ content, size: 10, nextCursor: null });
 const board = { id: 1 };
 
+const forbidden: Problem = [403, 'forbidden'];
+const notFound: Problem = [404, 'not_found'];
+const invalid = (field: string): Problem => [400, 'validation_failed', [field]];
+
+type Expected = Exchange | Problem;
+
+function expectExchange(answer: Exchange, expected: Expected) {
+  if (Array.isArray(expected)) expectProblem(answer, ...expected);
+  else expect(answer).toEqual(expected);
+}
+
 interface Route {
   request: string;
   body?: object;
-  stranger: Exchange;
-  owner: Exchange;
+  stranger: Expected;
+  owner: Expected;
 }
 
-const read = (path: string, stranger: Exchange, owner: Exchange): Route => ({
+const read = (path: string, stranger: Expected, owner: Expected): Route => ({
   request: `GET ${path}`,
   stranger,
   owner,
 });
-const write = (request: string, body: object | undefined, stranger: Exchange, owner: Exchange): Route => ({
+const write = (request: string, body: object | undefined, stranger: Expected, owner: Expected): Route => ({
   request,
   body,
   stranger,
@@ -56,21 +55,21 @@ const write = (request: string, body: object | undefined, stranger: Exchange, ow
 
 const routes: Route[] = [
   read('/note', ok([memo]), ok([plan, agenda])),
-  read('/note?page=0', ok(onlyPage([memo])), ok(onlyPage([plan, agenda]))),
+  read('/note?page=0', ok(pageOf([memo])), ok(pageOf([plan, agenda]))),
   read('/note?cursor=', ok(cursorPage([memo])), ok(cursorPage([plan, agenda]))),
   read('/note?sort=title', ok([memo]), ok([agenda, plan])),
   read('/note?tenant=acme', ok([]), ok([plan, agenda])),
-  read('/note?filter=title==plan,title==memo&page=0', ok(onlyPage([memo])), ok(onlyPage([plan]))),
+  read('/note?filter=title==plan,title==memo&page=0', ok(pageOf([memo])), ok(pageOf([plan]))),
   read('/note?q=plan', ok([]), ok([plan])),
   read('/note/1', notFound, ok(plan)),
   read('/note/1?fields=title', notFound, ok({ title: 'plan' })),
   read('/note?deleted=only&fields=id', ok([]), ok(ids(3))),
-  read('/note?deleted=include&fields=id&page=0', ok(onlyPage(ids(4))), ok(onlyPage(ids(1, 2, 3)))),
+  read('/note?deleted=include&fields=id&page=0', ok(pageOf(ids(4))), ok(pageOf(ids(1, 2, 3)))),
 
   read('/note?title=plan&by=derived', ok([]), ok([plan])),
-  read('/note?title=plan&by=page&page=0', ok(onlyPage([])), ok(onlyPage([plan]))),
+  read('/note?title=plan&by=page&page=0', ok(pageOf([])), ok(pageOf([plan]))),
   read('/note?title=plan&by=array', ok([]), ok([plan])),
-  read('/note?title=plan&by=array&page=0', ok(onlyPage([])), ok(onlyPage([plan]))),
+  read('/note?title=plan&by=array&page=0', ok(pageOf([])), ok(pageOf([plan]))),
   read('/note?title=plan&by=array&cursor=', ok(cursorPage([])), ok(cursorPage([plan]))),
   read('/note?title=plan&by=row', notFound, ok(plan)),
   read('/note?title=plan&by=derivedRow', notFound, ok(plan)),
@@ -125,7 +124,7 @@ const routes: Route[] = [
   read('/pin?note.title[ne]=plan&fields=id', ok(ids(1, 2, 3)), ok(ids(2, 3))),
   read('/pin?note.title[null]=true&fields=id', ok(ids(1, 2, 3)), ok(ids(3))),
   read('/pin?note.board=1&fields=id', ok([]), ok(ids(1))),
-  read('/pin?related.title=plan&fields=id&page=0', ok(onlyPage([])), ok(onlyPage(ids(1)))),
+  read('/pin?related.title=plan&fields=id&page=0', ok(pageOf([])), ok(pageOf(ids(1)))),
   read('/pin?related=1&fields=id', ok([]), ok(ids(1))),
   read('/board?notes[null]=false', ok([]), ok(ids(1))),
   read('/board?filter=notes.title==plan,id==9', ok([]), ok(ids(1))),
@@ -171,16 +170,14 @@ describeApp('every way to a row', tenants, (app) => {
 
   for (const { request, body, stranger, owner } of routes) {
     it(`${title(request, body)} refuses outsiders and hides the row from another tenant`, async () => {
-      expect({
-        anonymous: await call(callers.anonymous, request, body),
-        wrongRole: await call(callers['the wrong role'], request, body),
-        noTenant: await call(callers['a member without a tenant'], request, body),
-        stranger: await call(callers['another tenant'], request, body),
-      }).toEqual({ anonymous: unauthorized, wrongRole: forbidden, noTenant: forbidden, stranger });
+      expectProblem(await call(callers.anonymous, request, body), 401, 'unauthorized');
+      expectProblem(await call(callers['the wrong role'], request, body), ...forbidden);
+      expectProblem(await call(callers['a member without a tenant'], request, body), ...forbidden);
+      expectExchange(await call(callers['another tenant'], request, body), stranger);
     });
 
     it(`${title(request, body)} serves the owner`, async () => {
-      expect(await call(callers['the owner'], request, body)).toEqual(owner);
+      expectExchange(await call(callers['the owner'], request, body), owner);
     });
   }
 

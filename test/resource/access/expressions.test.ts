@@ -4,7 +4,7 @@ import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { parseExpression } from '../../../src/resource/access/expression.js';
 import { describeApp, startApp } from '../../support/app.js';
-import { ok, seeded } from './exchange.js';
+import { ok, seeded } from '../../support/exchange.js';
 
 type Roles = string[] | undefined;
 

@@ -4,7 +4,8 @@ import { Mapping, RestField, RestResource, SortingDefault } from 'restzilla';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn, type Relation } from 'typeorm';
 import { expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import { badQuery, created, forbidden, ids, invalid, ok, onlyPage, seeded, unauthorized } from './exchange.js';
+import { expectInvalid, expectProblem, pageOf } from '../../support/assertions.js';
+import { created, ids, ok, seeded } from '../../support/exchange.js';
 
 const HR = "hasRole('HR')";
 
@@ -90,7 +91,7 @@ describeApp('field rules', { entities: [Office, Person, Candidate], controllers:
       const shown = user === hr ? fullAnn : ann;
       expect(await call(user, 'GET /person/1')).toEqual(ok(shown));
       expect(await call(user, 'GET /person?id=1')).toEqual(ok([shown]));
-      expect(await call(user, 'GET /person?id=1&page=0')).toEqual(ok(onlyPage([shown])));
+      expect(await call(user, 'GET /person?id=1&page=0')).toEqual(ok(pageOf([shown])));
       expect(await call(user, 'GET /person?id=1&cursor=')).toEqual(
         ok({ content: [shown], size: 10, nextCursor: null }),
       );
@@ -128,7 +129,7 @@ describeApp('field rules', { entities: [Office, Person, Candidate], controllers:
       for (const [index, path] of uses(field).entries()) {
         const hidden = await call(clerk, `GET ${path}`);
         const unknown = await call(clerk, `GET ${uses(field.replace(name, 'zzzzzzzz'))[index]}`);
-        expect(hidden).toEqual(badQuery(expect.any(String)));
+        expectProblem(hidden, 400, 'invalid_query', [expect.any(String)]);
         expect(withoutHint(hidden).replaceAll(name, 'zzzzzzzz')).toBe(withoutHint(unknown));
       }
     },
@@ -164,20 +165,20 @@ describeApp('field rules', { entities: [Office, Person, Candidate], controllers:
     'refuses the change %j on every writing route',
     async (change) => {
       const body = { name: 'Ann', ...change };
-      expect(await call(undefined, 'PATCH /person/1', body)).toEqual(unauthorized);
+      expectProblem(await call(undefined, 'PATCH /person/1', body), 401, 'unauthorized');
       for (const request of ['POST /person', 'PUT /person/1', 'PATCH /person/1'])
-        expect(await call(clerk, request, body)).toEqual(forbidden);
-      expect(await call(clerk, 'POST /person', [{ name: 'Cy' }, body])).toEqual(forbidden);
-      expect(await call(clerk, 'PATCH /person', [{ id: 1, ...body }])).toEqual(forbidden);
-      expect(await call(clerk, 'PATCH /office/1', { people: [{ id: 1, ...body }] })).toEqual(forbidden);
-      expect(await call(clerk, 'POST /office', { people: [body] })).toEqual(forbidden);
+        expectProblem(await call(clerk, request, body), 403, 'forbidden');
+      expectProblem(await call(clerk, 'POST /person', [{ name: 'Cy' }, body]), 403, 'forbidden');
+      expectProblem(await call(clerk, 'PATCH /person', [{ id: 1, ...body }]), 403, 'forbidden');
+      expectProblem(await call(clerk, 'PATCH /office/1', { people: [{ id: 1, ...body }] }), 403, 'forbidden');
+      expectProblem(await call(clerk, 'POST /office', { people: [body] }), 403, 'forbidden');
     },
   );
 
   it.each([{ salary: 900 }, { home: { street: 'Main' } }, { coach: null }, { coachId: null }])(
     'refuses %j, so that a right guess at an unreadable value looks like a wrong one',
     async (guess) => {
-      expect(await call(clerk, 'PATCH /person/1', guess)).toEqual(forbidden);
+      expectProblem(await call(clerk, 'PATCH /person/1', guess), 403, 'forbidden');
     },
   );
 
@@ -199,22 +200,20 @@ describeApp('field rules', { entities: [Office, Person, Candidate], controllers:
   });
 
   it.each(['isAdmin', 'passwordHash'])('takes %s from nobody', async (field) => {
-    expect(await call(hr, 'PATCH /person/1', { [field]: '1' })).toEqual(invalid(field));
-    expect(await call(hr, 'PATCH /office/1', { people: [{ id: 1, [field]: '1' }] })).toEqual(
-      invalid(`people.0.${field}`),
-    );
+    expectInvalid(await call(hr, 'PATCH /person/1', { [field]: '1' }), [field]);
+    expectInvalid(await call(hr, 'PATCH /office/1', { people: [{ id: 1, [field]: '1' }] }), [`people.0.${field}`]);
   });
 
   it('applies the rules of a result and of the properties behind it', async () => {
     expect(await call(hr, 'GET /card/2')).toEqual(ok({ id: 2, pay: 500, coachName: 'Ann', name: 'Bob' }));
     expect(await call(clerk, 'GET /card/2')).toEqual(ok({ id: 2 }));
     for (const field of ['pay', 'coachName', 'name'])
-      expect(await call(clerk, `GET /card?sort=${field}`)).toEqual(badQuery('sort'));
+      expectProblem(await call(clerk, `GET /card?sort=${field}`), 400, 'invalid_query', ['sort']);
   });
 
   it('applies the rules of a form and of the properties behind it', async () => {
-    expect(await call(clerk, 'PATCH /card/2', { rank: 2 })).toEqual(forbidden);
-    expect(await call(clerk, 'PATCH /card/2', { name: 'Rob' })).toEqual(forbidden);
+    expectProblem(await call(clerk, 'PATCH /card/2', { rank: 2 }), 403, 'forbidden');
+    expectProblem(await call(clerk, 'PATCH /card/2', { name: 'Rob' }), 403, 'forbidden');
     expect(await call(hr, 'PATCH /card/2?fields=id', { rank: 2, name: 'Rob' })).toEqual(
       ok({ id: 2 }, { 'person 2': { grade: 2, name: 'Rob' } }),
     );

@@ -6,7 +6,8 @@ import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import { created, exchange, forbidden, noContent, notFound, ok, reseed } from './exchange.js';
+import { expectProblem } from '../../support/assertions.js';
+import { created, exchange, noContent, ok, reseed } from '../../support/exchange.js';
 
 const SECRET = 'only for this test';
 
@@ -66,9 +67,9 @@ describeApp('a Passport JWT guard', setup, (app) => {
 
   it('gives its user to the rule and the scope, with the id as text', async () => {
     const writer = bearer(['WRITER']);
-    expect(await exchange(app, bearer([]), 'GET /diary')).toEqual(forbidden);
+    expectProblem(await exchange(app, bearer([]), 'GET /diary'), 403, 'forbidden');
     expect(await exchange(app, writer, 'GET /diary')).toEqual(ok([{ id: 1, ownerId: 1 }]));
-    expect(await exchange(app, writer, 'DELETE /diary/2')).toEqual(notFound);
+    expectProblem(await exchange(app, writer, 'DELETE /diary/2'), 404, 'not_found');
     expect(await exchange(app, writer, 'POST /diary', {})).toEqual(
       created({ id: 3, ownerId: 1 }, { 'diary 3': { ownerId: 1 } }),
     );
@@ -78,13 +79,13 @@ describeApp('a Passport JWT guard', setup, (app) => {
   it('guards a single operation', async () => {
     expect(await exchange(app, {}, 'GET /poster')).toEqual(ok([{ id: 1 }]));
     expect(await exchange(app, {}, 'DELETE /poster/1')).toEqual(rejected);
-    expect(await exchange(app, bearer([]), 'DELETE /poster/1')).toEqual(forbidden);
+    expectProblem(await exchange(app, bearer([]), 'DELETE /poster/1'), 403, 'forbidden');
     expect(await exchange(app, bearer(['ADMIN']), 'DELETE /poster/1')).toEqual(noContent({ 'poster 1': 'gone' }));
   });
 
   it('guards the generated routes of a controller', async () => {
     expect(await exchange(app, {}, 'GET /admin/diaries/2')).toEqual(rejected);
-    expect(await exchange(app, bearer(['WRITER']), 'GET /admin/diaries/2')).toEqual(forbidden);
+    expectProblem(await exchange(app, bearer(['WRITER']), 'GET /admin/diaries/2'), 403, 'forbidden');
     expect(await exchange(app, bearer(['ADMIN']), 'GET /admin/diaries/2')).toEqual(ok({ id: 2, ownerId: 2 }));
   });
 });

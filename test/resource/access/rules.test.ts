@@ -3,7 +3,8 @@ import { type RequestInfo, RestResource, type RestResourceOptions, type Security
 import { Column, DeleteDateColumn, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it } from 'vitest';
 import { as, describeApp } from '../../support/app.js';
-import { forbidden, ok, seeded, unauthorized } from './exchange.js';
+import { expectProblem } from '../../support/assertions.js';
+import { ok, seeded } from '../../support/exchange.js';
 
 abstract class Named {
   @PrimaryGeneratedColumn() id!: number;
@@ -159,7 +160,7 @@ describeApp(
     it.each([{}, { roles: null }, { roles: ['r'] }, { role: 'READER' }, { roles: 'X,R' }, { roles: { R: true } }])(
       'finds no role in %j',
       async (user) => {
-        expect(await call(user, 'GET /whole')).toEqual(forbidden);
+        expectProblem(await call(user, 'GET /whole'), 403, 'forbidden');
       },
     );
 
@@ -171,8 +172,8 @@ describeApp(
       ['PATCH /whole/1', []],
       ['DELETE /whole'],
     ])('refuses %s before it looks at the input', async (request, body) => {
-      expect(await call(undefined, request, body)).toEqual(unauthorized);
-      expect(await call({}, request, body)).toEqual(forbidden);
+      expectProblem(await call(undefined, request, body), 401, 'unauthorized');
+      expectProblem(await call({}, request, body), 403, 'forbidden');
     });
 
     it('refuses without reading the database', async () => {
@@ -196,7 +197,8 @@ describeApp(
       async (rule) => {
         const anonymous = await app.http.delete('/custom/1').set('x-rule', rule);
         const known = await app.http.delete('/custom/1').set('x-rule', rule).set(as({}));
-        expect([anonymous.body, known.body]).toEqual([unauthorized.body, forbidden.body]);
+        expectProblem(anonymous, 401, 'unauthorized');
+        expectProblem(known, 403, 'forbidden');
         expect(anonymous.text + known.text).not.toContain('secret');
         await app.http.get('/custom/1').set('x-rule', 'true').expect(200);
       },
@@ -241,7 +243,7 @@ describeApp(
 
     it('replaces user.roles', async () => {
       expect(await call({ realm: { groups: ['R'] } }, 'GET /staff')).toEqual(ok([]));
-      expect(await call({ realm: { groups: [] }, roles: ['R'] }, 'GET /staff')).toEqual(forbidden);
+      expectProblem(await call({ realm: { groups: [] }, roles: ['R'] }, 'GET /staff'), 403, 'forbidden');
     });
 
     it('is not asked about an anonymous caller', async () => {
@@ -249,7 +251,7 @@ describeApp(
     });
 
     it('refuses the request when it throws, even under "not"', async () => {
-      expect(await call({}, 'GET /public')).toEqual(forbidden);
+      expectProblem(await call({}, 'GET /public'), 403, 'forbidden');
     });
   },
 );

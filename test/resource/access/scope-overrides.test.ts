@@ -2,7 +2,8 @@ import { DefaultCrudService, type EntityId, type ListQuery, RestResource, RestSe
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn, type Relation } from 'typeorm';
 import { expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import { forbidden, ids, notFound, ok, onlyPage, seeded } from './exchange.js';
+import { expectProblem, pageOf } from '../../support/assertions.js';
+import { ids, ok, seeded } from '../../support/exchange.js';
 
 @Entity()
 @RestResource({
@@ -69,12 +70,12 @@ describeApp('a scope under overrides that forget it', { entities: [Ticket], prov
 
   it('removes foreign rows from an array before paging', async () => {
     expect(await call(user, 'GET /ticket?by=array&fields=id&page=1&size=1')).toEqual(
-      ok({ ...onlyPage(ids(4)), number: 1, size: 1, totalElements: 2, totalPages: 2, first: false }),
+      ok({ ...pageOf(ids(4)), number: 1, size: 1, totalElements: 2, totalPages: 2, first: false }),
     );
   });
 
   it('holds around the alternatives that a finder adds', async () => {
-    expect(await call(user, 'GET /ticket?by=widened&fields=id&page=0')).toEqual(ok(onlyPage(ids(4))));
+    expect(await call(user, 'GET /ticket?by=widened&fields=id&page=0')).toEqual(ok(pageOf(ids(4))));
   });
 
   it('refuses a page that was built without it, and logs which method built it', async () => {
@@ -86,17 +87,17 @@ describeApp('a scope under overrides that forget it', { entities: [Ticket], prov
   it('shows no foreign row or total when findAll drops its query', async () => {
     const refused = { status: 500, body: { statusCode: 500, message: 'Internal server error' }, changes: {} };
     expect(await call(user, 'GET /ticket?fields=id&page=0')).toEqual(
-      expect.toBeOneOf([refused, ok(onlyPage(ids(2, 4)))]),
+      expect.toBeOneOf([refused, ok(pageOf(ids(2, 4)))]),
     );
   });
 
   it('makes a foreign row from findOne a 404 on every route', async () => {
-    expect(await call(user, 'GET /ticket/3')).toEqual(notFound);
-    expect(await call(user, 'PUT /ticket/3', { title: 'x' })).toEqual(notFound);
-    expect(await call(user, 'PATCH /ticket/3', { ownerId: 1 })).toEqual(notFound);
-    expect(await call(user, 'PATCH /ticket', [{ id: 3, title: 'x' }])).toEqual(notFound);
-    expect(await call(user, 'DELETE /ticket/3')).toEqual(notFound);
-    expect(await call(user, 'DELETE /ticket?id=4&id=3')).toEqual(notFound);
+    expectProblem(await call(user, 'GET /ticket/3'), 404, 'not_found');
+    expectProblem(await call(user, 'PUT /ticket/3', { title: 'x' }), 404, 'not_found');
+    expectProblem(await call(user, 'PATCH /ticket/3', { ownerId: 1 }), 404, 'not_found');
+    expectProblem(await call(user, 'PATCH /ticket', [{ id: 3, title: 'x' }]), 404, 'not_found');
+    expectProblem(await call(user, 'DELETE /ticket/3'), 404, 'not_found');
+    expectProblem(await call(user, 'DELETE /ticket?id=4&id=3'), 404, 'not_found');
   });
 
   it('hides a foreign row that an override has joined', async () => {
@@ -112,7 +113,7 @@ describeApp('a scope under overrides that forget it', { entities: [Ticket], prov
   });
 
   it('rolls back a row that an override moves out of it', async () => {
-    expect(await call(user, 'POST /ticket', { title: 'x' })).toEqual(forbidden);
-    expect(await call(user, 'PATCH /ticket/4', { title: 'hand over' })).toEqual(forbidden);
+    expectProblem(await call(user, 'POST /ticket', { title: 'x' }), 403, 'forbidden');
+    expectProblem(await call(user, 'PATCH /ticket/4', { title: 'hand over' }), 403, 'forbidden');
   });
 });

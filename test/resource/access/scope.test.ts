@@ -17,7 +17,8 @@ import {
 } from 'typeorm';
 import { expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import { created, forbidden, ids, notFound, ok, onlyPage, seeded, unauthorized } from './exchange.js';
+import { expectProblem, pageOf } from '../../support/assertions.js';
+import { created, ids, ok, seeded } from '../../support/exchange.js';
 
 let scope: () => unknown;
 
@@ -103,12 +104,15 @@ describeApp('row scope', { entities: [Owner, Project, Member, Invoice], controll
     ['a collection', { members: { name: 'ann' } }, [1]],
   ])('selects rows by %s', async (_, where, expected) => {
     scope = () => where;
-    expect(await call(user, 'GET /project?fields=id&page=0')).toEqual(ok(onlyPage(ids(...expected))));
+    expect(await call(user, 'GET /project?fields=id&page=0')).toEqual(ok(pageOf(ids(...expected))));
     expect(await call(user, 'GET /project?fields=id&filter=id==1,id==2')).toEqual(
       ok(ids(...expected.filter((id) => id < 3))),
     );
-    for (const id of [1, 2, 3])
-      expect(await call(user, `GET /project/${id}?fields=id`)).toEqual(expected.includes(id) ? ok({ id }) : notFound);
+    for (const id of [1, 2, 3]) {
+      const answer = await call(user, `GET /project/${id}?fields=id`);
+      if (expected.includes(id)) expect(answer).toEqual(ok({ id }));
+      else expectProblem(answer, 404, 'not_found');
+    }
   });
 
   it.each<[string, () => unknown]>([
@@ -136,18 +140,20 @@ describeApp('row scope', { entities: [Owner, Project, Member, Invoice], controll
     ['a rejection', () => Promise.reject(new Error('no'))],
   ])('refuses every route for %s', async (_, given) => {
     scope = given;
-    expect(await call(undefined, 'GET /project')).toEqual(unauthorized);
+    expectProblem(await call(undefined, 'GET /project'), 401, 'unauthorized');
     for (const request of ['GET /project', 'GET /project/1', 'DELETE /project/3', 'DELETE /project?id=3'])
-      expect(await call(user, request)).toEqual(forbidden);
+      expectProblem(await call(user, request), 403, 'forbidden');
     for (const request of ['POST /project', 'PUT /project/1', 'PATCH /project/1'])
-      expect(await call(user, request, { level: 9 })).toEqual(forbidden);
+      expectProblem(await call(user, request, { level: 9 }), 403, 'forbidden');
   });
 
   it.each([{ tenant: 0 }, { tenant: false }, { tenant: { tenant: 1 } }, { level: '1st' }, { level: 1.4 }])(
     'does not widen for %j, whose type is not that of the column',
     async (where) => {
       scope = () => where;
-      expect(await call(user, 'GET /project')).toEqual(expect.toBeOneOf([ok([]), forbidden]));
+      const answer = await call(user, 'GET /project');
+      if (answer.status === 200) expect(answer).toEqual(ok([]));
+      else expectProblem(answer, 403, 'forbidden');
     },
   );
 
@@ -175,7 +181,7 @@ describeApp('row scope', { entities: [Owner, Project, Member, Invoice], controll
     expect(await call(user, 'POST /project', { level: 7 })).toEqual(
       created({ ...blank, level: 7 }, { 'project 4': { ...blankRow, level: 7 } }),
     );
-    expect(await call(user, 'POST /project', {})).toEqual(forbidden);
+    expectProblem(await call(user, 'POST /project', {}), 403, 'forbidden');
   });
 
   it.each<[string, unknown, object]>([
@@ -190,16 +196,16 @@ describeApp('row scope', { entities: [Owner, Project, Member, Invoice], controll
   ])('refuses a write that breaks %s', async (_, where, body) => {
     scope = () => where;
     for (const request of ['POST /project', 'PUT /project/1', 'PATCH /project/1'])
-      expect(await call(user, request, body)).toEqual(forbidden);
-    expect(await call(user, 'POST /project', [{ ...first, id: undefined }, body])).toEqual(forbidden);
-    expect(await call(user, 'PATCH /project', [{ id: 1, ...body }])).toEqual(forbidden);
+      expectProblem(await call(user, request, body), 403, 'forbidden');
+    expectProblem(await call(user, 'POST /project', [{ ...first, id: undefined }, body]), 403, 'forbidden');
+    expectProblem(await call(user, 'PATCH /project', [{ id: 1, ...body }]), 403, 'forbidden');
   });
 
   it('takes no new row and changes none when it matches nothing', async () => {
     scope = () => [];
-    expect(await call(user, 'POST /project', {})).toEqual(forbidden);
-    expect(await call(user, 'PATCH /project/1', { level: 9 })).toEqual(notFound);
-    expect(await call(user, 'DELETE /project/3')).toEqual(notFound);
+    expectProblem(await call(user, 'POST /project', {}), 403, 'forbidden');
+    expectProblem(await call(user, 'PATCH /project/1', { level: 9 }), 404, 'not_found');
+    expectProblem(await call(user, 'DELETE /project/3'), 404, 'not_found');
   });
 
   it('lets a row move between alternatives', async () => {
@@ -218,12 +224,12 @@ describeApp('row scope', { entities: [Owner, Project, Member, Invoice], controll
 
   it.each(['invoice', 'bills'])('works on a hidden column, at /%s', async (path) => {
     const member = { tenant: 'a' };
-    expect(await call(undefined, `GET /${path}`)).toEqual(unauthorized);
-    expect(await call({}, `GET /${path}`)).toEqual(forbidden);
+    expectProblem(await call(undefined, `GET /${path}`), 401, 'unauthorized');
+    expectProblem(await call({}, `GET /${path}`), 403, 'forbidden');
     expect(await call(member, `GET /${path}`)).toEqual(ok(ids(1)));
     expect(await call(member, `PUT /${path}/1`, {})).toEqual(ok({ id: 1 }));
     expect(await call(member, `PATCH /${path}/1`, {})).toEqual(ok({ id: 1 }));
-    expect(await call(member, `PUT /${path}/2`, {})).toEqual(notFound);
+    expectProblem(await call(member, `PUT /${path}/2`, {}), 404, 'not_found');
     expect(await call(member, `POST /${path}`, {})).toEqual(created({ id: 3 }, { 'invoice 3': { tenant: 'a' } }));
   });
 

@@ -10,7 +10,7 @@ import {
   PrimaryGeneratedColumn,
   type Relation,
 } from 'typeorm';
-import { LONG_AGO } from './exchange.js';
+import { LONG_AGO } from '../../support/exchange.js';
 
 /** Open to everyone, so that only the protection of Note stands between a caller and the notes that it leads to. */
 @Entity()

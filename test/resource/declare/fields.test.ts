@@ -2,8 +2,8 @@ import { Exclude } from 'class-transformer';
 import { RestField, RestResource } from 'restzilla';
 import { BeforeInsert, Column, CreateDateColumn, Entity, PrimaryGeneratedColumn, UpdateDateColumn } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
-import { expectAnswer, expectInvalid, pageOf } from '../../pipeline/operation/answers.js';
 import { describeApp } from '../../support/app.js';
+import { expectAnswer, expectInvalid, pageOf } from '../../support/assertions.js';
 
 @Entity()
 @RestResource()

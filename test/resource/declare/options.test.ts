@@ -2,8 +2,8 @@ import type { OpenAPIObject } from '@nestjs/swagger';
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn, ViewColumn, ViewEntity } from 'typeorm';
 import { beforeAll, expect, it } from 'vitest';
-import { pageOf } from '../../pipeline/operation/answers.js';
 import { describeApp } from '../../support/app.js';
+import { pageOf } from '../../support/assertions.js';
 
 abstract class Named {
   @PrimaryGeneratedColumn() id!: number;

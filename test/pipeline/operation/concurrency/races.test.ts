@@ -1,8 +1,9 @@
 import { RestResource } from 'restzilla';
+import type { Response, Test } from 'supertest';
 import { BeforeInsert, BeforeUpdate, Column, DeleteDateColumn, Entity, PrimaryColumn, VersionColumn } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { describeApp } from '../../../support/app.js';
-import { noContent, ok, outcome, refused } from '../../../support/replies.js';
+import { expectAnswer, expectProblem, type Problem } from '../../../support/assertions.js';
 
 abstract class Task {
   @PrimaryColumn() id!: number;
@@ -42,18 +43,18 @@ class SoftObserved extends ObservedTask {
   @DeleteDateColumn() deletedAt!: Date | null;
 }
 
-const anyText = expect.any(String);
-const missing = refused(404, 'not_found', anyText);
+const missing: Problem = [404, 'not_found'];
 const range = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
 const task = (changes = {}) => ({ id: 1, title: '', done: false, sku: null, settings: null, version: 1, ...changes });
-const atOnce = (requests: Parameters<typeof outcome>[0][]) => Promise.all(requests.map(outcome));
-
-type Outcomes = Awaited<ReturnType<typeof atOnce>>;
+const atOnce = (requests: Test[]) => Promise.all(requests);
 
 /** Asserts that one request got its answer and all others the refusal, and gives the winner's number, from 1. */
-function soleWinner(answers: Outcomes, success: (winner: number) => object, refusal: object) {
+function soleWinner(answers: Response[], status: number, body: (winner: number) => object, refusal: Problem) {
   const winner = answers.findIndex(({ status }) => status < 300) + 1 || 1;
-  expect(answers).toEqual(range(answers.length).map((number) => (number === winner ? success(winner) : refusal)));
+  for (const [index, answer] of answers.entries()) {
+    if (index + 1 === winner) expectAnswer(answer, status, body(winner));
+    else expectProblem(answer, ...refusal);
+  }
   return winner;
 }
 
@@ -72,11 +73,7 @@ describeApp('parallel requests', { entities: [Plain, Observed, SoftPlain, SoftOb
       await insert({ version: 3 });
       const answers = await atOnce(range(20).map((n) => app.http.patch(url).send({ title: `t${n}`, version: 3 })));
       const row = (n: number) => task({ title: `t${n}`, version: 4 });
-      const winner = soleWinner(
-        answers,
-        (n) => ok(row(n)),
-        refused(409, 'version_conflict', anyText, { version: anyText }),
-      );
+      const winner = soleWinner(answers, 200, row, [409, 'version_conflict', ['version']]);
       expect(await stored()).toEqual([row(winner)]);
     });
 
@@ -91,7 +88,7 @@ describeApp('parallel requests', { entities: [Plain, Observed, SoftPlain, SoftOb
         ),
       );
       const row = (n: number) => task({ title: `t${n}`, version: 2 });
-      const winner = soleWinner(answers, (n) => ok(row(n)), refused(412, 'precondition_failed', anyText));
+      const winner = soleWinner(answers, 200, row, [412, 'precondition_failed']);
       expect(await stored()).toEqual([row(winner)]);
     });
 
@@ -127,8 +124,10 @@ describeApp('parallel requests', { entities: [Plain, Observed, SoftPlain, SoftOb
           const update = app.http[id % 2 ? 'put' : 'patch'](`${path}/${id}`).send({ title: 'x' });
           const removal = app.http.delete(`${path}/${id}`);
           await atOnce(id % 4 < 2 ? [update, removal] : [removal, update]);
-          expect(await outcome(removal)).toEqual(noContent);
-          expect(await outcome(update)).toBeOneOf([ok(task({ id, title: 'x', version: 2 })), missing]);
+          expectAnswer(await removal, 204, {});
+          const updated = await update;
+          if (updated.ok) expectAnswer(updated, 200, task({ id, title: 'x', version: 2 }));
+          else expectProblem(updated, ...missing);
         }),
       );
       expect(await stored()).toEqual([]);
@@ -136,18 +135,14 @@ describeApp('parallel requests', { entities: [Plain, Observed, SoftPlain, SoftOb
 
     it('lets one of ten deletes succeed', async () => {
       await insert({});
-      soleWinner(await atOnce(range(10).map(() => app.http.delete(url))), () => noContent, missing);
+      soleWinner(await atOnce(range(10).map(() => app.http.delete(url))), 204, () => ({}), missing);
       expect(await stored()).toEqual([]);
     });
 
     it('lets one of twenty posts of the same key win, and overwrites nothing', async () => {
       const answers = await atOnce(range(20).map((n) => app.http.post(path).send({ id: 1, title: `t${n}` })));
       const row = (n: number) => task({ title: `t${n}` });
-      const winner = soleWinner(
-        answers,
-        (n) => ok(row(n), 201),
-        refused(409, 'unique_violation', anyText, { id: anyText }),
-      );
+      const winner = soleWinner(answers, 201, row, [409, 'unique_violation', ['id']]);
       expect(await stored()).toEqual([row(winner)]);
     });
 
@@ -155,8 +150,10 @@ describeApp('parallel requests', { entities: [Plain, Observed, SoftPlain, SoftOb
       const rows = range(20).map((id) => task({ id, sku: `s${id === 12 ? 7 : id}` }));
       const answers = await atOnce(rows.map((row) => app.http.post(path).send(row)));
       const loser = answers[6]!.status === 201 ? 12 : 7;
-      const taken = refused(409, 'unique_violation', anyText, { sku: anyText });
-      expect(answers).toEqual(rows.map((row) => (row.id === loser ? taken : ok(row, 201))));
+      for (const [index, row] of rows.entries()) {
+        if (row.id === loser) expectProblem(answers[index]!, 409, 'unique_violation', ['sku']);
+        else expectAnswer(answers[index]!, 201, row);
+      }
       expect(await stored()).toEqual(rows.filter(({ id }) => id !== loser));
     });
 
@@ -172,8 +169,12 @@ describeApp('parallel requests', { entities: [Plain, Observed, SoftPlain, SoftOb
           app.http.post(path).send({ id: 10 + n }),
         ]),
       );
-      const taken = refused(409, 'unique_violation', anyText, { '1.sku': anyText });
-      expect(answers).toEqual(range(10).flatMap((n) => [taken, ok(task()), ok(task({ id: 10 + n }), 201)]));
+      for (const n of range(10)) {
+        const [undone, read, created] = answers.slice(3 * (n - 1));
+        expectProblem(undone!, 409, 'unique_violation', ['1.sku']);
+        expectAnswer(read!, 200, task());
+        expectAnswer(created!, 201, task({ id: 10 + n }));
+      }
       expect(await stored()).toEqual([
         task(),
         task({ id: 2, sku: 'taken' }),
@@ -213,12 +214,14 @@ describeApp('parallel requests', { entities: [Plain, Observed, SoftPlain, SoftOb
             app.http.delete(`${path}/${id}`),
           ];
           await atOnce(id % 2 ? [update, removal] : [removal, update]);
-          expect(await outcome(removal)).toEqual(noContent);
-          expect(await outcome(update)).toBeOneOf([ok(task({ id, title: 'x', version: 2, deletedAt: null })), missing]);
+          expectAnswer(await removal, 204, {});
+          const updated = await update;
+          if (updated.ok) expectAnswer(updated, 200, task({ id, title: 'x', version: 2, deletedAt: null }));
+          else expectProblem(updated, ...missing);
           return task({
             id,
             deletedAt: expect.any(Date),
-            ...((await update).ok ? { title: 'x', version: 3 } : { version: 2 }),
+            ...(updated.ok ? { title: 'x', version: 3 } : { version: 2 }),
           });
         }),
       );
@@ -228,7 +231,8 @@ describeApp('parallel requests', { entities: [Plain, Observed, SoftPlain, SoftOb
     it('restores once for ten requests', async () => {
       await app.dataSource.manager.insert(entity, { id: 1, deletedAt: new Date() });
       const row = task({ version: 2, deletedAt: null });
-      expect(await atOnce(range(10).map(() => app.http.post(`${path}/1/restore`)))).toEqual(Array(10).fill(ok(row)));
+      for (const answer of await atOnce(range(10).map(() => app.http.post(`${path}/1/restore`))))
+        expectAnswer(answer, 200, row);
       expect(await stored()).toEqual([row]);
     });
   });

@@ -11,7 +11,7 @@ import {
 } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { describeApp } from '../../../support/app.js';
-import { noContent, ok, outcome, refused } from '../../../support/replies.js';
+import { expectAnswer, expectProblem, type Problem } from '../../../support/assertions.js';
 
 @Entity()
 @RestResource()
@@ -38,10 +38,15 @@ class Observed extends Versioned {
   @AfterUpdate() observe() {}
 }
 
-const preconditionFailed = refused(412, 'precondition_failed', expect.stringContaining('If-Match'));
-const staleVersion = refused(409, 'version_conflict', expect.stringContaining('"version"'), {
-  version: expect.stringContaining('stale'),
-});
+const preconditionFailed: Problem = [412, 'precondition_failed', [], expect.stringContaining('If-Match')];
+const staleVersion: Problem = [
+  409,
+  'version_conflict',
+  {
+    version: expect.stringContaining('stale'),
+  },
+  expect.stringContaining('"version"'),
+];
 
 describeApp('versions', { entities: [Label, Plain, Observed] }, (app) => {
   beforeEach(async () => {
@@ -67,7 +72,7 @@ describeApp('versions', { entities: [Label, Plain, Observed] }, (app) => {
 
     beforeEach(async () => {
       const created = app.http.post(path).send({ title: 'first', topic: 1, version: 7 });
-      expect(await outcome(created)).toEqual(ok(row('first', 1), 201));
+      expectAnswer(await created, 201, row('first', 1));
       first = (await created).headers.etag!;
     });
 
@@ -83,46 +88,48 @@ describeApp('versions', { entities: [Label, Plain, Observed] }, (app) => {
 
     it('writes under the current ETag', async () => {
       const patch = writes.PATCH().set('If-Match', first);
-      expect(await outcome(patch)).toEqual(ok(row('mine', 2)));
+      expectAnswer(await patch, 200, row('mine', 2));
       const put = app.http
         .put(url)
         .send({ title: 'next', topic: 1 })
         .set('If-Match', (await patch).headers.etag!);
-      expect(await outcome(put)).toEqual(ok(row('next', 3)));
-      expect(await outcome(writes.DELETE().set('If-Match', (await put).headers.etag!))).toEqual(noContent);
+      expectAnswer(await put, 200, row('next', 3));
+      expectAnswer(await writes.DELETE().set('If-Match', (await put).headers.etag!), 204, {});
       expect(await stored()).toEqual([]);
     });
 
     it.each(Object.entries(writes))('refuses %s under a stale ETag', async (_name, write) => {
       await app.http.patch(url).send({ title: 'theirs' });
-      expect(await outcome(write().set('If-Match', first))).toEqual(preconditionFailed);
+      expectProblem(await write().set('If-Match', first), ...preconditionFailed);
       expect(await stored()).toEqual([{ id: 1, title: 'theirs', version: 2 }]);
     });
 
     it('takes "*", a list, and the ETag of another choice of fields', async () => {
-      const patch = (title: string, ifMatch: string) =>
-        outcome(app.http.patch(url).set('If-Match', ifMatch).send({ title }));
-      expect(await patch('a', '*')).toEqual(ok(row('a', 2)));
-      expect(await patch('b', `${first}, ${await tagOf()}`)).toEqual(ok(row('b', 3)));
-      expect(await patch('c', await tagOf('?fields=title'))).toEqual(ok(row('c', 4)));
-      expect(await patch('d', await tagOf('?include=topic'))).toEqual(ok(row('d', 5)));
+      const patch = (title: string, ifMatch: string) => app.http.patch(url).set('If-Match', ifMatch).send({ title });
+      expectAnswer(await patch('a', '*'), 200, row('a', 2));
+      expectAnswer(await patch('b', `${first}, ${await tagOf()}`), 200, row('b', 3));
+      expectAnswer(await patch('c', await tagOf('?fields=title')), 200, row('c', 4));
+      expectAnswer(await patch('d', await tagOf('?include=topic')), 200, row('d', 5));
     });
 
     it('refuses an If-Match that is no ETag of the row', async () => {
       for (const ifMatch of ['1', '"1"', '""', 'nonsense', ','])
-        expect(await outcome(writes.PATCH().set('If-Match', ifMatch)), ifMatch).toEqual(preconditionFailed);
+        expectProblem(await writes.PATCH().set('If-Match', ifMatch), ...preconditionFailed);
       expect(await stored()).toEqual([{ id: 1, title: 'first', version: 1 }]);
     });
 
     it.each(['put', 'patch'] as const)('checks the version in the body of a %s', async (method) => {
-      const send = (title: string, version: unknown) =>
-        outcome(app.http[method](url).send({ ...row(title, 0), version }));
-      expect(await send('second', 1)).toEqual(ok(row('second', 2)));
-      expect(await send('late', 1)).toEqual(staleVersion);
-      expect(await send('second', 1)).toEqual(staleVersion);
-      expect(await send('early', 3)).toEqual(staleVersion);
-      expect(await send('odd', 'two')).toEqual(
-        refused(400, 'validation_failed', '1 field is invalid.', { version: 'must be a whole number' }),
+      const send = (title: string, version: unknown) => app.http[method](url).send({ ...row(title, 0), version });
+      expectAnswer(await send('second', 1), 200, row('second', 2));
+      expectProblem(await send('late', 1), ...staleVersion);
+      expectProblem(await send('second', 1), ...staleVersion);
+      expectProblem(await send('early', 3), ...staleVersion);
+      expectProblem(
+        await send('odd', 'two'),
+        400,
+        'validation_failed',
+        { version: 'must be a whole number' },
+        '1 field is invalid.',
       );
       expect(await stored()).toEqual([{ id: 1, title: 'second', version: 2 }]);
     });
@@ -136,24 +143,24 @@ describeApp('versions', { entities: [Label, Plain, Observed] }, (app) => {
         ['put', same],
       ] as const) {
         const response = app.http[method](url).send(body);
-        expect(await outcome(response)).toEqual(ok(same));
+        expectAnswer(await response, 200, same);
         expect((await response).headers.etag).toBe(first);
       }
     });
 
     it('counts a change of letter case, of a link or of a collection as one version each', async () => {
-      const patch = (body: object) => outcome(app.http.patch(url).send(body));
-      expect(await patch({ title: 'FIRST' })).toEqual(ok(row('FIRST', 2)));
-      expect(await patch({ labels: [2] })).toEqual(ok(row('FIRST', 3)));
-      expect(await patch({ topic: null })).toEqual(ok({ ...row('FIRST', 4), topic: null }));
-      expect(await patch({ title: 'all', topic: 1, labels: [1] })).toEqual(ok(row('all', 5)));
+      const patch = (body: object) => app.http.patch(url).send(body);
+      expectAnswer(await patch({ title: 'FIRST' }), 200, row('FIRST', 2));
+      expectAnswer(await patch({ labels: [2] }), 200, row('FIRST', 3));
+      expectAnswer(await patch({ topic: null }), 200, { ...row('FIRST', 4), topic: null });
+      expectAnswer(await patch({ title: 'all', topic: 1, labels: [1] }), 200, row('all', 5));
     });
 
     it('answers 404 for a missing row, whatever the precondition', async () => {
-      const missing = refused(404, 'not_found', expect.any(String));
-      expect(await outcome(app.http.patch(`${path}/9`).set('If-Match', first).send({ title: 'x' }))).toEqual(missing);
-      expect(await outcome(app.http.patch(`${path}/9`).send({ title: 'x', version: 1 }))).toEqual(missing);
-      expect(await outcome(app.http.get(`${path}/9`).set('If-None-Match', '*'))).toEqual(missing);
+      const missing: Problem = [404, 'not_found'];
+      expectProblem(await app.http.patch(`${path}/9`).set('If-Match', first).send({ title: 'x' }), ...missing);
+      expectProblem(await app.http.patch(`${path}/9`).send({ title: 'x', version: 1 }), ...missing);
+      expectProblem(await app.http.get(`${path}/9`).set('If-None-Match', '*'), ...missing);
     });
 
     it('answers 304, with the ETag and no body, until the row changes', async () => {
@@ -162,27 +169,26 @@ describeApp('versions', { entities: [Label, Plain, Observed] }, (app) => {
         expect({ status, text, tag: headers.etag }).toEqual({ status: 304, text: '', tag: first });
       }
       await writes.PATCH();
-      expect(await outcome(app.http.get(url).set('If-None-Match', first))).toEqual(ok(row('mine', 2)));
+      expectAnswer(await app.http.get(url).set('If-None-Match', first), 200, row('mine', 2));
     });
 
     it('answers in full when the response differs at the same version', async () => {
-      const withTopic = (name: string) => ok({ ...row('first', 1), topic: { id: 1, name } });
-      const get = (query: string, tag: string) => outcome(app.http.get(url + query).set('If-None-Match', tag));
-      expect(await get('?fields=title', first)).toEqual(ok({ title: 'first' }));
-      expect(await get('?include=topic', first)).toEqual(withTopic('red'));
+      const withTopic = (name: string) => ({ ...row('first', 1), topic: { id: 1, name } });
+      const get = (query: string, tag: string) => app.http.get(url + query).set('If-None-Match', tag);
+      expectAnswer(await get('?fields=title', first), 200, { title: 'first' });
+      expectAnswer(await get('?include=topic', first), 200, withTopic('red'));
 
       const included = await tagOf('?include=topic');
-      expect(await get('?include=topic', included)).toEqual(ok({}, 304));
+      expectAnswer(await get('?include=topic', included), 304, {});
       await app.http.patch('/label/1').send({ name: 'green' });
-      expect(await get('?include=topic', included)).toEqual(withTopic('green'));
+      expectAnswer(await get('?include=topic', included), 200, withTopic('green'));
     });
   });
 
   it('never ignores an If-Match on a resource without versions', async () => {
-    const patch = (ifMatch: string) =>
-      outcome(app.http.patch('/label/1').set('If-Match', ifMatch).send({ name: ifMatch }));
-    expect(await patch('"1"')).toEqual(preconditionFailed);
+    const patch = (ifMatch: string) => app.http.patch('/label/1').set('If-Match', ifMatch).send({ name: ifMatch });
+    expectProblem(await patch('"1"'), ...preconditionFailed);
     expect(await app.dataSource.manager.findOneBy(Label, { id: 1 })).toEqual({ id: 1, name: 'red' });
-    expect(await patch('*')).toEqual(ok({ id: 1, name: '*' }));
+    expectAnswer(await patch('*'), 200, { id: 1, name: '*' });
   });
 });

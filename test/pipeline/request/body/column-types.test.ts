@@ -1,8 +1,8 @@
 import { RestResource } from 'restzilla';
 import { Column, type ColumnOptions, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { expectAnswer, expectInvalid } from '../../operation/answers.js';
 import { describeApp } from '../../../support/app.js';
+import { expectAnswer, expectInvalid } from '../../../support/assertions.js';
 import type { DatabaseName } from '../../../support/databases.js';
 
 interface ColumnCase {

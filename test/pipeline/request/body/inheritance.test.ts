@@ -2,8 +2,8 @@ import { Max } from 'class-validator';
 import { RestResource } from 'restzilla';
 import { ChildEntity, Column, Entity, PrimaryGeneratedColumn, TableInheritance } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
-import { expectAnswer, expectInvalid, pageOf } from '../../operation/answers.js';
 import { describeApp } from '../../../support/app.js';
+import { expectAnswer, expectInvalid, pageOf } from '../../../support/assertions.js';
 
 @Entity()
 @TableInheritance({ column: { type: 'varchar', name: 'type' } })

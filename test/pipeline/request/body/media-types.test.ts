@@ -1,8 +1,8 @@
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
-import { expectProblem } from '../../operation/answers.js';
 import { describeApp } from '../../../support/app.js';
+import { expectProblem } from '../../../support/assertions.js';
 
 @Entity()
 @RestResource()
@@ -49,7 +49,7 @@ describeApp('media types', { entities: [Note] }, (app) => {
     ['patch', 'application/json-patch+json'],
   ])('%s refuses %s, and names the header to send', async (method, type) => {
     const response = await send(method, type, '{"text":"new"}');
-    expectProblem(response, 415, 'unsupported_media_type', { detail: /Content-Type: application\/json/ });
+    expectProblem(response, 415, 'unsupported_media_type', [], /Content-Type: application\/json/);
     await expectUnchanged();
   });
 

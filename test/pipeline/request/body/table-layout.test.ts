@@ -1,8 +1,8 @@
 import { RestResource } from 'restzilla';
 import { Column, DefaultNamingStrategy, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, describe, expect, it, onTestFinished } from 'vitest';
-import { expectProblem, pageOf } from '../../operation/answers.js';
 import { describeApp, startApp } from '../../../support/app.js';
+import { expectProblem, pageOf } from '../../../support/assertions.js';
 import { databases } from '../../../support/databases.js';
 
 const snake = (name: string) => name.replace(/(?<=.)[A-Z]/g, '_$&').toLowerCase();
@@ -73,9 +73,9 @@ describeApp(
     it('are sorted and reported under their property names', async () => {
       await app.http
         .get('/staff-member?sort=office.zipCode,rank,fullName,desc&size=1')
-        .expect(200, pageOf([{ rowId: 2, ...bo }], { size: 1, total: 2 }));
+        .expect(200, pageOf([{ rowId: 2, ...bo }], 0, 1, 2));
       const response = await app.http.post('/staff-member').send(ada);
-      expectProblem(response, 409, 'unique_violation', { errors: { fullName: /taken/ } });
+      expectProblem(response, 409, 'unique_violation', { fullName: /taken/ });
     });
   },
 );
@@ -103,7 +103,7 @@ describe.runIf(databases.includes('postgres'))('schemas', () => {
     await http.post('/buyer').send({ fullName: 'Ada' }).expect(201, { rowId: 1, fullName: 'Ada' });
     await http.put('/buyer/1').send({ fullName: 'Bo' }).expect(200, { rowId: 1, fullName: 'Bo' });
     const response = await http.post('/buyer').send({ fullName: 'Bo' });
-    expectProblem(response, 409, 'unique_violation', { errors: { fullName: /taken/ } });
+    expectProblem(response, 409, 'unique_violation', { fullName: /taken/ });
     await http.delete('/client/1').expect(204);
     await http.get('/buyer?page=0').expect(200, pageOf([{ rowId: 1, fullName: 'Bo' }]));
     expect(await dataSource.query('SELECT * FROM "Sales".client')).toEqual([{ rowId: 1, fullName: 'Bo' }]);

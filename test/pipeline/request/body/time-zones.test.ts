@@ -1,8 +1,8 @@
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { expectAnswer } from '../../operation/answers.js';
 import { startApp } from '../../../support/app.js';
+import { expectAnswer } from '../../../support/assertions.js';
 import { databases } from '../../../support/databases.js';
 
 @Entity()

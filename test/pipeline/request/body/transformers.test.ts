@@ -1,8 +1,8 @@
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn, type ValueTransformer } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
-import { expectAnswer, expectInvalid } from '../../operation/answers.js';
 import { describeApp } from '../../../support/app.js';
+import { expectAnswer, expectInvalid } from '../../../support/assertions.js';
 
 const transformer = <Own, Stored>(to: (own: Own) => Stored, from: (stored: Stored) => Own): ValueTransformer => ({
   to: (own) => (own === null || own === undefined ? own : to(own)),

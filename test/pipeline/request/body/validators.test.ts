@@ -12,8 +12,8 @@ import {
 import { RestField, RestResource } from 'restzilla';
 import { BeforeInsert, Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
-import { expectAnswer, expectInvalid } from '../../operation/answers.js';
 import { describeApp } from '../../../support/app.js';
+import { expectAnswer, expectInvalid } from '../../../support/assertions.js';
 
 const IsAfterArrival = ValidateBy({
   name: 'isAfterArrival',

@@ -1,8 +1,8 @@
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { expectAnswer, expectInvalid } from '../../operation/answers.js';
 import { describeApp } from '../../../support/app.js';
+import { expectAnswer, expectInvalid } from '../../../support/assertions.js';
 
 class Position {
   @Column({ nullable: true, type: 'int' }) floor!: number | null;

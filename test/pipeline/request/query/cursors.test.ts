@@ -3,7 +3,7 @@ import { RestResource, SortingDefault } from 'restzilla';
 import { Column, CreateDateColumn, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { describeApp } from '../../../support/app.js';
-import { ok, outcome, refused } from '../../../support/replies.js';
+import { expectAnswer, expectProblem, type Problem } from '../../../support/assertions.js';
 import { walk } from './walk.js';
 
 @Entity()
@@ -32,7 +32,7 @@ const decode = (cursor: string): unknown[] => JSON.parse(Buffer.from(cursor, 'ba
 const rows = (...ids: number[]) => ids.map((id) => ({ id }));
 
 describeApp('cursors', { entities: [Entry, Seat], options: { maxPageSize: 20 } }, (app) => {
-  const get = (query: string) => outcome(app.http.get(`/entry?fields=id&${query}`));
+  const get = (query: string) => app.http.get(`/entry?fields=id&${query}`);
   const add = (...scores: number[]) =>
     app.dataSource.manager.insert(
       Entry,
@@ -40,8 +40,7 @@ describeApp('cursors', { entities: [Entry, Seat], options: { maxPageSize: 20 } }
     );
   const cursorAfter = async (size: number, query: string): Promise<string> =>
     (await app.http.get(`/entry?cursor=&size=${size}&${query}`)).body.nextCursor;
-  const invalid = (message: RegExp) =>
-    refused(400, 'invalid_cursor', expect.stringMatching(message), { cursor: expect.stringMatching(message) });
+  const invalid = (message: RegExp): Problem => [400, 'invalid_cursor', { cursor: message }, message];
 
   beforeEach(async () => {
     await app.reset();
@@ -50,16 +49,18 @@ describeApp('cursors', { entities: [Entry, Seat], options: { maxPageSize: 20 } }
 
   it('answers a page with the cursor of the next, and null at the end', async () => {
     const first = await get('cursor=&size=3&sort=score');
-    expect(first).toEqual(ok({ content: rows(2, 4, 3), size: 3, nextCursor: expect.any(String) }));
+    expectAnswer(first, 200, { content: rows(2, 4, 3), size: 3, nextCursor: expect.any(String) });
     const { nextCursor } = first.body as { nextCursor: string };
-    expect(await get(`cursor=${nextCursor}&size=2&sort=score`)).toEqual(
-      ok({ content: rows(1, 5), size: 2, nextCursor: null }),
-    );
+    expectAnswer(await get(`cursor=${nextCursor}&size=2&sort=score`), 200, {
+      content: rows(1, 5),
+      size: 2,
+      nextCursor: null,
+    });
   });
 
   it('takes the default size, and lowers one above the maximum', async () => {
-    expect(await get('cursor=')).toEqual(ok({ content: rows(1, 2, 3, 4, 5), size: 10, nextCursor: null }));
-    expect(await get('cursor=&size=21&score=0')).toEqual(ok({ content: [], size: 20, nextCursor: null }));
+    expectAnswer(await get('cursor='), 200, { content: rows(1, 2, 3, 4, 5), size: 10, nextCursor: null });
+    expectAnswer(await get('cursor=&size=21&score=0'), 200, { content: [], size: 20, nextCursor: null });
   });
 
   it('runs one query, with no count and no offset', async () => {
@@ -94,9 +95,11 @@ describeApp('cursors', { entities: [Entry, Seat], options: { maxPageSize: 20 } }
   it('goes on after the row that it was taken from is deleted', async () => {
     const cursor = await cursorAfter(1, 'sort=score');
     await app.http.delete('/entry/2').expect(204);
-    expect(await get(`cursor=${cursor}&sort=score`)).toEqual(
-      ok({ content: rows(4, 3, 1, 5), size: 10, nextCursor: null }),
-    );
+    expectAnswer(await get(`cursor=${cursor}&sort=score`), 200, {
+      content: rows(4, 3, 1, 5),
+      size: 10,
+      nextCursor: null,
+    });
   });
 
   it('walks timestamps that the database has set', async () => {
@@ -115,21 +118,30 @@ describeApp('cursors', { entities: [Entry, Seat], options: { maxPageSize: 20 } }
   it('still opens a cursor of format version 1', async () => {
     // [1, signature of "score desc,id asc", "30", "5"]. Clients hold cursors across deployments.
     const cursor = 'WzEsInpUbW0zcEQxIiwiMzAiLCI1Il0';
-    expect(await get(`cursor=${cursor}&sort=score,desc`)).toEqual(
-      ok({ content: rows(3, 2, 4), size: 10, nextCursor: null }),
-    );
+    expectAnswer(await get(`cursor=${cursor}&sort=score,desc`), 200, {
+      content: rows(3, 2, 4),
+      size: 10,
+      nextCursor: null,
+    });
   });
 
   it.each(['', 'sort=score,desc', 'sort=weight', 'sort=score&sort=id,desc'])(
     'refuses a cursor of ?sort=score under ?%s',
     async (query) => {
-      expect(await get(`cursor=${await cursorAfter(1, 'sort=score')}&${query}`)).toEqual(invalid(/another sort order/));
+      expectProblem(
+        await get(`cursor=${await cursorAfter(1, 'sort=score')}&${query}`),
+        ...invalid(/another sort order/),
+      );
     },
   );
 
   it('refuses a cursor together with a page number', async () => {
-    expect(await get('cursor=&page=1')).toEqual(
-      refused(400, 'invalid_query', expect.stringContaining('"cursor"'), { page: expect.stringContaining('"cursor"') }),
+    expectProblem(
+      await get('cursor=&page=1'),
+      400,
+      'invalid_query',
+      { page: expect.stringContaining('"cursor"') },
+      expect.stringContaining('"cursor"'),
     );
   });
 
@@ -157,8 +169,7 @@ describeApp('cursors', { entities: [Entry, Seat], options: { maxPageSize: 20 } }
         ...tails.map((tail) => encode([version, signature, ...tail])),
       ];
       const queries = await app.queriesOf(async () => {
-        for (const cursor of forged)
-          expect(await get(`sort=score&cursor=${cursor}`), cursor).toEqual(invalid(/Start again/));
+        for (const cursor of forged) expectProblem(await get(`sort=score&cursor=${cursor}`), ...invalid(/Start again/));
       });
       expect(queries).toEqual([]);
     });

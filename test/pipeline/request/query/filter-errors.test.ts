@@ -1,6 +1,7 @@
+import type { Response } from 'supertest';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { describeApp } from '../../../support/app.js';
-import { ok, outcome, refused } from '../../../support/replies.js';
+import { expectAnswer, expectProblem, type Problem } from '../../../support/assertions.js';
 import { entities, seedBlog } from './blog.js';
 
 const limits = { filterTerms: 5, bulk: 4, includeDepth: 2, rows: 3 };
@@ -9,11 +10,15 @@ const repeat = (text: string, times: number, separator: string) => Array(times).
 describeApp('refused filters', { entities, options: { limits, ignoreParameters: ['lang'] } }, (app) => {
   beforeAll(() => seedBlog(app));
 
-  const get = (query: string) => outcome(app.http.get(`/post?${query}`));
-  const invalid = (parameter: string, message: RegExp) =>
-    refused(400, 'invalid_query', expect.stringContaining(`"${parameter}"`), {
-      [parameter]: expect.stringMatching(message),
-    });
+  const get = (query: string) => app.http.get(`/post?${query}`);
+  const invalid = (parameter: string, message: RegExp): Problem => [
+    400,
+    'invalid_query',
+    {
+      [parameter]: message,
+    },
+    expect.stringContaining(`"${parameter}"`),
+  ];
 
   it.each([
     ['cdoe=x', 'cdoe', 'code'],
@@ -30,7 +35,7 @@ describeApp('refused filters', { entities, options: { limits, ignoreParameters: 
     ['sort=titel', 'sort', 'title'],
     ['fields=id,titel', 'fields', 'title'],
   ])('suggests the nearest name for ?%s', async (query, parameter, name) => {
-    expect(await get(query)).toEqual(invalid(parameter, new RegExp(`Did you mean "${name}"\\?`)));
+    expectProblem(await get(query), ...invalid(parameter, new RegExp(`Did you mean "${name}"\\?`)));
   });
 
   it.each([
@@ -70,20 +75,20 @@ describeApp('refused filters', { entities, options: { limits, ignoreParameters: 
     ['sort=comments.stars', 'sort', /to-one/],
     ['sort=extra', 'sort', /cannot be sorted/],
   ])('explains ?%s', async (query, parameter, message) => {
-    expect(await get(query)).toEqual(invalid(parameter, message));
+    expectProblem(await get(query), ...invalid(parameter, message));
   });
 
   it('does not suggest the very parameter that it refuses', async () => {
-    expect(await get('deleted=only')).toEqual(invalid('deleted', /^(?!.*Did you mean "deleted")/));
+    expectProblem(await get('deleted=only'), ...invalid('deleted', /^(?!.*Did you mean "deleted")/));
   });
 
   it('refuses a search where nothing is searchable, and a filter on a single row', async () => {
-    expect(await outcome(app.http.get('/tag?q=a'))).toEqual(invalid('q', /searchable/));
-    expect(await outcome(app.http.get('/post/1?live=true'))).toEqual(invalid('live', /not a parameter/));
+    expectProblem(await app.http.get('/tag?q=a'), ...invalid('q', /searchable/));
+    expectProblem(await app.http.get('/post/1?live=true'), ...invalid('live', /not a parameter/));
   });
 
   it('skips the parameters that belong to someone else', async () => {
-    expect(await get('lang=nl&id=1&fields=id')).toEqual(ok([{ id: 1 }]));
+    expectAnswer(await get('lang=nl&id=1&fields=id'), 200, [{ id: 1 }]);
   });
 
   describe.each([
@@ -93,22 +98,27 @@ describeApp('refused filters', { entities, options: { limits, ignoreParameters: 
   ])('%s', (_what, path) => {
     it.each(['@=x', '@[null]=true', 'filter=@==x', 'sort=@', 'fields=@'])('is unknown in ?%s', async (form) => {
       const unknown = path.replace(/passwordHash|memo|audits/, 'zzzz');
-      const expected = JSON.stringify(await get(form.replace('@', unknown)));
+      const expected = await get(form.replace('@', unknown));
       const actual = await get(form.replace('@', path));
-      const masked = (text: string) => text.replace(/zzzz|passwordHash|memo|audits/g, '*');
+      const masked = ({ status, body }: Response) =>
+        JSON.stringify({ status, body }).replace(/zzzz|passwordHash|memo|audits/g, '*');
       expect(actual.status).toBe(400);
-      expect(masked(JSON.stringify(actual))).toBe(masked(expected));
+      expect(masked(actual)).toBe(masked(expected));
     });
 
     it('is never suggested', async () => {
       const typo = path.replace(/(Hash|memo|audits)/, '$1x');
-      expect(await get(`${typo}=x`)).toEqual(invalid(typo, /^is not a known field or parameter\.$/));
+      expectProblem(await get(`${typo}=x`), ...invalid(typo, /^is not a known field or parameter\.$/));
     });
   });
 
   describe('limits', () => {
-    const exceeded = (limit: keyof typeof limits) =>
-      refused(400, 'limit_exceeded', expect.stringMatching(`"${limit}" limit allows ${limits[limit]} .+\\. .+\\.$`));
+    const exceeded = (limit: keyof typeof limits): Problem => [
+      400,
+      'limit_exceeded',
+      [],
+      expect.stringMatching(`"${limit}" limit allows ${limits[limit]} .+\\. .+\\.$`),
+    ];
 
     it.each<[keyof typeof limits, string, (count: number) => string]>([
       ['filterTerms', 'parameters', (count) => repeat('views[lt]=11', count, '&')],
@@ -121,27 +131,27 @@ describeApp('refused filters', { entities, options: { limits, ignoreParameters: 
       ['bulk', 'RSQL values', (count) => `filter=id=in=(${repeat('1', count, ',')})`],
       ['includeDepth', 'relations', (count) => `id=1&author.${repeat('mentor', count - 1, '.')}.name[null]=true`],
     ])('%s bounds the %s', async (limit, _what, query) => {
-      expect(await get(`${query(limits[limit])}&fields=id`)).toEqual(ok([{ id: 1 }]));
-      let answer: unknown;
+      expectAnswer(await get(`${query(limits[limit])}&fields=id`), 200, [{ id: 1 }]);
+      let answer!: Response;
       const queries = await app.queriesOf(async () => (answer = await get(query(limits[limit] + 1))));
-      expect(answer).toEqual(exceeded(limit));
+      expectProblem(answer, ...exceeded(limit));
       expect(queries).toEqual([]);
     });
 
     it('counts an "in" list as one condition, whatever the type of its values', async () => {
       const others = repeat('views[lt]=11', limits.filterTerms - 1, '&');
       const moments = ['2024-01-31T12:00:00Z', '2025-01-01T00:00:00Z'].join();
-      expect(await get(`${others}&id[in]=1,2&fields=id`)).toEqual(ok([{ id: 1 }]));
-      expect(await get(`${others}&postedAt[in]=${moments}&fields=id`)).toEqual(ok([{ id: 1 }]));
+      expectAnswer(await get(`${others}&id[in]=1,2&fields=id`), 200, [{ id: 1 }]);
+      expectAnswer(await get(`${others}&postedAt[in]=${moments}&fields=id`), 200, [{ id: 1 }]);
     });
 
     it('refuses thousands of brackets without running out of stack', async () => {
-      expect(await get(`filter=${'('.repeat(5000)}id==1${')'.repeat(5000)}`)).toEqual(exceeded('filterTerms'));
+      expectProblem(await get(`filter=${'('.repeat(5000)}id==1${')'.repeat(5000)}`), ...exceeded('filterTerms'));
     });
 
     it('applies the limit on rows after the filter', async () => {
-      expect(await get('live=true&fields=id')).toEqual(ok([{ id: 1 }, { id: 3 }, { id: 4 }]));
-      expect(await get('id[gt]=0')).toEqual(exceeded('rows'));
+      expectAnswer(await get('live=true&fields=id'), 200, [{ id: 1 }, { id: 3 }, { id: 4 }]);
+      expectProblem(await get('id[gt]=0'), ...exceeded('rows'));
     });
   });
 });

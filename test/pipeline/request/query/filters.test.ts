@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { as, describeApp } from '../../../support/app.js';
-import { ok, outcome } from '../../../support/replies.js';
+import { expectAnswer } from '../../../support/assertions.js';
 import { entities, seedBlog } from './blog.js';
 
 const rsql = (expression: string) => `filter=${encodeURIComponent(expression)}`;
@@ -139,7 +139,11 @@ describeApp('filters', { entities }, (app) => {
   describe.each(Object.entries(SELECTIONS))('%s', (_topic, selections) => {
     it.each(selections)('?%s', async (query, ids) => {
       const response = app.http.get(`/post?${query}&fields=id`);
-      expect(await outcome(response)).toEqual(ok(ids.map((id) => ({ id }))));
+      expectAnswer(
+        await response,
+        200,
+        ids.map((id) => ({ id })),
+      );
       expect((await response).headers['x-total-count']).toBe(String(ids.length));
     });
   });
@@ -149,62 +153,54 @@ describeApp('filters', { entities }, (app) => {
       { id: 1, name: 'a' },
       { id: 2, name: 'b' },
     ];
-    expect(await outcome(app.http.get('/post?tags.name=a&include=tags'))).toEqual(
-      ok([
-        {
-          id: 1,
-          title: '50% off',
-          code: 'a_b',
-          live: true,
-          views: 10,
-          size: 'XL',
-          amount: 10,
-          kind: 'news',
-          due: '2024-01-31',
-          postedAt: '2024-01-31T12:00:00.000Z',
-          serial: '9007199254740992',
-          extra: null,
-          author: { id: 1 },
-          tags,
-        },
-      ]),
-    );
+    expectAnswer(await app.http.get('/post?tags.name=a&include=tags'), 200, [
+      {
+        id: 1,
+        title: '50% off',
+        code: 'a_b',
+        live: true,
+        views: 10,
+        size: 'XL',
+        amount: 10,
+        kind: 'news',
+        due: '2024-01-31',
+        postedAt: '2024-01-31T12:00:00.000Z',
+        serial: '9007199254740992',
+        extra: null,
+        author: { id: 1 },
+        tags,
+      },
+    ]);
   });
 
   it('counts parents, not their matching children', async () => {
-    expect(await outcome(app.http.get('/post?comments.stars[gte]=1&size=1&page=1&fields=id'))).toEqual(
-      ok({
-        content: [{ id: 2 }],
-        number: 1,
-        size: 1,
-        numberOfElements: 1,
-        totalElements: 2,
-        totalPages: 2,
-        first: false,
-        last: true,
-        empty: false,
-      }),
-    );
+    expectAnswer(await app.http.get('/post?comments.stars[gte]=1&size=1&page=1&fields=id'), 200, {
+      content: [{ id: 2 }],
+      number: 1,
+      size: 1,
+      numberOfElements: 1,
+      totalElements: 2,
+      totalPages: 2,
+      first: false,
+      last: true,
+      empty: false,
+    });
   });
 
   it('searches and filters on a guarded field for those who may read it', async () => {
     for (const query of ['q=embargo', 'memo=embargo']) {
       const response = app.http.get(`/post?${query}&fields=id`).set(as({ roles: ['EDITOR'] }));
-      expect(await outcome(response)).toEqual(ok([{ id: 4 }]));
+      expectAnswer(await response, 200, [{ id: 4 }]);
     }
   });
 
   it('shows only the named fields, in lists and in single rows', async () => {
-    expect(await outcome(app.http.get('/post/2?fields=title,author'))).toEqual(
-      ok({ title: '500 off', author: { id: 2 } }),
-    );
-    expect(await outcome(app.http.get('/post?fields=code&fields=live&views[gte]=20&sort=views,desc'))).toEqual(
-      ok([
-        { code: 'a!b', live: true },
-        { code: 'axb', live: false },
-      ]),
-    );
-    expect(await outcome(app.http.get('/author/1?fields=address'))).toEqual(ok({ address: { city: 'Oslo' } }));
+    expectAnswer(await app.http.get('/post/2?fields=title,author'), 200, { title: '500 off', author: { id: 2 } });
+    expectAnswer(await app.http.get('/post?fields=code&fields=live&views[gte]=20&sort=views,desc'), 200, [
+      { code: 'a!b', live: true },
+      { code: 'axb', live: false },
+    ]);
+    expectAnswer(await app.http.get('/author/1?fields=address'), 200, { address: { city: 'Oslo' } });
   });
 
   it('binds every operand instead of writing it into SQL', async () => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { beforeAll, expect, it } from 'vitest';
+import { beforeAll, it } from 'vitest';
 import { describeApp } from '../../../support/app.js';
-import { ok, outcome } from '../../../support/replies.js';
+import { expectAnswer } from '../../../support/assertions.js';
 import { clubEntities, PATHS, type Row, seedClub, type Value, VALUES } from './club.js';
 
 type Term = { path: string; operator: string; operands: Value[] };
@@ -131,7 +131,7 @@ describeApp(
 
     function get(parameters: [string, string][], order: Sort[]) {
       const sort = order.map(({ path, descending }): [string, string] => ['sort', descending ? `${path},desc` : path]);
-      return outcome(app.http.get(`/player?${new URLSearchParams([...parameters, ...sort])}&fields=id`));
+      return app.http.get(`/player?${new URLSearchParams([...parameters, ...sort])}&fields=id`);
     }
 
     it('selects and sorts by parameters as a plain evaluation does', async () => {
@@ -146,7 +146,7 @@ describeApp(
             `${path}[${operator}]`,
             operands.join(),
           ]);
-          expect(await get(parameters, order)).toEqual(ok(select(filters, order)));
+          expectAnswer(await get(parameters, order), 200, select(filters, order));
         }),
         { seed, numRuns: 200 },
       );
@@ -163,10 +163,10 @@ describeApp(
             const all = select([filter], order);
             const content = all.slice(page * size, (page + 1) * size);
             const totalPages = Math.ceil(all.length / size);
-            expect(
+            expectAnswer(
               await get(Object.entries({ filter: toRsql(filter), page: `${page}`, size: `${size}` }), order),
-            ).toEqual(
-              ok({
+              200,
+              {
                 content,
                 number: page,
                 size,
@@ -176,7 +176,7 @@ describeApp(
                 first: page === 0,
                 last: page >= totalPages - 1,
                 empty: content.length === 0,
-              }),
+              },
             );
           },
         ),
@@ -195,7 +195,7 @@ describeApp(
       });
       await fc.assert(
         fc.asyncProperty(words, async (q) => {
-          expect(await get([['q', q.join(' ')]], [])).toEqual(ok(select(q.map(anywhere), [])));
+          expectAnswer(await get([['q', q.join(' ')]], []), 200, select(q.map(anywhere), []));
         }),
         { seed, numRuns: 40 },
       );

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import type { TestApp } from '../../../support/app.js';
-import { ok, outcome } from '../../../support/replies.js';
+import { expectAnswer } from '../../../support/assertions.js';
 
 const MOST_PAGES = 100;
 
@@ -10,11 +10,13 @@ export async function walk(app: TestApp, url: string, size: number, betweenPages
   let cursor: string | null = '';
   for (let pages = 0; cursor !== null; pages++) {
     expect(pages, 'the walk must end').toBeLessThan(MOST_PAGES);
-    const answer = await outcome(app.http.get(`${url}&size=${size}&cursor=${cursor}`));
+    const answer = await app.http.get(`${url}&size=${size}&cursor=${cursor}`);
     const { content, nextCursor } = answer.body as { content: object[]; nextCursor: string | null };
-    expect(answer).toEqual(
-      ok({ content: expect.any(Array), size, nextCursor: nextCursor && expect.stringMatching(/^[\w-]+$/) }),
-    );
+    expectAnswer(answer, 200, {
+      content: expect.any(Array),
+      size,
+      nextCursor: nextCursor && expect.stringMatching(/^[\w-]+$/),
+    });
     if (nextCursor !== null) expect(content).toHaveLength(size);
     else if (pages > 0) expect(content).not.toEqual([]);
     rows.push(...content);

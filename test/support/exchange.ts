@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { beforeEach, expect } from 'vitest';
-import { as, type TestApp } from '../../support/app.js';
-import { problemBody } from '../../support/problems.js';
+import { beforeEach } from 'vitest';
+import { as, type TestApp } from './app.js';
+import { PROBLEM_TYPE } from './assertions.js';
 
 type Row = Record<string, unknown>;
 
@@ -14,6 +14,8 @@ export type Changes = Record<string, Row | 'gone'>;
 /** Everything that a request did: its answer, and its effect on every table. */
 export interface Exchange {
   status: number;
+  /** Only of a problem, for `expectProblem`. */
+  type?: string;
   body: unknown;
   changes: Changes;
 }
@@ -65,6 +67,7 @@ export async function exchange(
   }
   return {
     status: response.status,
+    ...(response.type === PROBLEM_TYPE && { type: response.type }),
     body: response.type.endsWith('json') ? response.body : response.text || undefined,
     changes,
   };
@@ -87,30 +90,5 @@ export const ok = (body: unknown, changes: Changes = {}): Exchange => ({ status:
 export const created = (body: unknown, changes: Changes): Exchange => ({ status: 201, body, changes });
 export const noContent = (changes: Changes): Exchange => ({ status: 204, body: undefined, changes });
 
-export function problem(status: number, code: string, ...fields: string[]): Exchange {
-  const text = expect.any(String);
-  const named = fields.length > 0 && { errors: fields.map((field) => ({ field, message: text })) };
-  return { status, body: { ...problemBody(status, code, text), ...named }, changes: {} };
-}
-
-export const unauthorized = problem(401, 'unauthorized');
-export const forbidden = problem(403, 'forbidden');
-export const notFound = problem(404, 'not_found');
-export const invalid = (...fields: string[]) => problem(400, 'validation_failed', ...fields);
-export const badQuery = (parameter: string) => problem(400, 'invalid_query', parameter);
-
 /** The rows as `?fields=id` shows them. */
 export const ids = (...keys: number[]) => keys.map((id) => ({ id }));
-
-/** The first page of 10, when it holds every row. */
-export const onlyPage = (content: object[]) => ({
-  content,
-  number: 0,
-  size: 10,
-  numberOfElements: content.length,
-  totalElements: content.length,
-  totalPages: Math.min(content.length, 1),
-  first: true,
-  last: true,
-  empty: content.length === 0,
-});
