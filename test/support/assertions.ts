@@ -17,7 +17,7 @@ interface Answer {
 type Text = unknown;
 
 /** Messages by field, in any order. Or a list, in the response's order, of names and of `[name, message]` pairs. */
-type Fields = Record<string, Text> | readonly (Text | [name: string, message: Text])[];
+type Fields = Record<string, Text> | readonly (Text | [name: Text, message: Text])[];
 
 /** What `expectProblem` takes after the response, for tables of cases. */
 export type Problem = [status: number, code: string, fields?: Fields, detail?: Text];

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
+import { expectProblem } from '../../support/assertions.js';
 import { invoiceWithLines } from './app/entities.js';
-import { expectNoLeak, outcomeOf, POOL_SIZE, startPooledApp, takePool, UNAVAILABLE } from './pool.js';
+import { expectNoLeak, outcomeOf, POOL_SIZE, startPooledApp, takePool } from './pool.js';
 import { describeServers, watchedDatabase } from './server.js';
 
 const codes = Array.from({ length: 5 * POOL_SIZE }, (_, index) => `invoice-${index}`);
@@ -17,7 +18,7 @@ describeServers('an exhausted pool', (server) => {
       ...codes.map((code) => app.http.post('/invoice').send(invoiceWithLines(code))),
     ]);
 
-    expect(new Set(answers.map(outcomeOf))).toEqual(new Set([UNAVAILABLE]));
+    for (const answer of answers) expectProblem(answer, 503, 'database_unavailable');
     await pool.release();
     await expectNoLeak(app);
     await app.http.post('/invoice').send(invoiceWithLines('later')).expect(201);

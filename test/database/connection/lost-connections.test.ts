@@ -1,8 +1,9 @@
 import { afterCommit, DefaultCrudService, RestService } from 'restzilla';
 import { expect, it, vi } from 'vitest';
 import type { TestApp } from '../../support/app.js';
+import { expectProblem } from '../../support/assertions.js';
 import { Invoice, invoiceWithLines } from './app/entities.js';
-import { expectNoLeak, outcomeOf, POOL_SIZE, startPooledApp, UNAVAILABLE } from './pool.js';
+import { expectNoLeak, outcomeOf, POOL_SIZE, startPooledApp } from './pool.js';
 import { startProxy } from './proxy.js';
 import { describeServers, watchedDatabase } from './server.js';
 
@@ -51,7 +52,7 @@ describeServers('lost connections', (server) => {
       expect(outcomes, app.logs.error.filter((line) => line.includes('\n')).join('\n')).toEqual([
         '200',
         '201',
-        UNAVAILABLE,
+        '503 database_unavailable',
       ]);
       const stored = await database.invoices();
       expect(Object.keys(stored)).toEqual(expect.arrayContaining(confirmed));
@@ -65,12 +66,15 @@ describeServers('lost connections', (server) => {
     const database = await watchedDatabase(server);
     const app = await startPooledApp(server, database.url);
     const release = await database.hold("INSERT INTO invoice (code) VALUES ('last')");
-    const answer = app.http.post('/invoice').send(['first', 'last'].map(invoiceWithLines)).then(outcomeOf);
+    const answer = app.http
+      .post('/invoice')
+      .send(['first', 'last'].map(invoiceWithLines))
+      .then((response) => response);
     await database.untilBlocked(1);
 
     await database.killBlocked();
 
-    expect(await answer).toBe(UNAVAILABLE);
+    expectProblem(await answer, 503, 'database_unavailable');
     await release();
     expect(await database.invoices()).toEqual({});
     await expectRecovery(app);
@@ -93,7 +97,7 @@ describeServers('lost connections', (server) => {
     }
     const app = await startPooledApp(server, database.url, { providers: [InvoiceService] });
 
-    expect(outcomeOf(await create(app, 'doomed'))).toBe(UNAVAILABLE);
+    expectProblem(await create(app, 'doomed'), 503, 'database_unavailable');
 
     expect(await database.invoices()).toEqual({});
     expect(effect).not.toHaveBeenCalled();
@@ -119,7 +123,7 @@ describeServers('lost connections', (server) => {
       app.http.delete('/invoice?id=1'),
     ]);
 
-    expect(answers.map(outcomeOf)).toEqual(answers.map(() => UNAVAILABLE));
+    for (const answer of answers) expectProblem(answer, 503, 'database_unavailable');
     for (const { text } of answers) expect(text).not.toMatch(/127\.0\.0\.1|restzilla_|ECONN/);
     expect(app.logs.error).not.toEqual([]);
     proxy.cut('up');

@@ -42,7 +42,6 @@ export async function expectNoLeak(app: TestApp) {
   expect(open.flat()).toEqual([]);
 }
 
+/** For tallying the answers to many requests. */
 export const outcomeOf = ({ status, body }: { status: number; body: { code?: string } }) =>
   status < 400 ? String(status) : `${status} ${body.code}`;
-
-export const UNAVAILABLE = '503 database_unavailable';

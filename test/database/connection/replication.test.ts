@@ -3,8 +3,8 @@ import { DefaultCrudService, RestService } from 'restzilla';
 import type { DataSourceOptions } from 'typeorm';
 import { expect, it, onTestFinished } from 'vitest';
 import { startApp } from '../../support/app.js';
+import { expectProblem } from '../../support/assertions.js';
 import { Counter, entities, invoiceWithLines } from './app/entities.js';
-import { outcomeOf, UNAVAILABLE } from './pool.js';
 import { startProxy } from './proxy.js';
 import { describeServers, watchedDatabase } from './server.js';
 
@@ -73,7 +73,7 @@ describeServers('replication', (server) => {
     proxy.cut('down');
     await http.patch('/counter/1').send({ total: 30 }).expect(200);
     await http.post('/invoice?include=lines').send(invoiceWithLines('new')).expect(201);
-    expect(outcomeOf(await http.get('/counter/1'))).toBe(UNAVAILABLE);
+    expectProblem(await http.get('/counter/1'), 503, 'database_unavailable');
     proxy.cut('up');
     await expect.poll(async () => (await http.get('/counter/1')).status, { timeout: 20_000 }).toBe(200);
   });

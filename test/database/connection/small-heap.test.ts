@@ -1,5 +1,5 @@
-import type { Response } from 'supertest';
 import { expect, it } from 'vitest';
+import { expectProblem, type Problem } from '../../support/assertions.js';
 import { useProcesses } from './processes.js';
 import { describeServers, type ServerName, watchedDatabase } from './server.js';
 
@@ -22,21 +22,19 @@ async function startWith(server: ServerName, ...lineCounts: number[]) {
   return { database, ...(await startProcess(database.options, ['--max-old-space-size=256'])) };
 }
 
-/** The status, and the limit that the answer names. */
-const refusalOf = ({ status, body }: Response) =>
-  `${status} ${/^The "(\w+)" limit/.exec(body.detail)?.[1] ?? body.detail}`;
+const overLimit = (limit: string): Problem => [400, 'limit_exceeded', [], new RegExp(`^The "${limit}" limit`)];
 
 describeServers('limits under a 256 MB heap', (server) => {
   it('refuse answers that are too large, and serve those at the limit', async () => {
     const { http } = await startWith(server, 10_000, 100_000, 300_000);
-    const refusal = async (path: string) => refusalOf(await http.get(path));
 
-    expect(await Promise.all(Array(8).fill('/line').map(refusal))).toEqual(Array(8).fill('400 rows'));
-    expect(await refusal('/invoice?include=lines')).toBe('400 includedRows');
-    expect(await refusal('/invoice/3?include=lines')).toBe('400 includedRows');
+    for (const answer of await Promise.all(Array.from({ length: 8 }, () => http.get('/line'))))
+      expectProblem(answer, ...overLimit('rows'));
+    expectProblem(await http.get('/invoice?include=lines'), ...overLimit('includedRows'));
+    expectProblem(await http.get('/invoice/3?include=lines'), ...overLimit('includedRows'));
     // Few rows are read for these, but the answer would repeat them 10,000 times.
-    expect(await refusal('/invoice/1?include=lines.invoice.lines')).toBe('400 includedRows');
-    expect(await refusal('/line?invoice=1&include=invoice.lines')).toBe('400 includedRows');
+    expectProblem(await http.get('/invoice/1?include=lines.invoice.lines'), ...overLimit('includedRows'));
+    expectProblem(await http.get('/line?invoice=1&include=invoice.lines'), ...overLimit('includedRows'));
 
     expect((await http.get('/line?invoice=1').expect(200)).body).toHaveLength(10_000);
     expect((await http.get('/invoice/2?include=lines').expect(200)).body.lines).toHaveLength(100_000);
@@ -70,7 +68,7 @@ describeServers('limits under a 256 MB heap', (server) => {
     };
 
     for (const [limit, sends] of Object.entries(requests)) {
-      for (const send of sends) expect(refusalOf(await send()), String(send)).toBe(`400 ${limit}`);
+      for (const send of sends) expectProblem(await send(), ...overLimit(limit));
     }
     await post({ code: 'x'.repeat(6_000_000) }).expect(413);
     expect(await database.invoices()).toEqual({ 'invoice-1': 1 });

@@ -80,8 +80,7 @@ for (const kind of ['closure-table', 'materialized-path', 'nested-set']) {
           });
           const isSecondRoot = hasOneRoot && parent === null && choices.length > 1 && parents[id] !== null;
           if (line(parent).includes(id)) expectInvalid(response, { [field]: CYCLE });
-          else if (isSecondRoot)
-            expect(response.body.errors).toEqual([{ field: expect.stringMatching(/^parent/), message: SECOND_ROOT }]);
+          else if (isSecondRoot) expectInvalid(response, [[/^parent/, SECOND_ROOT]]);
           else {
             expect(response.body).toEqual({ id, parentId: parent, parent: parent && { id: parent } });
             parents[id] = parent;

@@ -12,6 +12,7 @@ import {
 } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
+import { expectInvalid, expectProblem } from '../../support/assertions.js';
 
 const snakeCase = (...words: string[]) =>
   words
@@ -102,10 +103,8 @@ describeApp('a snake-case naming strategy', setup, (app) => {
   });
 
   it('names the property in an error of the database', async () => {
-    const taken = await app.http.post('/sales-agent').send(form).expect(409);
-    expect(taken.body.errors).toMatchObject([{ field: 'fullName' }]);
-    const unlinked = await app.http.patch('/sales-agent/1').send({ mainTeam: 9 }).expect(400);
-    expect(unlinked.body.errors).toMatchObject([{ field: 'mainTeam' }]);
+    expectProblem(await app.http.post('/sales-agent').send(form), 409, 'unique_violation', ['fullName']);
+    expectInvalid(await app.http.patch('/sales-agent/1').send({ mainTeam: 9 }), ['mainTeam']);
   });
 
   it('hides a deleted row', async () => {

@@ -2,7 +2,8 @@ import { Controller, Get } from '@nestjs/common';
 import { NodeAdapter } from '@nestjs/platform-node';
 import { RestResource, RestzillaModule } from 'restzilla';
 import { Column, Entity, PrimaryColumn, VersionColumn } from 'typeorm';
-import { describe, expect, it } from 'vitest';
+import { describe, it } from 'vitest';
+import { expectInvalid, expectProblem } from '../../support/assertions.js';
 import { bootstrap, inMemory } from './bootstrap.js';
 import { ann, entities, MERGE_PATCH } from './entities.js';
 
@@ -76,18 +77,10 @@ describe('the @nestjs/platform-node adapter', () => {
 
   it('refuses bad input with a problem, and changes nothing', async () => {
     const http = await start();
-    const answers = [
-      await http.put('/user/1').type('json'),
-      await http.put('/user/1').type('form').send('name=Bo'),
-      await http.put('/user/1').send({ name: 'B' }),
-      await http.get('/user/none'),
-    ];
-    expect(answers.map(({ status, type, body }) => [status, type, body.code])).toEqual([
-      [400, 'application/problem+json', 'invalid_body'],
-      [415, 'application/problem+json', 'unsupported_media_type'],
-      [400, 'application/problem+json', 'validation_failed'],
-      [404, 'application/problem+json', 'not_found'],
-    ]);
+    expectProblem(await http.put('/user/1').type('json'), 400, 'invalid_body');
+    expectProblem(await http.put('/user/1').type('form').send('name=Bo'), 415, 'unsupported_media_type');
+    expectInvalid(await http.put('/user/1').send({ name: 'B' }), ['name']);
+    expectProblem(await http.get('/user/none'), 404, 'not_found');
     await http.put('/user/1').type('json').send('{').expect(400);
     await http.get('/user').expect(200, [ann]);
   });

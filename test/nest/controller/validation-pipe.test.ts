@@ -2,6 +2,7 @@ import { Body, Controller, Post, ValidationPipe } from '@nestjs/common';
 import { IsEmail } from 'class-validator';
 import { RestResource, RestzillaModule } from 'restzilla';
 import { describe, expect, it } from 'vitest';
+import { expectInvalid } from '../../support/assertions.js';
 import { adapters, bootstrap, inMemory } from './bootstrap.js';
 import { ann, entities, User } from './entities.js';
 
@@ -47,9 +48,8 @@ describe.each(adapters)('a strict global ValidationPipe ($name)', ({ Adapter }) 
 
   it('neither converts values nor changes the format of errors', async () => {
     const { http } = await start();
-    const { body } = await http.post('/user').send({ name: 'A', age: true, nickname: 'A' }).expect(400);
-    expect(body.code).toBe('validation_failed');
-    expect(body.errors.map(({ field }: { field: string }) => field).sort()).toEqual(['age', 'name', 'nickname']);
+    const response = await http.post('/user').send({ name: 'A', age: true, nickname: 'A' });
+    expectInvalid(response, { age: /./, name: /./, nickname: /./ });
   });
 
   it("still checks the hand-written routes of a resource's controller", async () => {

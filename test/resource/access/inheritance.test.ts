@@ -88,8 +88,7 @@ describeApp('access to single-table inheritance', { entities: [Home, Pet, Cat, D
     expectAnswer(await app.http.get(`${path}?chip=c&sort=weight`).set(vet), 200, [fullCat]);
     for (const field of ['weight', 'chip', 'code']) {
       for (const query of [`sort=${field}`, `${field}=1`, `filter=${field}==1`, `fields=${field}`]) {
-        const { status, body } = await app.http.get(`${path}?${query}`).set(owner);
-        expect([query, status, body.code]).toEqual([query, 400, 'invalid_query']);
+        expectProblem(await app.http.get(`${path}?${query}`).set(owner), 400, 'invalid_query', [expect.any(String)]);
       }
     }
   });

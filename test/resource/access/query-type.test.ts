@@ -117,8 +117,7 @@ function suite(app: TestApp) {
   it('does not know a closed field in a query', async () => {
     for (const field of ['budget', 'forecast', 'pin']) {
       for (const query of [`sort=${field}`, `${field}=10`, `filter=${field}==10`, `fields=${field}`]) {
-        const { status, body } = await app.http.get(`/shop?${query}`).set(clerk);
-        expect([query, status, body.code]).toEqual([query, 400, 'invalid_query']);
+        expectProblem(await app.http.get(`/shop?${query}`).set(clerk), 400, 'invalid_query', [expect.any(String)]);
       }
     }
   });

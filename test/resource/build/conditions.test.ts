@@ -3,7 +3,7 @@ import { Mapping, type MappingScope, type RequestInfo, RestField, RestResource }
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { beforeEach, expect, it } from 'vitest';
 import { as, describeApp } from '../../support/app.js';
-import { expectAnswer, stored } from '../../support/assertions.js';
+import { expectAnswer, expectProblem, stored } from '../../support/assertions.js';
 
 const isBoss = (_: unknown, { context }: MappingScope<unknown, RequestInfo>) => !!context.user?.roles?.includes('BOSS');
 const isListed = (worker: Worker) => worker.isListed;
@@ -79,8 +79,8 @@ describeApp('when on a route', { entities: [Team, Worker] }, (app) => {
   it.each(['phone=2', 'sort=phone', 'filter=phone==2', 'teamId=1', 'team.title=Core', 'sort=team.title', 'teamRow=1'])(
     'lets no %s tell what it holds back',
     async (query) => {
-      const response = await app.http.get(`/worker?${query}`).expect(400);
-      expect(response.body.detail).toContain('cannot be filtered or sorted on');
+      const response = await app.http.get(`/worker?${query}`);
+      expectProblem(response, 400, 'invalid_query', [expect.any(String)], /cannot be filtered or sorted on/);
     },
   );
 

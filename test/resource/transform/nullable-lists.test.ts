@@ -5,6 +5,7 @@ import { RestResource } from 'restzilla';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
+import { expectInvalid } from '../../support/assertions.js';
 
 class NoteDto {
   @IsString() @Transform(({ value }) => String(value).trim(), { toClassOnly: true }) text!: string;
@@ -62,9 +63,13 @@ describeApp('@Type() on a field that may be null', { entities: [Cart, CartItem] 
 
   it('checks what is in it', async () => {
     const sent = { items: [{ text: 'a', cost: 1 }], wishes: { text: 'a' }, notes: [{}], gift: [], sizes: ['x'] };
-    const { body } = await app.http.post('/cart').send(sent).expect(400);
-    const fields = body.errors.map(({ field }) => field).toSorted();
-    expect(fields).toEqual(['gift', 'items.0.cost', 'notes.0.text', 'sizes', 'wishes']);
+    expectInvalid(await app.http.post('/cart').send(sent), {
+      gift: /./,
+      'items.0.cost': /./,
+      'notes.0.text': /./,
+      sizes: /./,
+      wishes: /./,
+    });
   });
 
   it('warns only where neither class tells whether it is one', () => {

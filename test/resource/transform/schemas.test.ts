@@ -7,10 +7,10 @@ import * as v from 'valibot';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
-import { start } from '../build/start.js';
 import { as } from '../../support/app.js';
 import { expectAnswer, expectInvalid, expectProblem, stored } from '../../support/assertions.js';
 import { databases } from '../../support/databases.js';
+import { start } from '../build/start.js';
 
 const hash = (text: string) => `hash(${text})`;
 const inOrder = ({ first, last }) => first <= last;
@@ -78,10 +78,7 @@ describe.each(databases)('a Standard Schema as the form (%s)', (database) => {
     const invalid = await app.http
       .post('/event')
       .send([body, { ...body, name: 'G', code: 'hunter-two', first: undefined }]);
-    expect([invalid.status, invalid.body.errors.map(({ field }) => field).toSorted()]).toEqual([
-      400,
-      ['1.code', '1.first', '1.name'],
-    ]);
+    expectInvalid(invalid, { '1.code': /./, '1.first': /./, '1.name': /./ });
     expect(invalid.text).not.toContain('hunter-two');
     expectInvalid(await app.http.post('/event').send({ ...body, internal: 'x', internl: 'x' }), {
       internal: 'is not a known field',

@@ -152,12 +152,8 @@ describeApp('@Transform on an entity', { entities: [Customer, Card, Plan] }, (ap
       'bank.iban=x',
       'cards.number=x',
     ]) {
-      const { status, body } = await app.http.get(`/customer?${query}`);
-      expect([query, status, body.detail]).toEqual([
-        query,
-        400,
-        expect.stringContaining('is not shown as it is stored'),
-      ]);
+      const response = await app.http.get(`/customer?${query}`);
+      expectProblem(response, 400, 'invalid_query', [expect.any(String)], /is not shown as it is stored/);
     }
     expectAnswer(await app.http.get('/customer?q=1111'), 200, []);
     expectAnswer(await app.http.get('/customer?q=ann&fields=card'), 200, [{ card: '****22' }]);
