@@ -7,9 +7,9 @@ import { HeaderResolver, I18nLoader, I18nModule } from 'nestjs-i18n';
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it, onTestFinished } from 'vitest';
-import { boot } from '../nest/module/boot.js';
 import { startApp, targets } from '../support/app.js';
 import { expectInvalid } from '../support/assertions.js';
+import { boot } from '../support/boot.js';
 import { root } from '../support/compiler.js';
 
 /** The exports of the first example on a page that has `marker` in it. */

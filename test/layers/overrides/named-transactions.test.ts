@@ -12,7 +12,7 @@ import {
 } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { bootstrap, inMemory } from '../../nest/controller/bootstrap.js';
+import { bootWithSwagger, sqlite } from '../../support/boot.js';
 import { createDatabase, databases } from '../../support/databases.js';
 
 @Entity()
@@ -59,10 +59,10 @@ describe.each(databases)('@Transactional() on a second data source (%s)', (name)
   async function write(path: string, text: string) {
     const audit = await createDatabase(name);
     onTestFinished(audit.drop);
-    const { http, nest } = await bootstrap({
+    const { http, nest } = await bootWithSwagger({
       imports: [
         RestzillaModule.forRoot(),
-        inMemory([Note]),
+        sqlite({ entities: [Note] }),
         TypeOrmModule.forRoot({ ...audit.options, name: 'audit', entities: [Entry], synchronize: true }),
       ],
       controllers: [WriteController],
@@ -95,6 +95,9 @@ it('names a data source that the app does not have, and runs nothing', async () 
       throw new Error('It ran.');
     }
   }
-  const { nest } = await bootstrap({ imports: [RestzillaModule.forRoot(), inMemory([Note])], controllers: [Lost] });
+  const { nest } = await bootWithSwagger({
+    imports: [RestzillaModule.forRoot(), sqlite({ entities: [Note] })],
+    controllers: [Lost],
+  });
   await expect(nest.get(Lost).run()).rejects.toThrow(/Lost\.run needs the data source "archive"/);
 });

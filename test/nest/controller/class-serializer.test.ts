@@ -4,7 +4,7 @@ import { Transform } from 'class-transformer';
 import { RestResource, RestzillaModule } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { adapters, bootstrap, inMemory } from './bootstrap.js';
+import { adapters, bootWithSwagger, sqlite } from '../../support/boot.js';
 import { ann, entities } from './entities.js';
 
 @Entity()
@@ -19,8 +19,8 @@ class Upload {
 
 describe.each(adapters)('a global ClassSerializerInterceptor ($name)', ({ Adapter }) => {
   const start = (options?: ClassSerializerInterceptorOptions) =>
-    bootstrap(
-      { imports: [inMemory([...entities, Upload]), RestzillaModule.forRoot()] },
+    bootWithSwagger(
+      { imports: [sqlite({ entities: [...entities, Upload] }), RestzillaModule.forRoot()] },
       {
         adapter: new Adapter(),
         configure: (app) =>

@@ -3,7 +3,7 @@ import { ConfigModule, ConfigService, registerAs } from '@nestjs/config';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { RestzillaModule, type RestzillaOptionsFactory } from 'restzilla';
 import { describe, expect, it } from 'vitest';
-import { bootstrap } from './bootstrap.js';
+import { bootWithSwagger } from '../../support/boot.js';
 import { Team, User } from './entities.js';
 
 const restConfig = registerAs('rest', () => ({ defaultPageSize: 3 }));
@@ -47,7 +47,7 @@ describe('@nestjs/config', () => {
       asProvider: () => RestzillaModule.forRootAsync(restConfig.asProvider()),
     }),
   )('gives the options through %s', async (_name, restzilla) => {
-    const { http } = await bootstrap({ imports: [restzilla(), ...configured()] });
+    const { http } = await bootWithSwagger({ imports: [restzilla(), ...configured()] });
     expect((await http.get('/user?page=0').expect(200)).body.size).toBe(3);
   });
 
@@ -55,6 +55,6 @@ describe('@nestjs/config', () => {
     const restzilla = RestzillaModule.forRootAsync({
       useFactory: () => ({ maxPageSize: new ConfigService({ MAX_PAGE_SIZE: '50' }).get<number>('MAX_PAGE_SIZE') }),
     });
-    await expect(bootstrap({ imports: [restzilla, ...configured()] })).rejects.toThrow('maxPageSize: "50"');
+    await expect(bootWithSwagger({ imports: [restzilla, ...configured()] })).rejects.toThrow('maxPageSize: "50"');
   });
 });

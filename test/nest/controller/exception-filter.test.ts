@@ -2,7 +2,7 @@ import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '
 import { APP_FILTER, HttpAdapterHost } from '@nestjs/core';
 import { DefaultCrudService, RestService, RestzillaModule } from 'restzilla';
 import { describe, expect, it } from 'vitest';
-import { adapters, bootstrap, inMemory } from './bootstrap.js';
+import { adapters, bootWithSwagger, sqlite } from '../../support/boot.js';
 import { entities, Team } from './entities.js';
 
 class NameIsReserved extends Error {}
@@ -30,9 +30,9 @@ class EnvelopeFilter implements ExceptionFilter {
 
 describe.each(adapters)('a global exception filter ($name)', ({ Adapter }) => {
   const start = () =>
-    bootstrap(
+    bootWithSwagger(
       {
-        imports: [inMemory(entities), RestzillaModule.forRoot()],
+        imports: [sqlite({ entities }), RestzillaModule.forRoot()],
         providers: [TeamService, { provide: APP_FILTER, useClass: EnvelopeFilter }],
       },
       { adapter: new Adapter() },

@@ -2,13 +2,13 @@ import { type DynamicModule, Module, type Type } from '@nestjs/common';
 import { RouterModule } from '@nestjs/core';
 import { RestzillaModule } from 'restzilla';
 import { describe, expect, it } from 'vitest';
-import { adapters, bootstrap, inMemory } from './bootstrap.js';
+import { adapters, bootWithSwagger, sqlite } from '../../support/boot.js';
 import { ann, entities, MERGE_PATCH, User } from './entities.js';
 
 describe.each(adapters)('a global prefix ($name)', ({ Adapter }) => {
   const start = (...imports: (Type | DynamicModule)[]) =>
-    bootstrap(
-      { imports: [inMemory(entities), RestzillaModule.forRoot(), ...imports] },
+    bootWithSwagger(
+      { imports: [sqlite({ entities }), RestzillaModule.forRoot(), ...imports] },
       { adapter: new Adapter(), configure: (app) => app.setGlobalPrefix('api', { exclude: ['team'] }) },
     );
 

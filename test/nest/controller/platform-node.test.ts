@@ -4,7 +4,7 @@ import { RestResource, RestzillaModule } from 'restzilla';
 import { Column, Entity, PrimaryColumn, VersionColumn } from 'typeorm';
 import { describe, it } from 'vitest';
 import { expectInvalid, expectProblem } from '../../support/assertions.js';
-import { bootstrap, inMemory } from './bootstrap.js';
+import { bootWithSwagger, sqlite } from '../../support/boot.js';
 import { ann, entities, MERGE_PATCH } from './entities.js';
 
 @Entity()
@@ -24,8 +24,8 @@ class MeController {
 
 describe('the @nestjs/platform-node adapter', () => {
   async function start() {
-    const { http } = await bootstrap(
-      { imports: [inMemory([...entities, Page]), RestzillaModule.forRoot()], controllers: [MeController] },
+    const { http } = await bootWithSwagger(
+      { imports: [sqlite({ entities: [...entities, Page] }), RestzillaModule.forRoot()], controllers: [MeController] },
       { adapter: new NodeAdapter() },
     );
     await http.post('/user').send({ name: 'Ann' }).expect(201, ann).expect('Location', '/user/1');

@@ -4,7 +4,7 @@ import { SkipThrottle, Throttle, ThrottlerGuard, ThrottlerModule } from '@nestjs
 import { RestResource, RestzillaModule } from 'restzilla';
 import { Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { adapters, bootstrap, inMemory } from './bootstrap.js';
+import { adapters, bootWithSwagger, sqlite } from '../../support/boot.js';
 import { entities } from './entities.js';
 
 @Entity()
@@ -29,10 +29,10 @@ async function statusesOfThree(send: () => PromiseLike<{ status: number }>) {
 describe.each(adapters)('@nestjs/throttler ($name)', ({ Adapter }) => {
   const everywhere = { provide: APP_GUARD, useClass: ThrottlerGuard };
   const start = (...providers: Provider[]) =>
-    bootstrap(
+    bootWithSwagger(
       {
         imports: [
-          inMemory([...entities, Vote, Report]),
+          sqlite({ entities: [...entities, Vote, Report] }),
           RestzillaModule.forRoot(),
           ThrottlerModule.forRoot([{ ttl: 600_000, limit: 2 }]),
         ],

@@ -11,8 +11,8 @@ import {
 } from 'restzilla';
 import { Column, type DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { bootWithSwagger, sqlite } from '../../support/boot.js';
 import { createDatabase, databases } from '../../support/databases.js';
-import { bootstrap, inMemory } from './bootstrap.js';
 import { ann, entities, Team } from './entities.js';
 
 @Entity()
@@ -49,11 +49,11 @@ describe.each(databases)('two data sources (sqlite and %s)', (name) => {
   async function start() {
     const audit = await createDatabase(name);
     onTestFinished(audit.drop);
-    return bootstrap({
+    return bootWithSwagger({
       imports: [
         RestzillaModule.forRoot(),
         // Entry is in both, so only its resource can tell where it is served from.
-        inMemory([...entities, Entry]),
+        sqlite({ entities: [...entities, Entry] }),
         TypeOrmModule.forRoot({ ...audit.options, name: 'audit', entities: [Entry], synchronize: true }),
       ],
       providers: [AuditLog, TeamService],
@@ -84,7 +84,7 @@ describe.each(databases)('two data sources (sqlite and %s)', (name) => {
 });
 
 it('stops the start-up for a resource whose data source is missing', async () => {
-  await expect(bootstrap({ imports: [RestzillaModule.forRoot(), inMemory([Entry])] })).rejects.toThrow(
-    /Entry.*"audit"/,
-  );
+  await expect(
+    bootWithSwagger({ imports: [RestzillaModule.forRoot(), sqlite({ entities: [Entry] })] }),
+  ).rejects.toThrow(/Entry.*"audit"/);
 });

@@ -3,7 +3,7 @@ import { IsEmail } from 'class-validator';
 import { RestResource, RestzillaModule } from 'restzilla';
 import { describe, expect, it } from 'vitest';
 import { expectInvalid } from '../../support/assertions.js';
-import { adapters, bootstrap, inMemory } from './bootstrap.js';
+import { adapters, bootWithSwagger, sqlite } from '../../support/boot.js';
 import { ann, entities, User } from './entities.js';
 
 class Invitation {
@@ -28,8 +28,8 @@ describe.each(adapters)('a strict global ValidationPipe ($name)', ({ Adapter }) 
     transformOptions: { enableImplicitConversion: true },
   });
   const start = () =>
-    bootstrap(
-      { imports: [inMemory(entities), RestzillaModule.forRoot()], controllers: [PeopleController] },
+    bootWithSwagger(
+      { imports: [sqlite({ entities }), RestzillaModule.forRoot()], controllers: [PeopleController] },
       { adapter: new Adapter(), configure: (app) => app.useGlobalPipes(pipe) },
     );
 

@@ -2,7 +2,7 @@ import { Controller, Get, type Type, Version, VersioningType } from '@nestjs/com
 import { RestResource, RestzillaModule } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { adapters, bootstrap, inMemory } from './bootstrap.js';
+import { adapters, bootWithSwagger, sqlite } from '../../support/boot.js';
 import { ann, entities, MERGE_PATCH, User } from './entities.js';
 
 class NameResult {
@@ -33,8 +33,8 @@ class Tag {
 
 describe.each(adapters)('URI versioning ($name)', ({ Adapter }) => {
   async function start(...controllers: Type[]) {
-    const app = await bootstrap(
-      { imports: [inMemory([...entities, Tag]), RestzillaModule.forRoot()], controllers },
+    const app = await bootWithSwagger(
+      { imports: [sqlite({ entities: [...entities, Tag] }), RestzillaModule.forRoot()], controllers },
       {
         adapter: new Adapter(),
         configure: (nest) => nest.enableVersioning({ type: VersioningType.URI, defaultVersion: '1' }),

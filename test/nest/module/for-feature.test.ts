@@ -4,7 +4,7 @@ import { RestResource, RestzillaModule } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
-import { boot, sqlite } from './boot.js';
+import { boot, sqlite } from '../../support/boot.js';
 
 @Entity()
 @RestResource()

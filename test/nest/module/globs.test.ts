@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { RestResource, RestzillaModule } from 'restzilla';
 import { Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { boot, sqlite } from './boot.js';
+import { boot, sqlite } from '../../support/boot.js';
 
 function declareInvoice() {
   @Entity()

@@ -9,7 +9,7 @@ import {
 } from 'restzilla';
 import { BeforeInsert, Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { boot, sqlite } from './boot.js';
+import { boot, sqlite } from '../../support/boot.js';
 
 type EntityClass = new () => object;
 

@@ -4,7 +4,7 @@ import { RestResource, RestzillaModule, type RestzillaOptionsFactory } from 'res
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { pageOf } from '../../support/assertions.js';
-import { boot, sqlite } from './boot.js';
+import { boot, sqlite } from '../../support/boot.js';
 
 @Entity()
 @RestResource()

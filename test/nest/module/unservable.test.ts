@@ -3,7 +3,7 @@ import { RestResource, RestzillaModule } from 'restzilla';
 import { Column, DataSource, Entity, PrimaryGeneratedColumn, ViewColumn, ViewEntity } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { startUpProblems } from '../../support/assertions.js';
-import { boot, sqlite } from './boot.js';
+import { boot, sqlite } from '../../support/boot.js';
 
 @Entity()
 @RestResource()

@@ -4,8 +4,8 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { RestResource, RestzillaModule } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { it, onTestFinished } from 'vitest';
-import { boot } from '../../nest/module/boot.js';
 import { expectProblem } from '../../support/assertions.js';
+import { boot } from '../../support/boot.js';
 import { createDatabase, databases, servers } from '../../support/databases.js';
 
 @Entity()

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
-import { RestField, RestResource, RestzillaConfigurationError } from 'restzilla';
+import { RestField, RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { parseExpression } from '../../../src/resource/access/expression.js';
-import { describeApp, startApp } from '../../support/app.js';
+import { describeApp } from '../../support/app.js';
+import { startUpProblems } from '../../support/assertions.js';
 import { ok, seeded } from '../../support/exchange.js';
 
 type Roles = string[] | undefined;
@@ -137,15 +138,6 @@ describe('a rule that does not parse', () => {
     @PrimaryGeneratedColumn() id!: number;
   }
 
-  const problemsOf = async (setup: Parameters<typeof startApp>[1]) => {
-    const outcome = await startApp({ database: 'sqlite', adapter: 'express' }, setup).then(
-      (app) => app.close(),
-      (error: unknown) => error,
-    );
-    expect(outcome).toBeInstanceOf(RestzillaConfigurationError);
-    return (outcome as RestzillaConfigurationError).problems;
-  };
-
   it('stops the start-up, with each such rule listed once and none of them run', async () => {
     const expected = [
       /Broken.*hasRol\('A'\).*Did you mean "hasRole"/,
@@ -155,7 +147,7 @@ describe('a rule that does not parse', () => {
       /Broken\.name.*ruleWasRun/,
       /Broken\.name.*hasAnyRole/,
     ];
-    const problems = await problemsOf({ entities: [Broken] });
+    const problems = await startUpProblems({ entities: [Broken] });
     expect(problems).toEqual(expect.arrayContaining(expected.map((pattern) => expect.stringMatching(pattern))));
     expect(problems).toHaveLength(expected.length);
     expect(globalThis).not.toHaveProperty('ruleWasRun');
@@ -167,7 +159,7 @@ describe('a rule that does not parse', () => {
     ['a list of roles', ['ADMIN'], /./],
     ['a boolean', true, /true/],
   ])('stops the start-up as %s', async (_, secured, pattern) => {
-    const problems = await problemsOf({ entities: [Plain], options: { secured: secured as string } });
+    const problems = await startUpProblems({ entities: [Plain], options: { secured: secured as string } });
     expect(problems).toContainEqual(expect.stringMatching(pattern));
   });
 });

@@ -14,6 +14,7 @@ import {
 import { beforeEach, describe, expect, it } from 'vitest';
 import { as, describeApp } from '../../support/app.js';
 import { expectAnswer, expectInvalid, expectProblem, pageOf } from '../../support/assertions.js';
+import { ids } from '../../support/exchange.js';
 
 @Entity()
 class Team {
@@ -90,7 +91,6 @@ class Annexes {}
 const clerk = as({ id: 5 });
 const auditor = as({ id: 6, role: 'AUDIT' });
 const hr = as({ id: 5, role: 'HR' });
-const ids = (...keys) => keys.map((id) => ({ id }));
 const setup = {
   entities: [Team, Doc, Contract, Bonus, Annex, Folder],
   controllers: [PublicDocs, Bonuses, Annexes],

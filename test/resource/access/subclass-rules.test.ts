@@ -3,6 +3,7 @@ import { ChildEntity, Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColu
 import { beforeEach, describe, expect, it } from 'vitest';
 import { as, describeApp } from '../../support/app.js';
 import { expectAnswer, expectInvalid, expectProblem, pageOf } from '../../support/assertions.js';
+import { ids } from '../../support/exchange.js';
 
 @Entity()
 @TableInheritance({ column: { type: 'varchar', name: 'type' } })
@@ -70,7 +71,6 @@ class Badge extends Item {}
 const clerk = as({ id: 5, tenant: 1 });
 const hr = as({ id: 5, tenant: 1, role: 'HR' });
 const otherHr = as({ id: 6, tenant: 1, role: 'HR' });
-const ids = (...keys) => keys.map((id) => ({ id }));
 const entities = [Doc, Memo, Payslip, Secret, Pin, Box, Item, Badge];
 
 describeApp('the rules of subclasses', { entities }, (app) => {

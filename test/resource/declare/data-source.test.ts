@@ -2,8 +2,8 @@ import { getDataSourceToken } from '@nestjs/typeorm';
 import { RestResource } from 'restzilla';
 import { Column, type DataSource, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it } from 'vitest';
-import { sqlite } from '../../nest/module/boot.js';
 import { describeApp } from '../../support/app.js';
+import { sqlite } from '../../support/boot.js';
 
 @Entity()
 @RestResource()
