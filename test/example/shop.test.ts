@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { databases } from '../support/databases.js';
-import { type Example, startExample } from './running-example.js';
+import { type Example, startExample } from '../support/running-example.js';
 
 const [GREEN_TEA, BLACK_TEA, TEAPOT] = [1, 2, 3];
 

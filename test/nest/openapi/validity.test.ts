@@ -1,8 +1,8 @@
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { validate } from '@readme/openapi-parser';
 import { expect, it, onTestFinished } from 'vitest';
-import { startExample } from '../../example/running-example.js';
 import { as, describeApp } from '../../support/app.js';
+import { startExample } from '../../support/running-example.js';
 import { answerChecker, schemaChecker } from './conformance.js';
 import { ApiDocument } from './document.js';
 import { ADMIN, everyFeature, fill } from './every-feature.js';

@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import { as } from '../../support/app.js';
 import { expectAnswer, expectInvalid, stored } from '../../support/assertions.js';
 import { databases } from '../../support/databases.js';
-import { start } from './start.js';
+import { start } from '../../support/start.js';
 
 @Entity()
 class Tag {

@@ -2,7 +2,7 @@ import { AfterMapping, BeforeMapping, defineMapping, Mapping, RestResource } fro
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it } from 'vitest';
 import { databases } from '../../support/databases.js';
-import { start } from './start.js';
+import { start } from '../../support/start.js';
 
 /** One stored row with a JSON column, made from `prefs`. */
 async function withJson(database, inputType, prefs, ...mappings) {

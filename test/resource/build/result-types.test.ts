@@ -3,7 +3,7 @@ import { ChildEntity, Column, Entity, PrimaryGeneratedColumn, TableInheritance }
 import { expect, it } from 'vitest';
 import { expectAnswer } from '../../support/assertions.js';
 import { databases } from '../../support/databases.js';
-import { start } from './start.js';
+import { start } from '../../support/start.js';
 
 it.each(databases)('a number in a result shows the stored form of a value object (%s)', async (database) => {
   class Money {

@@ -4,9 +4,9 @@ import fc from 'fast-check';
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { start } from '../build/start.js';
 import { as, startApp } from '../../support/app.js';
 import { databases } from '../../support/databases.js';
+import { start } from '../../support/start.js';
 
 const NAMES = ['a', 'b', 'c'];
 const direction = fc.constantFrom(

@@ -7,8 +7,8 @@ import { join } from 'node:path';
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it } from 'vitest';
-import { start } from '../build/start.js';
 import { root } from '../../support/compiler.js';
+import { start } from '../../support/start.js';
 
 const capitalized = (library: object) =>
   Object.keys(library).filter(

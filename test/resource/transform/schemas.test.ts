@@ -10,7 +10,7 @@ import { z as z3 } from 'zod/v3';
 import { as } from '../../support/app.js';
 import { expectAnswer, expectInvalid, expectProblem, stored } from '../../support/assertions.js';
 import { databases } from '../../support/databases.js';
-import { start } from '../build/start.js';
+import { start } from '../../support/start.js';
 
 const hash = (text: string) => `hash(${text})`;
 const inOrder = ({ first, last }) => first <= last;

@@ -1,8 +1,8 @@
 import fc, { type Arbitrary } from 'fast-check';
+import { as } from '../../../support/app.js';
+import { awkwardText, awkwardValue, mostly, valuesOf } from '../../../support/fuzz-values.js';
 import type { ApiDocument, Operation, Schema } from '../document.js';
 import { ADMIN, MEMBER } from '../every-feature.js';
-import { as } from '../../../support/app.js';
-import { awkwardText, awkwardValue, mostly, valuesOf } from './fuzz-values.js';
 
 export interface FuzzRequest {
   method: string;

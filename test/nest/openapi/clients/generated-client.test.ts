@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import type { Middleware } from 'openapi-fetch';
 import openapiTS, { astToString, type OpenAPI3 } from 'openapi-typescript';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { type Example, startExample } from '../../../example/running-example.js';
+import { type Example, startExample } from '../../../support/running-example.js';
 import { answerChecker } from '../conformance.js';
 import { ApiDocument } from '../document.js';
 

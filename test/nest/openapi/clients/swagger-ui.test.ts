@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { type Example, startExample } from '../../../example/running-example.js';
+import { type Example, startExample } from '../../../support/running-example.js';
 
 const OFFLINE_FLAGS = [
   '--disable-background-networking',

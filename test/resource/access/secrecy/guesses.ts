@@ -1,6 +1,6 @@
 // Values for requests, taken from the guessed world.
 import fc from 'fast-check';
-import { mostly } from '../../../nest/openapi/clients/fuzz-values.js';
+import { mostly } from '../../../support/fuzz-values.js';
 import { Marks } from './marks.js';
 import { IDS, rowsOf } from './worlds.js';
 

@@ -1,5 +1,5 @@
 import fc, { type Arbitrary } from 'fast-check';
-import { mostly } from '../../../nest/openapi/clients/fuzz-values.js';
+import { mostly } from '../../../support/fuzz-values.js';
 import { decodeCursor, type Visit } from './exchange.js';
 import { guess, guessAny, ids, near, spelt } from './guesses.js';
 import type { Route } from './routes.js';

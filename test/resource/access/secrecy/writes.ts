@@ -1,5 +1,5 @@
 import fc, { type Arbitrary } from 'fast-check';
-import { mostly } from '../../../nest/openapi/clients/fuzz-values.js';
+import { mostly } from '../../../support/fuzz-values.js';
 import type { Visit } from './exchange.js';
 import { guess, guessAny, ids, propertyOf, spelt } from './guesses.js';
 import { shapes } from './reads.js';

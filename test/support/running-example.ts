@@ -3,7 +3,7 @@ import type { OpenAPIObject } from '@nestjs/swagger';
 import supertest from 'supertest';
 import { vi } from 'vitest';
 import { createApp } from '../../example/create-app.js';
-import { createDatabase, type DatabaseName } from '../support/databases.js';
+import { createDatabase, type DatabaseName } from './databases.js';
 
 export type Example = Awaited<ReturnType<typeof startExample>>;
 

@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
-import { startApp } from '../../support/app.js';
-import type { DatabaseName } from '../../support/databases.js';
+import { startApp } from './app.js';
+import type { DatabaseName } from './databases.js';
 
 /** An app for one test, whose classes stand beside what it asserts. */
 export async function start(database: DatabaseName, entities, mapper?) {
