@@ -1,6 +1,6 @@
 import fc, { type Arbitrary } from 'fast-check';
-import type { ApiDocument, Schema } from '../nest/openapi/document.js';
-import { CODES, UUIDS } from '../nest/openapi/every-feature.js';
+import type { ApiDocument, Schema } from './document.js';
+import { CODES, UUIDS } from './fixtures/every-feature.js';
 
 /** The usual choice, `odds` times as often as the other. */
 export const mostly = <A, B>(usual: Arbitrary<A>, other: Arbitrary<B>, odds = 9): Arbitrary<A | B> =>

@@ -1,6 +1,6 @@
 // Invents what a request says about a row, from the fields that the OpenAPI document offers.
 import type { EntityMetadata } from 'typeorm';
-import type { Schema } from '../../nest/openapi/document.js';
+import type { Schema } from '../../support/document.js';
 import type { Dice } from './dice.js';
 import { type Kind, kindName } from './kinds.js';
 import { type Column, hasChildren, ownsChild, type Relation, relationsOf, valueColumnsOf } from './metadata.js';

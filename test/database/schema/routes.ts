@@ -1,6 +1,6 @@
 // What an app's OpenAPI document says about the routes of an entity.
 import type { EntityMetadata } from 'typeorm';
-import type { ApiDocument, Schema } from '../../nest/openapi/document.js';
+import type { ApiDocument, Schema } from '../../support/document.js';
 
 export type Mode = 'create' | 'replace' | 'patch';
 

@@ -1,7 +1,7 @@
 // For schemas that are written by hand.
 import { afterAll, beforeAll, describe, expect } from 'vitest';
-import { answerChecker } from '../../nest/openapi/conformance.js';
-import { ApiDocument } from '../../nest/openapi/document.js';
+import { answerChecker } from '../../support/conformance.js';
+import { ApiDocument } from '../../support/document.js';
 import { type AppSetup, startApp, type TestApp } from '../../support/app.js';
 import { type DatabaseName, databases } from '../../support/databases.js';
 

@@ -1,8 +1,8 @@
 // Starts one app and its twin database for several schemas at once, since starting costs more than a trial.
 import fc from 'fast-check';
 import { DataSource, type DataSourceOptions } from 'typeorm';
-import { answerChecker, schemaChecker } from '../../nest/openapi/conformance.js';
-import { ApiDocument } from '../../nest/openapi/document.js';
+import { answerChecker, schemaChecker } from '../../support/conformance.js';
+import { ApiDocument } from '../../support/document.js';
 import { startApp } from '../../support/app.js';
 import { createDatabase, type DatabaseName } from '../../support/databases.js';
 import { blueprintFor } from './blueprints.js';

@@ -1,6 +1,6 @@
 // Takes one schema through its steps, on the app and on its twin, and compares the two after each.
 import type { DataSource } from 'typeorm';
-import type { answerChecker, schemaChecker } from '../../nest/openapi/conformance.js';
+import type { answerChecker, schemaChecker } from '../../support/conformance.js';
 import type { TestApp } from '../../support/app.js';
 import { Bodies } from './bodies.js';
 import type { Dice } from './dice.js';

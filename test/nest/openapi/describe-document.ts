@@ -1,6 +1,6 @@
 import { beforeAll, describe } from 'vitest';
 import { type AppSetup, startApp, type Target } from '../../support/app.js';
-import { ApiDocument } from './document.js';
+import { ApiDocument } from '../../support/document.js';
 
 const TARGET: Target = { database: 'sqlite', adapter: 'express' };
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
+import { type ApiDocument, ref } from '../../support/document.js';
+import { everyFeature } from '../../support/fixtures/every-feature.js';
 import { describeDocument, documentOf } from './describe-document.js';
-import { type ApiDocument, ref } from './document.js';
-import { everyFeature } from './every-feature.js';
 
 const idsOf = ({ operations }: ApiDocument, prefix = '/') =>
   Object.fromEntries(

@@ -14,8 +14,8 @@ import {
 import { RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it } from 'vitest';
+import { ref } from '../../support/document.js';
 import { describeDocument } from './describe-document.js';
-import { ref } from './document.js';
 
 @Entity()
 @RestResource({

@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
+import { schemaChecker } from '../../support/conformance.js';
 import { databases } from '../../support/databases.js';
-import { schemaChecker } from './conformance.js';
+import { ref } from '../../support/document.js';
+import { everyFeature, SECRET, UUIDS } from '../../support/fixtures/every-feature.js';
 import { describeDocument, documentOf } from './describe-document.js';
-import { ref } from './document.js';
-import { everyFeature, SECRET, UUIDS } from './every-feature.js';
 
 it.each(databases)('describes each column type, with no decorator (%s)', async (database) => {
   const { schemas } = await documentOf(everyFeature, { database, adapter: 'express' });

@@ -2,10 +2,10 @@ import type { OpenAPIObject } from '@nestjs/swagger';
 import { validate } from '@readme/openapi-parser';
 import { expect, it, onTestFinished } from 'vitest';
 import { as, describeApp } from '../../support/app.js';
+import { answerChecker, schemaChecker } from '../../support/conformance.js';
+import { ApiDocument } from '../../support/document.js';
+import { ADMIN, everyFeature, fill } from '../../support/fixtures/every-feature.js';
 import { startExample } from '../../support/running-example.js';
-import { answerChecker, schemaChecker } from './conformance.js';
-import { ApiDocument } from './document.js';
-import { ADMIN, everyFeature, fill } from './every-feature.js';
 
 const ACCEPTED = { valid: true, warnings: [], specification: 'OpenAPI' };
 

@@ -1,8 +1,8 @@
 import fc, { type Arbitrary } from 'fast-check';
 import { as } from '../../../support/app.js';
+import type { ApiDocument, Operation, Schema } from '../../../support/document.js';
+import { ADMIN, MEMBER } from '../../../support/fixtures/every-feature.js';
 import { awkwardText, awkwardValue, mostly, valuesOf } from '../../../support/fuzz-values.js';
-import type { ApiDocument, Operation, Schema } from '../document.js';
-import { ADMIN, MEMBER } from '../every-feature.js';
 
 export interface FuzzRequest {
   method: string;

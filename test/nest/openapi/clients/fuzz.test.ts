@@ -3,10 +3,10 @@ import fc from 'fast-check';
 import { request as httpRequest } from 'node:http';
 import { text as readText } from 'node:stream/consumers';
 import { beforeAll, beforeEach, expect, it } from 'vitest';
-import { type Answer, answerChecker } from '../conformance.js';
-import { ApiDocument } from '../document.js';
-import { ADMIN, everyFeature, fill, SECRET } from '../every-feature.js';
 import { as, describeApp } from '../../../support/app.js';
+import { type Answer, answerChecker } from '../../../support/conformance.js';
+import { ApiDocument } from '../../../support/document.js';
+import { ADMIN, everyFeature, fill, SECRET } from '../../../support/fixtures/every-feature.js';
 import { cursorWalks, type FuzzRequest, requests } from './fuzz-requests.js';
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 400);

@@ -6,9 +6,9 @@ import { fileURLToPath } from 'node:url';
 import type { Middleware } from 'openapi-fetch';
 import openapiTS, { astToString, type OpenAPI3 } from 'openapi-typescript';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { answerChecker } from '../../../support/conformance.js';
+import { ApiDocument } from '../../../support/document.js';
 import { type Example, startExample } from '../../../support/running-example.js';
-import { answerChecker } from '../conformance.js';
-import { ApiDocument } from '../document.js';
 
 const TSC = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 // Inside the checkout, where the client's imports resolve.
