@@ -87,8 +87,8 @@ export function entityOf(repository: { [BINDING]?: Binding }): EntityModel {
 }
 
 async function save(this: CrudRepository<object>, row: object, options?: SaveOptions): Promise<object> {
-  const plan = UnitOfWork.current.takeSavePlan(row);
   const entity = entityOf(this);
+  const plan = UnitOfWork.current.takeSavePlan(entity, row);
   if (!plan) return this.manager.save(entity.type, row, options);
   await saveAsPlanned(entity.subtypeOf(row), row, plan, options, this[OWN_MANAGER]);
   return row;

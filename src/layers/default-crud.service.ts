@@ -33,9 +33,9 @@ export class DefaultCrudService<
 
   /** Only ever inserts. */
   create(entity: T): Promise<T> {
-    const work = UnitOfWork.current;
-    work.planSave(entity, work.takeSavePlan(entity) ?? {});
-    return this.repository.save(entity);
+    const [work, model] = [UnitOfWork.current, entityOf(this)];
+    const plan = work.takeSavePlan(model, entity) ?? {};
+    return work.saveThrough({ entity: model, row: entity, plan }, () => this.repository.save(entity));
   }
 
   update(entity: T, _previous: Readonly<T>): Promise<T> {

@@ -3,6 +3,7 @@ import type { Transaction } from '../connection/transaction.js';
 import type { Query, QueryLog } from '../read/query.js';
 import type { Key } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
+import { planForCopy, type PlannedRow } from './copied-row.js';
 import type { SavePlan } from './save-plan.js';
 
 /** How a route wants the row that it is asking a service's `findOne` for. */
@@ -23,6 +24,8 @@ const removals = new WeakSet<object>();
  */
 export class UnitOfWork {
   lookup?: Lookup;
+  /** The rows that are with a service, and have yet to reach their repository. */
+  private readonly awaited = new Set<PlannedRow>();
   private written: { readonly rows: readonly (object | undefined)[]; readonly transaction?: Transaction } = {
     rows: [],
   };
@@ -32,14 +35,26 @@ export class UnitOfWork {
     return context.getStore()?.work ?? new UnitOfWork();
   }
 
-  /** The plan holds for the row's next save through a `CrudRepository`, whichever code calls it. */
-  planSave(row: object, plan: SavePlan): void {
-    savePlans.set(row, plan);
+  /** The plan holds for the row's next save through a `CrudRepository`, and while `callService` runs, for a copy's. */
+  async saveThrough<T>(planned: PlannedRow, callService: () => Promise<T>): Promise<T> {
+    savePlans.set(planned.row, planned.plan);
+    this.awaited.add(planned);
+    try {
+      return await callService();
+    } finally {
+      this.awaited.delete(planned);
+    }
   }
 
-  takeSavePlan(row: object): SavePlan | undefined {
-    const plan = savePlans.get(row);
+  takeSavePlan(entity: EntityModel, row: object): SavePlan | undefined {
+    let plan = savePlans.get(row);
     savePlans.delete(row);
+    for (const planned of this.awaited) {
+      const copied = !plan && planned.entity.base === entity.base ? planForCopy(planned, row) : undefined;
+      // Once the row is written, its plan no longer says what is stored.
+      if (copied || planned.row === row) this.awaited.delete(planned);
+      plan ??= copied;
+    }
     return plan;
   }
 

@@ -19,10 +19,10 @@ export async function writeEdits(changeset: Changeset, edits: readonly Edit[]): 
   await applyEdits(changeset, edits);
   if (changeset.errors.length > 0) throw validationProblem(changeset.errors);
   if (!edits.every(({ scope, row }) => hasStamps(scope, row))) throw leavesScope(changeset.caller);
-  for (const write of changeset.before) await write();
   const changed = edits.filter(isChanged);
+  for (const write of changeset.before) await write(changed);
   const saved = new Map((await saveEdits(changed)).map((row, index) => [changed[index], row]));
-  for (const write of changeset.after) await write();
+  for (const write of changeset.after) await write(changed);
   return edits.map((edit) => saved.get(edit) ?? edit.row);
 }
 

@@ -38,9 +38,9 @@ export interface Edit {
 export interface Changeset {
   readonly caller: Caller;
   readonly errors: FieldError[];
-  /** Writes that have to wait until the whole body has proved valid. */
-  readonly before: (() => Promise<void>)[];
-  readonly after: (() => Promise<void>)[];
+  /** Writes that have to wait until the whole body has proved valid. They get its outermost rows that change. */
+  readonly before: ((changed: readonly Edit[]) => Promise<void>)[];
+  readonly after: ((changed: readonly Edit[]) => Promise<void>)[];
   /** Rows in the body so far, children included. */
   rowCount: number;
   serviceOf(entity: EntityModel): Promise<CrudService<object>>;

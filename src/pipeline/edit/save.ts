@@ -52,20 +52,18 @@ function runsOf(edits: readonly Edit[]): Edit[][] {
 }
 
 async function saveEdit(edit: Edit, afterwards?: Afterwards): Promise<object> {
-  const { row, previous, nested, service, dropped } = edit;
+  const { entity, row, previous, nested, service, dropped } = edit;
   // An override counts on the row's listeners having run when `super` returns.
   const canWait = skipsService(service, previous ? 'update' : 'create');
-  UnitOfWork.current.planSave(row, {
-    previous,
-    nested,
-    dropped,
-    isTouched: isTouched(edit),
-    afterwards: canWait ? afterwards : undefined,
-  });
+  const plan = { previous, nested, dropped, isTouched: isTouched(edit), afterwards: canWait ? afterwards : undefined };
+  const save = (): Promise<object> => (previous ? service.update(row, previous) : service.create(row));
   try {
-    return (await (previous ? service.update(row, previous) : service.create(row))) ?? row;
+    const saved = (await UnitOfWork.current.saveThrough({ entity, row, plan }, save)) ?? row;
+    // Where the service has saved a copy, a parent still knows its child by this row.
+    if (saved !== row && !previous) for (const key of entity.keys) key.set(row, key.get(saved) ?? key.get(row));
+    return saved;
   } catch (error) {
-    throw databaseProblem(error, edit.entity, edit.draft, previous ? undefined : row) ?? error;
+    throw databaseProblem(error, entity, edit.draft, previous ? undefined : row) ?? error;
   }
 }
 

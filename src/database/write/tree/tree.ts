@@ -27,12 +27,14 @@ export async function placeInTree(
   const relation = entity.treeParent;
   if (!relation) return write();
   const { sourceColumns, targetColumns } = relation;
-  const parent = keyIn(row, sourceColumns);
+  // A column that is undefined is not written.
+  const parent = sourceColumns.map((column) => column.get(previous && column.get(row) === undefined ? previous : row));
   if (previous && identify(parent, sourceColumns) === identifyRow(previous, sourceColumns)) return write();
 
   const nodes = new TreeNodes(relation);
   const index = indexOf(nodes);
-  const [line, oldLine] = await nodes.lockLines(parent, previous ? keyIn(previous, sourceColumns) : [null]);
+  // Its stored place, since the same request may have moved it after `previous` was read.
+  const [line, ownLine] = await nodes.lockLines(parent, previous ? keyIn(previous, targetColumns) : [null]);
   const own = identifyRow(previous ?? row, targetColumns);
   const isOwn = (key: Key): boolean => isComplete(key) && identify(key, targetColumns) === own;
   if (isOwn(parent) || line.some(isOwn)) {
@@ -43,7 +45,7 @@ export async function placeInTree(
   }
   await write();
   const node = keyIn(row, targetColumns);
-  await (previous ? index?.move(node, oldLine, line) : index?.add(node, line));
+  await (previous ? index?.move(node, ownLine.slice(0, -1), line) : index?.add(node, line));
 }
 
 /** Takes rows that are about to be deleted out of their trees. */

@@ -1,9 +1,11 @@
-import { identifyRow } from '../../../database/schema/column.js';
+import { byKey, identifyRow, isComplete, keyIn } from '../../../database/schema/column.js';
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import { relatedRows, type Relation } from '../../../database/schema/relation.js';
 import { noteLinked, snapshot } from '../../../database/schema/snapshot.js';
 import type { Afterwards } from '../../../database/write/save-plan.js';
 import { UnitOfWork } from '../../../database/write/unit-of-work.js';
+import { validationProblem } from '../../../foundation/problem.js';
+import type { CrudService } from '../../../layers/crud.service.js';
 import { deleteThrough } from '../../../layers/shortcuts.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import { admitTo } from '../../../resource/access/permissions.js';
@@ -137,14 +139,33 @@ export async function dropChildren(
   const check = (): Promise<void> => requireInScope(caller, target, scope, rows);
   changeset.before.push(check);
   if (!deletes) changeset.after.push(check);
-  (isOwner ? changeset.after : changeset.before).push(async () => {
-    if (deletes) return deleteThrough(service, target, rows);
-    for (const row of rows) {
-      const previous = snapshot(target, row);
-      attach(relation, row, null);
-      UnitOfWork.current.planSave(row, { previous });
-      await service.update(row, previous);
+  (isOwner ? changeset.after : changeset.before).push(async (changed) => {
+    const edited = byKey(
+      changed.flatMap(({ entity, row }) => (entity.base === target.base ? [row] : [])),
+      target.keys,
+    );
+    const editOf = (row: object): object | undefined => edited.get(identifyRow(row, target.keys));
+    const orphans = rows.filter((row) => !getsOtherParent(relation, row, editOf(row)));
+    if (!deletes) return unlink(service, relation, orphans);
+    if (orphans.some(editOf)) {
+      throw validationProblem([{ field: at, message: 'deletes a row that this request also changes' }]);
     }
+    if (orphans.length > 0) await deleteThrough(service, target, orphans);
   });
   return deletes && !!target.deleteDate && relation.isMany;
+}
+
+/** In a bulk PATCH, one row may drop a child that another row of the body, the child itself, moves. */
+function getsOtherParent({ isOwner, targetColumns }: Relation, stored: object, edited: object | undefined): boolean {
+  if (isOwner || !edited || !isComplete(keyIn(edited, targetColumns))) return false;
+  return identifyRow(edited, targetColumns) !== identifyRow(stored, targetColumns);
+}
+
+async function unlink(service: CrudService<object>, relation: Relation, rows: readonly object[]): Promise<void> {
+  const { target: entity } = relation;
+  for (const row of rows) {
+    const previous = snapshot(entity, row);
+    attach(relation, row, null);
+    await UnitOfWork.current.saveThrough({ entity, row, plan: { previous } }, () => service.update(row, previous));
+  }
 }
