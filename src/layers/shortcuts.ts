@@ -2,6 +2,7 @@
 // app can still change is asked each time: a test may spy on a method, and a provider may add a subscriber.
 import type { EntityModel } from '../database/schema/entity-model.js';
 import { watchesTransactions } from '../database/schema/typeorm-internals.js';
+import { inDeletionOrder } from '../database/write/deletion-order.js';
 import { isPlainlyWritable, returnsFinalRow } from '../database/write/proved-features.js';
 import { isOwnRemoval, removeRows } from '../database/write/removal.js';
 import { UnitOfWork } from '../database/write/unit-of-work.js';
@@ -82,7 +83,8 @@ export async function deleteThrough(
   if (skipsService(service, 'delete') && isOwnRemoval(entity, removal) && !entity.listensTo(removal)) {
     return removeRows(entity, rows, removal);
   }
-  for (const row of rows) {
+  const inTurn = entity.deleteDate ? rows : inDeletionOrder(new Map([[entity, rows]])).flatMap(([, some]) => some);
+  for (const row of inTurn) {
     UnitOfWork.current.planRemoval(row);
     await service.delete(row);
   }
