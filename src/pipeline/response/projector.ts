@@ -95,7 +95,16 @@ export class Projector {
     if (field.kind === 'relation') return this.relationPart(field, at, isIncluded);
     if (at.fields.size > 0) throw unknownName('fields', at.path, [...at.fields.keys()][0]!, []);
     at.selection.add(...field.loads);
+    const closed = this.closedRelationOf(field, at.ancestors.at(-1)!);
+    if (closed) return { read: () => (closed.isMany ? [] : null) };
     return { read: field.show ? shownBy(field, field.get ?? propertyOf(field), field.type.format) : field };
+  }
+
+  /** The relation of a `@RelationId` whose rows the caller may not read. A foreign key is part of its own row. */
+  private closedRelationOf({ property }: ViewField, { entity, isResult }: View): Relation | undefined {
+    const relation = isResult ? undefined : entity?.relationIds.find(({ name }) => name === property)?.relation;
+    const rule = relation && !relation.isOwner ? this.caller.operationOn(relation.target)?.rule : undefined;
+    return rule?.length && !this.ask((caller) => caller.allows(rule)) ? relation : undefined;
   }
 
   private objectPart(field: ObjectField, at: Branch): Part {

@@ -57,7 +57,11 @@ export class FieldRules {
       ? []
       : twins.map((twin) => this.of(twin.holder, twin.propertyName)).filter(({ isRuled }) => isRuled);
     const further = !isColumn
-      ? [...this.fromOtherSide(property), ...(property.isPersisted ? [] : [READ_ONLY])]
+      ? [
+          ...this.fromOtherSide(property),
+          ...(own.isStated ? [] : this.fromIds(property)),
+          ...(property.isPersisted ? [] : [READ_ONLY]),
+        ]
       : property.isRelationId
         ? relationsOver(property).map((relation) => ({
             ...UNRULED,
@@ -100,6 +104,15 @@ export class FieldRules {
     return other?.isRuled && (other.write || !holdsChildren)
       ? [{ ...other, read: OPEN, isStated: false, isRuled: false }]
       : [];
+  }
+
+  /** A rule on a `@RelationId` holds for its relation too. `false` closes only that name. */
+  private fromIds({ entity, holder, name }: Relation): FieldAccess[] {
+    return entity.metadata.relationIds
+      .filter(({ relation }) => relation.propertyPath === name)
+      .map(({ propertyName }) => this.of(holder, propertyName))
+      .filter(({ isRuled }) => isRuled)
+      .map(({ read, write }) => ({ ...UNRULED, read: read || OPEN, write: write || OPEN, isRuled: true }));
   }
 
   ofEmbeddeds(entity: EntityModel, embeddeds: Column['embeddeds']): FieldAccess[] {

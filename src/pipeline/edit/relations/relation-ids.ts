@@ -1,5 +1,6 @@
 import { identify, keyIn } from '../../../database/schema/column.js';
 import { relatedRows } from '../../../database/schema/relation.js';
+import { isAllowed } from '../../../resource/access/permissions.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
 import type { Changeset, Edit } from '../edit.js';
@@ -18,6 +19,8 @@ export async function settleRelationIds(
   const { keys } = relation;
   await loadCurrent(relation, edits);
   const visible = await visibleRows(changeset, relation, edits);
+  const rule = changeset.caller.operationOn(relation.target)?.rule;
+  const mayRead = !rule || relation.isOwner || (await isAllowed(changeset.caller, rule));
   const textOf = (ids: readonly string[]): string => JSON.stringify(ids.toSorted());
   for (const edit of edits) {
     const { draft, row, previous } = edit;
@@ -26,7 +29,10 @@ export async function settleRelationIds(
       const items = readItems({ ...changeset, errors: [] }, edit, leaf, keys);
       return items && textOf(items.map(({ key }) => identify(key, keys)));
     };
-    const shown = previous ? relatedRows(relation, row).filter((related) => visible.has(related)) : [];
+    const shown =
+      previous && (mayRead || edit.view.isResult)
+        ? relatedRows(relation, row).filter((related) => visible.has(related))
+        : [];
     const stored = textOf(shown.map((related) => identify(keyIn(related, keys), keys)));
     const other = [...draft.sent.keys()].find(
       (leaf): leaf is RelationInput => leaf !== field && leaf.kind === 'relation' && leaf.relation === relation,
