@@ -28,7 +28,10 @@ export async function pageFromUserCode(
   // An entity may well have a property named `content`.
   if (found instanceof query.selection.entity.type || !isPage(found)) {
     const rows = [found ?? []].flat() as object[];
-    if (!log.wasRun || query.paging.kind === 'all') return pageOfRows(query, rows, complete);
+    if (!log.wasRun || query.paging.kind === 'all') {
+      const page = query.selection.entity.keys.length > 0 ? pageOfRows : pageOfKeylessRows;
+      return page(query, rows, complete);
+    }
     if (!Array.isArray(found)) return { content: await complete(rows) };
     throw new Error(
       `${name} has paged its rows with findPage, but returns them without their totals. Return the Page.`,
@@ -73,7 +76,16 @@ async function pageOfRows(query: Query, given: readonly object[], complete: Comp
   const rankOf = (row: object): number => ranks.get(identifyRow(row, entity.keys)) ?? ranks.size;
   const reachable = mayBeMadeUp(query) ? given : given.filter((row) => rankOf(row) < ranks.size);
   const rows = query.order.length > 0 ? reachable.toSorted((one, other) => rankOf(one) - rankOf(other)) : reachable;
+  return sliceOf(query, rows, complete);
+}
+
+/** Without a key, the database cannot tell which rows these are, so they keep their order. */
+async function pageOfKeylessRows(query: Query, given: readonly object[], complete: Complete): Promise<Page<object>> {
+  return sliceOf(query, await complete(given), complete);
+}
+
+async function sliceOf({ paging }: Query, rows: readonly object[], complete: Complete): Promise<Page<object>> {
   if (paging.kind === 'all' && rows.length > (paging.limit ?? Infinity)) throw tooManyRows(paging.limit!);
-  const slice = paging.kind === 'all' ? rows : rows.slice(paging.page * paging.size, (paging.page + 1) * paging.size);
+  const slice = paging.kind === 'page' ? rows.slice(paging.page * paging.size, (paging.page + 1) * paging.size) : rows;
   return { content: await complete(slice), totalElements: rows.length };
 }

@@ -23,6 +23,12 @@ export async function completeRows(
   const { selection, scoped, options } = query;
   const foreign = rows.filter((row): row is object => !!row && !log.rows.has(row));
   if (foreign.length === 0) return [...rows];
+  if (selection.entity.keys.length === 0) {
+    if (mayBeMadeUp(query)) return [...rows];
+    throw new Error(
+      `${selection.entity.name} has no key by which to tell that a row is in scope. Return the rows of findPage themselves.`,
+    );
+  }
   const keys = keysIn(foreign, selection.entity.keys);
   const stored = await readByKeys(selection, keys, scoped, options);
   const completed = new Map(
