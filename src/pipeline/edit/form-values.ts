@@ -47,7 +47,7 @@ export function currentValue(leaf: Leaf, row: object): unknown {
   if (leaf.kind === 'document' || !leaf.assignment.undo) return undefined;
   try {
     const value = leaf.assignment.translate ? leaf.assignment.undo(stored) : toJson(leaf.column!.type, stored);
-    return tryParse(leaf.type, value, () => leaf.assignment!.undo!(stored));
+    return value === null ? null : tryParse(leaf.type, value, () => leaf.assignment!.undo!(stored));
   } catch {
     return undefined;
   }

@@ -127,8 +127,14 @@ function shownType(assignment: Assignment, column: Column): ValueType {
   const declared = declaredValueType({ type: assignment.type });
   const staysText = assignment.type === String && TEXT_KINDS.includes(type.kind) && type.schema.type === 'string';
   const staysNumber = assignment.type === Number && (type.schema.type === 'integer' || type.schema.type === 'number');
+  // Bits and vectors are held in a Buffer too, and a form takes them as their column does.
+  const staysBytes = assignment.type === Buffer && type.kind !== 'array';
   const kept =
-    !declared || staysText || staysNumber ? type : type.kind === 'array' ? arrayType(declared, true) : declared;
+    !declared || staysText || staysNumber || staysBytes
+      ? type
+      : type.kind === 'array'
+        ? arrayType(declared, true)
+        : declared;
   // A default need not be one of the column's values.
   return 'default' in options ? { ...kept, schema: { type: kept.schema.type, items: kept.schema.items } } : kept;
 }
