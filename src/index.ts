@@ -28,7 +28,8 @@ export {
   RestzillaModule,
   type RestzillaOptionsFactory,
 } from './nest/module/restzilla.module.js';
-export { currentRequest } from './resource/access/current-caller.js';
+export { RestAction } from './resource/declare/actions.js';
+export { currentRequest, withRequest } from './resource/access/current-caller.js';
 export { CrudRepository } from './layers/crud.repository.js';
 export type { Page } from './database/read/query.js';
 export { ListQuery } from './layers/list-query.js';

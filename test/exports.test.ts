@@ -37,6 +37,7 @@ const NEST_VALUES = [
   'InjectCrudRepository',
   'InjectCrudService',
   'ListQuery',
+  'RestAction',
   'RestField',
   'RestRepository',
   'RestResource',
@@ -45,6 +46,7 @@ const NEST_VALUES = [
   'RestzillaModule',
   'SortingDefault',
   'Transactional',
+  'withRequest',
 ];
 const NEST_TYPES = [
   'CrudService',

@@ -9,6 +9,7 @@ import { BINDING, type Binding, type CrudRepository, entityOf } from './crud.rep
 import type { CrudService } from './crud.service.js';
 import { ListQuery } from './list-query.js';
 import { isBuiltInMethod, markBuiltIn } from './shortcuts.js';
+import { declaresDeleteDate, findInStandIn, isStandAlone } from './stand-alone.js';
 
 /** The service of every entity that has no other. Extend it to add rules or side effects to an operation. */
 export class DefaultCrudService<
@@ -26,6 +27,7 @@ export class DefaultCrudService<
   }
 
   findOne(id: Id): Promise<T | null> {
+    if (isStandAlone(this)) return findInStandIn(this, this.repository, id);
     const entity = entityOf(this);
     const { lookup } = UnitOfWork.current;
     return this.findById(id, lookup?.query.selection.entity === entity ? lookup : { query: queryOfAll(entity) });
@@ -45,10 +47,12 @@ export class DefaultCrudService<
   /** Soft, for an entity with a `@DeleteDateColumn`. */
   async delete(entity: T): Promise<void> {
     UnitOfWork.current.planRemoval(entity);
-    await (entityOf(this).deleteDate ? this.repository.softRemove(entity) : this.repository.remove(entity));
+    const isSoft = isStandAlone(this) ? declaresDeleteDate(this) : entityOf(this).deleteDate;
+    await (isSoft ? this.repository.softRemove(entity) : this.repository.remove(entity));
   }
 
   async restore(id: Id): Promise<T | null> {
+    if (isStandAlone(this)) return this.findOne(id).then((row) => row && this.repository.recover(row));
     const entity = entityOf(this);
     // With its deleted eager relations, so that `cascade` brings back what it took.
     const options: ReadOptions = { visible: ({ target }) => rowsOf(target, 'include') };

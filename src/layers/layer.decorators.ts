@@ -1,9 +1,10 @@
-import { forwardRef, Inject } from '@nestjs/common';
+import { forwardRef, Inject, Optional } from '@nestjs/common';
 import { type Class, type ClassRef, isClass, resolveClass } from '../foundation/class.js';
 import { remember } from '../foundation/maps.js';
 import { Catalog } from '../resource/model/catalog.js';
 import { BINDING, type Binding } from './crud.repository.js';
 import { DefaultCrudService } from './default-crud.service.js';
+import { ENTITY } from './stand-alone.js';
 
 export type Layer = 'repository' | 'service';
 
@@ -45,6 +46,7 @@ function override(layer: Layer, entity: ClassRef, type: Class): void {
   layerOverrides.push({ layer, type, entity });
   // Properties rather than constructor parameters, so that an override calls super() with nothing.
   Inject(Catalog)(type.prototype as object, CATALOG);
+  Object.defineProperty(type.prototype, ENTITY, { value: entity, configurable: true });
   Object.defineProperty(type.prototype, BINDING, {
     configurable: true,
     get(this: { [CATALOG]?: Catalog }) {
@@ -64,6 +66,8 @@ export function RestService(entity: ClassRef): ClassDecorator {
     override('service', entity, target as unknown as Class);
     if (target.prototype instanceof DefaultCrudService) {
       injectLayer('repository', entity)(target.prototype as object, 'repository');
+      // A unit test has only a stand-in for the repository. An app that lacks the module still misses that.
+      Optional()(target.prototype as object, CATALOG);
     }
   };
 }

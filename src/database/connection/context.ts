@@ -6,6 +6,8 @@ import type { Transaction } from './transaction.js';
 interface Context {
   /** The `Caller` of a generated route. */
   readonly caller?: object;
+  /** What `withRequest` has put in the place of that. */
+  readonly request?: object;
   readonly work?: UnitOfWork;
   /** The innermost one. It leads to those of other data sources. */
   readonly transaction?: Transaction;

@@ -120,7 +120,7 @@ export class Database {
     const result = await this.writers.run(() =>
       this.borrow('master', (runner) => {
         transaction = new Transaction(this, runner, store?.transaction);
-        return context.run({ caller: store?.caller, work: store?.work, transaction }, () =>
+        return context.run({ caller: store?.caller, request: store?.request, work: store?.work, transaction }, () =>
           this.commitOrRollBack(transaction, work),
         );
       }),

@@ -1,9 +1,10 @@
-import { type Column, identify, identifyRow, isComplete, type Key, keyIn } from '../schema/column.js';
-import { allOf, type Condition, hasKey } from '../sql/condition.js';
+import { type Column, identify, identifyRow, isComplete, type Key, keyIn, keysIn } from '../schema/column.js';
+import type { EntityModel } from '../schema/entity-model.js';
+import { allOf, type Condition, EVERY_ROW, hasKey } from '../sql/condition.js';
 import { totalOrder } from '../sql/order.js';
 import { speltOtherwise } from './collation.js';
 import { chunksOf, Reader, type ReadOptions, type RowQuery } from './reader.js';
-import type { Selection } from './selection.js';
+import { Selection } from './selection.js';
 
 export function readRows(query: RowQuery, options: ReadOptions = {}): Promise<object[]> {
   return query.selection.entity.database.connect('read', (runner) => new Reader(runner, options).read(query));
@@ -36,4 +37,10 @@ export async function readByKeys(
     byKey.set(identify(key, columns), row && (byKey.get(identifyRow(row, columns)) ?? row));
   }
   return keys.map((key) => byKey.get(identify(key, columns)));
+}
+
+/** Whether each of the rows meets a condition, as it is stored. */
+export async function areAll(entity: EntityModel, rows: readonly object[], where: Condition): Promise<boolean> {
+  if (where === EVERY_ROW) return true;
+  return !(await readByKeys(Selection.flat(entity), keysIn(rows, entity.keys), where)).includes(undefined);
 }

@@ -1,7 +1,7 @@
 import { type FindOperator, InstanceChecker } from 'typeorm';
 import { isPlainObject } from '../../foundation/class.js';
 import { joinPath } from '../../foundation/dotted-path.js';
-import { didYouMean } from '../../foundation/nearest-name.js';
+import { didYouMean } from '../../foundation/names.js';
 import { Column, isComplete, keyIn } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import type { Relation } from '../schema/relation.js';

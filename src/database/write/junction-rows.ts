@@ -4,7 +4,7 @@ import { type Column, identify, type Key, keyIn, keysIn } from '../schema/column
 import type { EntityModel } from '../schema/entity-model.js';
 import { relatedRows, type Relation } from '../schema/relation.js';
 import { hasKey } from '../sql/condition.js';
-import type { Announcer } from './announcer.js';
+import { Announcer } from './announcer.js';
 import { insertStatements } from './insert-statements.js';
 import { deleteRows } from './row-writer.js';
 import { execute, readStored } from './stored-rows.js';
@@ -37,6 +37,18 @@ export function addLinks(relation: Relation, links: readonly Key[], announcer: A
   return announced('Insert', relation, links, announcer, () =>
     insertKeys(relation.junction!.entity, columnsOf(relation), links),
   );
+}
+
+/** Adds or removes one link, and looks at no other. Tells whether that was a change. */
+export async function setLink(relation: Relation, row: object, related: object, isLinked: boolean): Promise<boolean> {
+  const { entity } = relation.junction!;
+  const columns = columnsOf(relation);
+  const links = [[...keyIn(row, relation.sourceColumns), ...keyIn(related, relation.targetColumns)]];
+  const [stored] = await readStored(Selection.flat(entity), columns, links);
+  if (!!stored === isLinked) return false;
+  if (isLinked) await addLinks(relation, links, new Announcer());
+  else await announced('Remove', relation, links, new Announcer(), () => deleteRows(entity, columns, links));
+  return true;
 }
 
 /** Removes every link of the rows, by their own keys. */

@@ -27,7 +27,8 @@ export async function saveAsPlanned(
   for (const { relation, write } of nested) if (relation.isOwner) await write(row);
   alignForeignKeys(entity, row, previous);
   const related = relatedWrites(entity, row, plan);
-  const hasRelated = related.links.length + related.cascades.length + nested.length + (dropped?.size ?? 0) > 0;
+  const hasRelated =
+    related.links.length + related.cascades.length + nested.length + (dropped?.size ?? 0) > 0 || !!plan.isRelinked;
   // A change to its relations alone also makes other clients' copies stale.
   if (previous && hasRelated && entity.version) {
     entity.version.set(row, (await versionOf(entity.version, previous)) + 1);

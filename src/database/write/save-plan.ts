@@ -21,6 +21,8 @@ export interface SavePlan {
   readonly dropped?: ReadonlyMap<string, ReadonlySet<string>>;
   /** A property that is no column was set, such as a password for a listener to hash. */
   readonly isTouched?: boolean;
+  /** Its links or children have just been written by themselves. */
+  readonly isRelinked?: boolean;
   readonly afterwards?: Afterwards;
 }
 

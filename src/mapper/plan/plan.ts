@@ -1,4 +1,4 @@
-import { didYouMean } from '../../foundation/nearest-name.js';
+import { didYouMean } from '../../foundation/names.js';
 import type { FieldShape } from '../definition/class-shape.js';
 import { declaredFields } from '../definition/decorators.js';
 import type { FieldOptions, UnmappedPolicy } from '../definition/options.js';

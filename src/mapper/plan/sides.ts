@@ -1,5 +1,5 @@
 import { type Class, isClass } from '../../foundation/class.js';
-import { didYouMean } from '../../foundation/nearest-name.js';
+import { didYouMean } from '../../foundation/names.js';
 import { type ClassShape, type FieldShape, UNSAFE_NAMES } from '../definition/class-shape.js';
 import type { MappingDefinition } from '../definition/definition.js';
 import { camelCase, namesakeIn, spellingsOf } from '../definition/naming.js';

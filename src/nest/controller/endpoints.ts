@@ -1,13 +1,16 @@
-import { Logger, Scope } from '@nestjs/common';
+import { type ExecutionContext, Logger, Scope } from '@nestjs/common';
 import { ContextIdFactory, type HttpAdapterHost, type ModuleRef } from '@nestjs/core';
 import type { Class } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import { Problem } from '../../foundation/problem.js';
 import type { CrudService } from '../../layers/crud.service.js';
 import { type Layer, tokenOf } from '../../layers/layer.decorators.js';
 import { databaseProblem } from '../../pipeline/edit/database-problem.js';
-import { authorize } from '../../pipeline/operation/authorize.js';
+import { authorize, authorizeParent } from '../../pipeline/operation/authorize.js';
 import type { Call } from '../../pipeline/operation/call.js';
 import { runFinder } from '../../pipeline/operation/custom-query.js';
+import { belowParent } from '../../pipeline/operation/nested.js';
+import { scopeOfPath } from '../../pipeline/request/path-scope.js';
 import type { Answer } from '../../pipeline/response/answer.js';
 import { Caller, userOf } from '../../resource/access/caller.js';
 import { runAs } from '../../resource/access/current-caller.js';
@@ -15,44 +18,61 @@ import { requireRule } from '../../resource/access/permissions.js';
 import type { Declaration } from '../../resource/declare/declarations.js';
 import type { HttpRequest } from '../../resource/declare/request-info.js';
 import type { Finder, Operation, Resource } from '../../resource/model/resource.js';
+import type { NestContainer } from '../module/nest-container.js';
+import { childParameters, passBorrowedGuards } from './borrowed-guards.js';
 import { sentBodyOf } from './media-types.js';
 import { privateRequests } from './private-answers.js';
 import { challenge, exposeHeaders, labelAsProblem, markPrivate } from './response-headers.js';
-import type { Route } from './routes.js';
+import type { GeneratedRoute } from './route-table.js';
+import { isLink, type Route } from './routes.js';
 
 /** The operation whose rule a hand-written handler keeps, by controller and handler. */
 export type KeptRules = Map<Class, Map<object, Operation>>;
 
+/** The sender of a request, and on a nested route the same one as the parent's resource sees them. */
+interface Callers {
+  readonly caller: Caller;
+  readonly parent?: Caller;
+}
+
 /** Serves the generated routes of one app: authorize, run the operation, respond. */
 export class Endpoints {
   readonly keptRules: KeptRules = new Map();
-  /** The operation of each generated handler that has a rule to check. */
-  readonly guarded = new Map<object, Operation>();
-  private readonly resources: ReadonlyMap<Declaration, Resource>;
+  private readonly byHandler = new Map<object, GeneratedRoute>();
+  private readonly byRoute = new Map<Declaration, Map<Route, GeneratedRoute>>();
   /** Those that the guard has let in, so that no rule is asked twice. */
-  private readonly callers = new WeakMap<HttpRequest, Caller>();
+  private readonly admitted = new WeakMap<HttpRequest, Callers>();
 
   constructor(
-    resources: readonly Resource[],
+    private readonly container: NestContainer,
     private readonly adapterHost: HttpAdapterHost,
     private readonly moduleRef: ModuleRef,
-  ) {
-    this.resources = new Map(resources.map((resource) => [resource.declaration, resource]));
+  ) {}
+
+  add(generated: GeneratedRoute): void {
+    this.byHandler.set(generated.handler, generated);
+    remember(this.byRoute, generated.resource.declaration, () => new Map()).set(generated.route, generated);
   }
 
-  /** Checks the rule of a generated route, or of the one that a hand-written route has replaced. */
-  async guard(controller: Class, handler: object, request: HttpRequest, response: unknown): Promise<void> {
-    const kept = this.keptRules.get(controller)?.get(handler);
-    const operation = kept ?? this.guarded.get(handler);
-    if (!operation) return;
-    const caller = new Caller(operation, request);
+  /** Checks the rules of a generated route, or of the one that a hand-written route has replaced. */
+  async guard(context: ExecutionContext): Promise<void> {
+    const http = context.switchToHttp();
+    const request = http.getRequest<HttpRequest>();
+    const kept = this.keptRules.get(context.getClass())?.get(context.getHandler());
+    const generated = this.byHandler.get(context.getHandler());
+    if (!kept && !generated) return;
+    if (generated?.nesting) await passBorrowedGuards(this.container, generated, context);
+    const { caller, parent } = kept
+      ? { caller: new Caller(kept, request), parent: undefined }
+      : callersOf(generated!, request);
     try {
+      if (parent) await runAs(parent, () => authorizeParent(parent, generated!.nesting!));
       await runAs(caller, () =>
         kept ? requireRule(caller, kept.rule) : authorize(caller, this.urlOf(request).queryString),
       );
-      this.callers.set(request, caller);
+      this.admitted.set(request, { caller, parent });
     } catch (error) {
-      throw this.refusal(error, operation.resource, response);
+      throw this.refusal(error, caller.resource, http.getResponse());
     }
   }
 
@@ -64,18 +84,29 @@ export class Endpoints {
     response: unknown,
   ): Promise<unknown> {
     const adapter = this.adapterHost.httpAdapter;
-    const resource = this.resources.get(declaration)!;
-    const call = this.callFor(resource.operations[route.operation], service, request);
+    const generated = this.byRoute.get(declaration)!.get(route)!;
+    const admitted = this.admitted.get(request);
+    // An interceptor may have put another user on the request since.
+    const { caller, parent } =
+      admitted && admitted.caller.info.user === userOf(request) ? admitted : callersOf(generated, request);
+
     try {
-      const { status, headers, body } = await runAs(call.caller, () => authorizeAndRun(call, route));
+      const call = parent
+        ? {
+            ...this.callFor(caller, await this.layer('service', caller.resource.entity.type, request), request),
+            parent: this.callFor(parent, service, request),
+            nesting: generated.nesting,
+          }
+        : this.callFor(caller, service, request);
+      const { status, headers, body } = await runAs(caller, () => perform(call, route));
       if (status) adapter.status(response, status);
       for (const name in headers) adapter.setHeader(response, name, headers[name]!);
       if (request.headers.origin) exposeHeaders(adapter, response);
       return body;
     } catch (error) {
-      throw this.refusal(error, resource, response);
+      throw this.refusal(error, caller.resource, response);
     } finally {
-      if (call.caller.wasConsulted) {
+      if (caller.wasConsulted || parent?.wasConsulted) {
         privateRequests.add(request);
         markPrivate(adapter, response);
       }
@@ -93,11 +124,8 @@ export class Endpoints {
     return problem;
   }
 
-  private callFor(operation: Operation, service: CrudService<object>, request: HttpRequest): Call {
-    const { resource } = operation;
-    const admitted = this.callers.get(request);
-    // An interceptor may have put another user on the request since.
-    const caller = admitted && admitted.info.user === userOf(request) ? admitted : new Caller(operation, request);
+  private callFor(caller: Caller, service: CrudService<object>, request: HttpRequest): Call {
+    const { resource } = caller;
     const { path, queryString } = this.urlOf(request);
     return {
       resource,
@@ -128,8 +156,27 @@ export class Endpoints {
   }
 }
 
-function authorizeAndRun(call: Call, route: Route): Promise<Answer> {
-  const run = (finder: Finder | undefined): Promise<Answer> => (finder ? runFinder(call, finder) : route.run(call));
-  const authorized = authorize(call.caller, call.queryString);
+function callersOf(generated: GeneratedRoute, request: HttpRequest): Callers {
+  const { operation, parentOperation } = generated;
+  if (!parentOperation) return { caller: new Caller(operation, request) };
+  const params = { value: childParameters(generated, request.params), enumerable: true };
+  return {
+    caller: new Caller(operation, Object.create(request, { params }) as HttpRequest),
+    parent: new Caller(parentOperation, request),
+  };
+}
+
+function perform(call: Call, route: Route): Promise<Answer> {
+  const { caller, parent, nesting } = call;
+  const run = (finder: Finder | undefined): Promise<Answer> => {
+    for (const one of parent ? [parent.caller, caller] : [caller]) one.pathScope = scopeOfPath(one);
+    const operation = finder ? (own: Call) => runFinder(own, finder) : route.run;
+    return parent && !isLink(route) && route.kind !== 'findRelated' ? belowParent(call, operation) : operation(call);
+  };
+  const authorized = parent
+    ? runAs(parent.caller, () => authorizeParent(parent.caller, nesting!)).then(() =>
+        authorize(caller, call.queryString),
+      )
+    : authorize(caller, call.queryString);
   return authorized instanceof Promise ? authorized.then(run) : run(authorized);
 }

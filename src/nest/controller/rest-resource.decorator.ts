@@ -2,12 +2,13 @@ import { UseGuards } from '@nestjs/common';
 import type { Class } from '../../foundation/class.js';
 import { declarations } from '../../resource/declare/declarations.js';
 import type { RestResourceOptions } from '../../resource/declare/options.js';
-import { handlersOf } from '../module/nest-internals.js';
+import { handlersOf } from '../module/nest-metadata.js';
 import { addHandlers } from './handlers.js';
 import { RuleGuard } from './rule.guard.js';
 
 /** Gives an entity a REST API. On a controller, with `entityType`, it adds that API's routes to the controller's own. */
-export function RestResource(options: RestResourceOptions = {}): ClassDecorator {
+export function RestResource<T = unknown>(typed: NoInfer<RestResourceOptions<T>> = {}): ClassDecorator {
+  const options = typed as RestResourceOptions;
   return (target) => {
     const type = target as unknown as Class;
     const declaration = { target: type, options };
@@ -18,6 +19,6 @@ export function RestResource(options: RestResourceOptions = {}): ClassDecorator 
       // Nest lists inherited routes last, which would put them behind the generated ones.
       Object.defineProperty(type.prototype, name, { value: handler, writable: true, configurable: true });
     }
-    addHandlers(type, declaration, ({ name }) => `generated${name[0]!.toUpperCase()}${name.slice(1)}`);
+    addHandlers(type, declaration);
   };
 }

@@ -1,20 +1,15 @@
 import { VERSION_NEUTRAL } from '@nestjs/common';
-import { groupBy } from '../../foundation/maps.js';
-import { keyParameters } from '../../pipeline/request/keys.js';
+import { groupBy, remember } from '../../foundation/maps.js';
 import { type Warning, warning } from '../../resource/declare/warning.js';
 import type { Resource } from '../../resource/model/resource.js';
-import {
-  type AppController,
-  type DeclaredRoute,
-  declaredRoute,
-  handlersOf,
-  type NestContainer,
-  setRoute,
-} from '../module/nest-internals.js';
+import type { AppController, NestContainer } from '../module/nest-container.js';
+import { type DeclaredRoute, declaredRoute, handlersOf, setRoute } from '../module/nest-metadata.js';
+import type { Lender } from './borrowed-guards.js';
 import type { KeptRules } from './endpoints.js';
-import { basePathOf, type ResourceController, resourceControllers } from './handlers.js';
+import { basePathOf, handlerOf, type ResourceController, resourceControllers } from './handlers.js';
 import { FASTIFY_MARK } from './media-types.js';
-import { isOffered, type Route, statusOf } from './routes.js';
+import { collides, covers, type Entry, groupByRoot, segmentsOf } from './route-patterns.js';
+import { nameOfRoute, type Offer, offerOf, type Route, type RouteKind, statusOf } from './routes.js';
 
 export interface ServedResource {
   readonly resource: Resource;
@@ -22,31 +17,12 @@ export interface ServedResource {
   readonly home: AppController;
 }
 
-/** One method and path that a handler answers. In `segments`, every parameter is `:`. */
-interface Entry {
-  readonly home: AppController;
-  readonly label: string;
-  readonly handler: object;
-  readonly method: string;
-  readonly segments: readonly string[];
-  readonly parameters: string;
-  readonly versions: readonly unknown[];
-  readonly host: string;
-}
-
-export interface GeneratedRoute extends ServedResource {
+export interface GeneratedRoute extends ServedResource, Offer {
   readonly route: Route;
   readonly handler: object;
   /** Below the controller's path. */
   readonly path: string;
-}
-
-function segmentsOf(...parts: string[]): string[] {
-  return parts
-    .join('/')
-    .split('/')
-    .filter(Boolean)
-    .map((segment) => (segment.startsWith(':') ? ':' : segment.toLowerCase()));
+  lenders: readonly Lender[];
 }
 
 /** Where a resource is served, in a form that is equal for two that would collide. */
@@ -70,6 +46,8 @@ export class RouteTable {
   readonly routes: readonly GeneratedRoute[];
   private entries: Entry[] = [];
   private withBodies: Entry[] = [];
+  /** The hand-written handlers that stand in the place of a generated one, in the same controller. */
+  private readonly replacements = new Map<object, object[]>();
 
   constructor(
     private readonly container: NestContainer,
@@ -77,17 +55,27 @@ export class RouteTable {
     private readonly keptRules: KeptRules,
     private readonly warn: (warning: Warning) => void,
   ) {
-    this.routes = served.flatMap((one) => {
-      const key = keyParameters(one.resource.entity)
-        .map((name) => `:${name}`)
-        .join('/');
-      return [...one.controller.methodNames].flatMap(([route, name]) => {
-        const path =
-          [ownPrefix(one.resource, one.home), route.path.replace('{key}', key)].filter(Boolean).join('/') || '/';
-        return isOffered(route, one.resource)
-          ? [{ ...one, route, path, handler: one.controller.type.prototype[name] as object }]
-          : [];
-      });
+    this.routes = served.flatMap((one) =>
+      [...one.controller.methodNames].flatMap(([route, name]) => {
+        const offer = offerOf(route, one.resource);
+        const path = [ownPrefix(one.resource, one.home), offer?.path].filter(Boolean).join('/') || '/';
+        const handler = one.controller.type.prototype[name] as object;
+        return offer ? { ...one, ...offer, route, path, handler, lenders: [] } : [];
+      }),
+    );
+  }
+
+  /** The actions and nested routes that another generated route is in the way of. */
+  collisions(): string[] {
+    const all = this.routes.map((generated) => ({ generated, entry: this.entriesOfRoute(generated)[0]! }));
+    const byPath = groupBy(all, ({ entry }) => `${entry.method} /${entry.segments.join('/').replaceAll(':', ':id')}`);
+    const nameOf = ({ resource, route }: GeneratedRoute): string => `${resource.name}.${nameOfRoute(route)}`;
+    return [...byPath].flatMap(([path, rivals]) => {
+      const added = rivals.findLast(({ generated }) => generated.nesting ?? generated.route.action);
+      const other = added && rivals.find((one) => one !== added && collides(added.entry, one.entry));
+      return other
+        ? `${nameOf(other.generated)} and ${nameOf(added.generated)} are both at ${path}. Give one of them another path.`
+        : [];
     });
   }
 
@@ -96,6 +84,7 @@ export class RouteTable {
     const written = this.container.controllers().flatMap((home) => this.writtenEntries(home));
     const byRoot = groupByRoot(written);
     this.keptRules.clear();
+    this.replacements.clear();
     this.entries = [...written];
     this.withBodies = [];
     for (const { controller } of this.served) {
@@ -105,12 +94,8 @@ export class RouteTable {
     }
 
     for (const generated of this.routes) {
-      const { route, resource, handler, path, home } = generated;
-      const entries = this.entriesOf(home, route.name, handler, {
-        ...declaredRoute(handler),
-        method: route.method,
-        paths: [path],
-      });
+      const { route, operation, handler, path } = generated;
+      const entries = this.entriesOfRoute(generated);
       const rivals = entries.flatMap((entry) =>
         (byRoot.get(entry.segments[0]) ?? []).filter(
           (other) => collides(entry, other) && other.segments.join() === entry.segments.join(),
@@ -125,7 +110,7 @@ export class RouteTable {
       setRoute(handler, {
         method: route.method,
         path,
-        status: statusOf(route, resource),
+        status: statusOf(route, operation),
         versions: rivals.length > 0 ? versions : undefined,
         fastifyConfig,
       });
@@ -134,6 +119,7 @@ export class RouteTable {
       this.checkParameterNames(entries[0]!, byRoot.get(entries[0]!.segments[0]) ?? []);
     }
     this.putLiteralsFirst();
+    for (const generated of this.routes) if (generated.nesting) generated.lenders = this.lendersOf(generated);
   }
 
   /** Whether a path, behind any prefix or version, is that of a generated route that takes a body. */
@@ -144,9 +130,30 @@ export class RouteTable {
     );
   }
 
-  private noteReplacement({ resource, route, home }: GeneratedRoute, rival: Entry): void {
-    const operation = resource.operations[route.operation];
+  private lendersOf({ resource, route, nesting, parentOperation }: GeneratedRoute): Lender[] {
+    const of = (lender: Resource, kinds: readonly RouteKind[], isChild: boolean): Lender[] => {
+      const one = this.served.find((served) => served.resource === lender);
+      const handlers = kinds.flatMap(
+        (kind) => (one && handlerOf(one.controller, (own) => own.kind === kind && !own.relation)) ?? [],
+      );
+      const written = handlers.flatMap((handler) => this.replacements.get(handler) ?? []);
+      return (written.length > 0 ? written : handlers.slice(0, 1)).map((handler) => ({
+        home: one!.home,
+        handler,
+        isChild,
+      }));
+    };
+    return [
+      ...of(resource, ['findOne'], false),
+      ...(parentOperation!.name === 'update' ? of(resource, ['patch', 'replace'], false) : []),
+      ...of(nesting!.child, [route.operation === 'findOne' ? 'findOne' : route.kind], true),
+    ];
+  }
+
+  private noteReplacement({ resource, route, home, handler, ...offer }: GeneratedRoute, rival: Entry): void {
+    const operation = offer.parentOperation ?? offer.operation;
     if (rival.home.type === home.type) {
+      remember(this.replacements, handler, () => []).push(rival.handler);
       this.keptRules.set(home.type, new Map(this.keptRules.get(home.type)).set(rival.handler, operation));
     } else if (operation.rule.length > 0 || operation.guards.length > 0 || resource.scope) {
       this.warn(
@@ -205,6 +212,14 @@ export class RouteTable {
     );
   }
 
+  private entriesOfRoute({ home, route, handler, path }: GeneratedRoute): Entry[] {
+    return this.entriesOf(home, nameOfRoute(route), handler, {
+      ...declaredRoute(handler),
+      method: route.method,
+      paths: [path],
+    });
+  }
+
   private entriesOf(
     home: AppController,
     name: string,
@@ -224,25 +239,4 @@ export class RouteTable {
       })),
     );
   }
-}
-
-function groupByRoot(entries: readonly Entry[]): Map<string | undefined, Entry[]> {
-  return groupBy(entries, ({ segments }) => segments[0]);
-}
-
-function covers(pattern: readonly string[], path: readonly string[]): boolean {
-  return (
-    pattern.length === path.length && pattern.every((segment, index) => segment === ':' || segment === path[index])
-  );
-}
-
-/** Whether `entry` would answer requests that are meant for `other`. */
-function collides(entry: Entry, other: Entry): boolean {
-  const sharesVersion = entry.versions.some((version) => other.versions.includes(version));
-  return (
-    (other.method === entry.method || other.method === 'ALL') &&
-    other.host === entry.host &&
-    sharesVersion &&
-    covers(entry.segments, other.segments)
-  );
 }

@@ -7,8 +7,7 @@ export class RuleGuard implements CanActivate {
   constructor(@Inject(Endpoints) private readonly endpoints: Endpoints) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
-    const http = context.switchToHttp();
-    await this.endpoints.guard(context.getClass(), context.getHandler(), http.getRequest(), http.getResponse());
+    await this.endpoints.guard(context);
     return true;
   }
 }

@@ -7,11 +7,13 @@ import { resolveClass } from '../../foundation/class.js';
 import { codeGenerationProblems } from '../../foundation/code.js';
 import { replacesCreate } from '../../layers/shortcuts.js';
 import { type Host, markedPairs, noFindings, sourceOf } from '../../mapper/internals.js';
+import { buildNestings } from '../../resource/build/build-nesting.js';
 import { buildResource, type Placement } from '../../resource/build/build-resource.js';
 import { CatalogBuilder } from '../../resource/build/catalog-builder.js';
 import { checkClasses } from '../../resource/build/check/check-classes.js';
 import { checkResource } from '../../resource/build/check/check-resource.js';
 import { ClassDescriptions } from '../../resource/build/classes/class-descriptions.js';
+import type { DeclaredAction } from '../../resource/declare/actions.js';
 import { checkOptions } from '../../resource/declare/check-options.js';
 import { type Declaration, declarations, entityTypeOf, isOnController } from '../../resource/declare/declarations.js';
 import type { RestzillaOptions } from '../../resource/declare/options.js';
@@ -19,12 +21,11 @@ import type { OperationName } from '../../resource/declare/request-info.js';
 import { resolveSettings } from '../../resource/declare/settings.js';
 import { type Findings, warning, type WarningKind } from '../../resource/declare/warning.js';
 import type { Catalog } from '../../resource/model/catalog.js';
-import { type ResourceController, resourceControllers } from '../controller/handlers.js';
-import { addressOf, type ServedResource } from '../controller/route-table.js';
-import { ROUTES } from '../controller/routes.js';
-import { RuleGuard } from '../controller/rule.guard.js';
+import type { Resource } from '../../resource/model/resource.js';
+import { resourceControllers } from '../controller/handlers.js';
+import type { ServedResource } from '../controller/route-table.js';
 import type { Discovery } from './discovery.js';
-import { type AppController, enhancersOn, serializeOptionsOn } from './nest-internals.js';
+import { enhancersOf, homesOf, pathOfResource, unservedActions, withoutCollisions } from './placement.js';
 
 export interface BuiltCatalog {
   readonly catalog: Catalog;
@@ -88,6 +89,7 @@ function attempt(
   }
 
   const served: ServedResource[] = [];
+  const placements = new Map<Resource, Placement>();
   for (const declaration of declarations.values()) {
     const { target } = declaration;
     const home = homes.get(declaration);
@@ -106,18 +108,23 @@ function attempt(
       entity,
       overrides: discovery.overridesOf(entity.type),
       isServed: isWanted,
-      enhancersOf: (name: OperationName) => enhancersOf(controller, name),
+      path: home ? pathOfResource(home, declaration) : (declaration.options.basePath ?? ''),
+      enhancersOf: (route: OperationName | DeclaredAction) => enhancersOf(controller, route),
     };
     const resource = buildResource(builder, declaration, placement);
     catalog.add(resource);
+    placements.set(resource, placement);
     if (isWanted && home) served.push({ resource, home, controller: controller! });
   }
 
+  const kept = withoutCollisions(served, problems, warnings);
+  const resources = kept.map(({ resource }) => resource);
+  for (const resource of resources) buildNestings(builder, resource, placements.get(resource)!, resources);
   for (const { resource } of served) {
     const overrides = discovery.overridesOf(resource.entity.type);
     checkResource(resource, findings, overrides, replacesCreate(overrides));
   }
-  for (const problem of discovery.problems) problems.add(problem);
+  for (const problem of [...discovery.problems, ...unservedActions(discovery, resources)]) problems.add(problem);
   for (const [type, { service, repository }] of discovery.overrides) {
     if (!databases.find(type)) {
       problems.add(
@@ -126,31 +133,9 @@ function attempt(
     }
   }
   checkMappings(catalog, options, findings);
-  const kept = withoutCollisions(served, problems, warnings);
-  const resources = kept.map(({ resource }) => resource);
-  for (const found of problems.size === 0 ? checkClasses(catalog, resources) : []) warnings.add(found);
+  const owned = resources.flatMap(({ nestings }) => nestings.flatMap(({ child, isOwned }) => (isOwned ? child : [])));
+  for (const found of problems.size === 0 ? checkClasses(catalog, [...resources, ...owned]) : []) warnings.add(found);
   return { catalog, served: kept, findings, descriptions };
-}
-
-/** The controller of each declaration in this app. That of `forFeature` wins over that of `forRoot`. */
-function homesOf({ container, home: root }: Discovery, problems: Set<string>): Map<Declaration, AppController> {
-  const homes = new Map<Declaration, AppController>();
-  for (const home of container.controllers()) {
-    const declaration = resourceControllers.get(home.type)?.declaration;
-    if (!declaration && declarations.has(home.type)) {
-      problems.add(
-        `${home.type.name} is a controller, so its @RestResource needs an entityType. If the import is circular, write entityType: () => TheEntity.`,
-      );
-    }
-    const earlier = declaration && homes.get(declaration);
-    if (earlier && earlier.module !== root && home.module !== root && !isOnController(declaration)) {
-      problems.add(
-        `${declaration.target.name} is in forFeature() twice. Keep one, or use a controller with entityType.`,
-      );
-    }
-    if (declaration && (!earlier || earlier.module === root)) homes.set(declaration, home);
-  }
-  return homes;
 }
 
 function locate(
@@ -178,19 +163,6 @@ function locate(
   return entity;
 }
 
-function enhancersOf(
-  controller: ResourceController | undefined,
-  operation: OperationName,
-): ReturnType<Placement['enhancersOf']> {
-  if (!controller) return { guards: [], serializedGroups: [] };
-  const name = controller.methodNames.get(ROUTES.find((route) => route.operation === operation)!)!;
-  const handler = controller.type.prototype[name] as object;
-  return {
-    guards: enhancersOn('guards', controller.type, handler).filter((guard) => guard !== RuleGuard),
-    serializedGroups: (serializeOptionsOn(controller.type, handler)?.groups ?? []) as string[],
-  };
-}
-
 function checkMappings({ planner, databases }: Catalog, { mapper }: RestzillaOptions, findings: Findings): void {
   for (const problem of codeGenerationProblems()) findings.problems.add(problem);
   for (const mapping of mapper?.mappings ?? []) planner.check(sourceOf(mapping), mapping, findings);
@@ -201,32 +173,4 @@ function checkMappings({ planner, databases }: Catalog, { mapper }: RestzillaOpt
     if (role === 'form') planner.check(marked, type, findings, role);
     else planner.check(type, marked, findings, role);
   }
-}
-
-/** A controller for an entity takes the place of that entity's own routes on the same path. */
-function withoutCollisions(
-  served: readonly ServedResource[],
-  problems: Set<string>,
-  warnings: Findings['warnings'],
-): ServedResource[] {
-  const byAddress = new Map<string, ServedResource>();
-  const onController = ({ resource }: ServedResource): number => Number(isOnController(resource.declaration));
-  for (const one of served.toSorted((a, b) => onController(b) - onController(a))) {
-    const address = addressOf(one);
-    const [earlier, { name, entity, declaration }] = [byAddress.get(address)?.resource, one.resource];
-    if (!earlier) byAddress.set(address, one);
-    else if (earlier.entity !== entity || onController(one)) {
-      problems.add(`${earlier.name} and ${name} are both served at ${address}. Give one of them another basePath.`);
-    } else if (Object.keys(declaration.options).some((option) => option !== 'secured' && option !== 'scope')) {
-      warnings.add(
-        warning(
-          'options-replaced',
-          earlier.name,
-          `takes the place of ${name} at ${address}, and inherits only its rules and scope. Move its other options to the controller.`,
-        ),
-      );
-    }
-  }
-  const kept = new Set(byAddress.values());
-  return served.filter((one) => kept.has(one));
 }

@@ -1,21 +1,17 @@
 // Finds the pipes, serializer options and path parameters that a hand-written route would follow, and a generated one does not.
 import { ClassSerializerInterceptor, ValidationPipe } from '@nestjs/common';
-import { type Class, classOf, isClass, type Properties } from '../../foundation/class.js';
+import { type Class, classOf, isClass, lineage, type Properties } from '../../foundation/class.js';
 import { isExposed } from '../../foundation/transformer-metadata.js';
 import { declaredFields } from '../../mapper/internals.js';
+import { parametersIn } from '../../resource/build/build-path.js';
 import { reachedObjects, reachedViews } from '../../resource/build/check/reachable.js';
 import { declaredRestFields } from '../../resource/declare/declarations.js';
 import { type Warning, warning } from '../../resource/declare/warning.js';
 import type { Operation } from '../../resource/model/resource.js';
 import type { GeneratedRoute } from '../controller/route-table.js';
-import {
-  declaredRoute,
-  enhancersOn,
-  type NestContainer,
-  pipeOptionsOf,
-  serializeOptionsOn,
-  serializerOptionsOf,
-} from './nest-internals.js';
+import type { NestContainer } from './nest-container.js';
+import { declaredRoute, enhancersOn, pipeOptionsOf, serializeOptionsOn, serializerOptionsOf } from './nest-metadata.js';
+import { pathOfResource } from './placement.js';
 
 /** They act only on the schema of a parameter, and a generated route runs its schema itself. */
 const SCHEMA_PIPES = ['StandardSchemaValidationPipe', 'ZodValidationPipe'];
@@ -59,10 +55,18 @@ export function typeOf(enhancer: object): Class {
 }
 
 export function checkEnhancers(container: NestContainer, generated: GeneratedRoute): Warning[] {
-  return [...checkPipes(container, generated), ...checkSerializer(container, generated), ...checkPath(generated)];
+  return [
+    ...checkPipes(container, generated),
+    ...checkSerializer(container, generated),
+    ...checkPath(generated),
+    ...checkChild(generated),
+  ];
 }
 
-function* checkPipes(container: NestContainer, { resource, route, home, handler }: GeneratedRoute): Iterable<Warning> {
+function* checkPipes(
+  container: NestContainer,
+  { resource, route, operation, home, handler }: GeneratedRoute,
+): Iterable<Warning> {
   const stated = enhancersOn('pipes', handler, ...(resource.declaration.options.entityType ? [] : [home.type]));
   for (const pipe of stated) {
     yield warning(
@@ -88,7 +92,7 @@ function* checkPipes(container: NestContainer, { resource, route, home, handler 
       const remedy = PIPE_REMEDIES[option] ?? 'Say the same with decorators on the classes, and remove it.';
       yield warning('pipe-option', `${name}.${option}`, `does not hold for generated routes. ${remedy}`);
     }
-    if (options.whitelist) yield* notWhitelisted(resource.operations[route.operation]);
+    if (options.whitelist && !route.action) yield* notWhitelisted(operation);
   }
 }
 
@@ -139,14 +143,14 @@ function* checkSerializer(container: NestContainer, { resource, home, handler }:
 }
 
 function* checkPath({ resource, route, home, handler }: GeneratedRoute): Iterable<Warning> {
-  const { name, scope, declaration } = resource;
-  const path = [home.prefix, ...home.paths, declaration.options.basePath].join('/');
-  for (const [, parameter] of path.matchAll(/[:*](\w+)/g)) {
+  const { name, scope, params, declaration } = resource;
+  for (const parameter of parametersIn(pathOfResource(home, declaration))) {
+    if (params.some((bound) => bound.name === parameter)) continue;
     if (new RegExp(`\\b${parameter}\\b`).test(String(scope ?? ''))) continue;
     yield warning(
       'path-parameter',
       `${name}.${parameter}`,
-      `is a parameter of the path that nothing uses, so every value gives the same rows. Bind it in a scope, as in scope: ({ request }) => ({ ${parameter}: request.params.${parameter} }).`,
+      `is a parameter of the path that nothing uses, so every value gives the same rows. Bind it to a property, as in params: { ${parameter}: 'company.id' }.`,
     );
   }
   if (declaredRoute(handler).paths.length > 0) {
@@ -155,5 +159,21 @@ function* checkPath({ resource, route, home, handler }: GeneratedRoute): Iterabl
       `${name}.${route.operation}`,
       'has a route decorator such as Get() in decorators, but generated routes keep their own methods and paths. Remove it.',
     );
+  }
+}
+
+function* checkChild({ resource, home, handler, nesting, lenders }: GeneratedRoute): Iterable<Warning> {
+  const own = enhancersOn('interceptors', home.type, handler).map(typeOf);
+  for (const lender of lenders.filter(({ isChild }) => isChild)) {
+    for (const type of enhancersOn('interceptors', lender.home.type, lender.handler).map(typeOf)) {
+      // Answers are the same without a cache, and come to a serializer finished.
+      if (own.includes(type) || 'trackBy' in type.prototype || lineage(type).includes(ClassSerializerInterceptor))
+        continue;
+      yield warning(
+        'interceptor-skipped',
+        `${resource.name}.${nesting!.relation.name}`,
+        `has nested routes that do not run ${type.name}, an interceptor of ${nesting!.child.name}. Put it in the decorators of ${resource.name} too, or its work in the service.`,
+      );
+    }
   }
 }

@@ -6,7 +6,7 @@ import { type Class, resolveClass } from '../../foundation/class.js';
 import { remember } from '../../foundation/maps.js';
 import { type Layer, layerOverrides } from '../../layers/layer.decorators.js';
 import type { Overrides } from '../../resource/build/build-finder.js';
-import { NestContainer } from './nest-internals.js';
+import { NestContainer } from './nest-container.js';
 
 export const DATA_SOURCES = Symbol('data sources');
 

@@ -18,7 +18,7 @@ import { declarations, entityTypeOf, isOnController } from '../../resource/decla
 import type { RestzillaOptions } from '../../resource/declare/options.js';
 import { Catalog } from '../../resource/model/catalog.js';
 import { Endpoints } from '../controller/endpoints.js';
-import { generateController } from '../controller/handlers.js';
+import { addActions, generateController, resourceControllers } from '../controller/handlers.js';
 import { DATA_SOURCES, Discovery, type Late, lateProvider } from './discovery.js';
 import { layerProviders } from './layer-providers.js';
 import { FEATURE, StartUp } from './start-up.js';
@@ -132,6 +132,9 @@ function rootModule(imports: ModuleMetadata['imports'], optionProviders: Provide
       const controllers = [...declarations.values()]
         .filter((declaration) => !isOnController(declaration))
         .map((declaration) => generateController(declaration) as Type);
+      for (const { target } of declarations.values()) {
+        if (resourceControllers.has(target)) addActions(resourceControllers.get(target)!);
+      }
       const tokens = entities.flatMap((entity) => [tokenOf('repository', entity), tokenOf('service', entity)]);
       built = {
         size,

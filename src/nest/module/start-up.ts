@@ -2,6 +2,8 @@ import type { OnModuleInit } from '@nestjs/common';
 import type { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { DataSource } from 'typeorm';
 import type { Database } from '../../database/connection/database.js';
+import { shareTransaction } from '../../database/connection/share-transaction.js';
+import { DIALECTS } from '../../database/dialect/dialects.js';
 import { decideShortcuts } from '../../layers/shortcuts.js';
 import type { Plan } from '../../mapper/internals.js';
 import type { RestzillaOptions } from '../../resource/declare/options.js';
@@ -16,7 +18,7 @@ import { buildCatalog } from './build-catalog.js';
 import { checkEnhancers, typeOf } from './check-enhancers.js';
 import { Converters } from './converters.js';
 import type { Discovery } from './discovery.js';
-import { enhancersOn, keepGuard, onHttpAdapter, pipeOptionsOf } from './nest-internals.js';
+import { enhancersOn, keepGuard, onHttpAdapter, pipeOptionsOf } from './nest-metadata.js';
 import { WarningLog } from './warning-log.js';
 
 /** Provided by each module that `forFeature` makes. */
@@ -49,16 +51,19 @@ export class StartUp implements OnModuleInit {
     });
     this.plans = [...findings.plans];
     this.catalog = catalog;
-    this.endpoints = new Endpoints(catalog.resources, adapterHost, moduleRef);
+    this.endpoints = new Endpoints(container, adapterHost, moduleRef);
+    const table = new RouteTable(container, served, this.endpoints.keptRules, this.log.add);
     for (const warning of findings.warnings) this.log.add(warning);
-    this.log.stopAt([...findings.problems]);
+    this.log.stopAt([...findings.problems, ...table.collisions()]);
 
     catalog.freeze();
+    for (const dataSource of options.shareTransaction ? dataSources.values() : []) {
+      if (DIALECTS[dataSource.options.type]) shareTransaction(dataSource);
+    }
 
     for (const module of [home, ...features]) {
       container.keepControllers(module, new Set(served.map(({ controller }) => controller.type)));
     }
-    const table = new RouteTable(container, served, this.endpoints.keptRules, this.log.add);
     this.routes = table.routes;
     this.guardRoutes();
     table.arrange();
@@ -95,13 +100,11 @@ export class StartUp implements OnModuleInit {
   }
 
   private guardRoutes(): void {
-    for (const { resource, route, handler } of this.routes) {
-      const operation = resource.operations[route.operation];
-      const hasRule = [operation, ...(route.name === 'findAll' ? resource.finders : [])].some(
-        ({ rule }) => rule.length > 0,
-      );
-      if (hasRule) this.endpoints.guarded.set(handler, operation);
-      keepGuard(handler, RuleGuard, hasRule);
+    for (const generated of this.routes) {
+      const { route, operation, handler, nesting } = generated;
+      const ruled = [operation, ...(route.kind === 'findAll' ? operation.resource.finders : [])];
+      this.endpoints.add(generated);
+      keepGuard(handler, RuleGuard, !!nesting || ruled.some(({ rule }) => rule.length > 0));
     }
   }
 

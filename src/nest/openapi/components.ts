@@ -1,6 +1,7 @@
 import type { Schema } from '../../database/value/value-type.js';
 import type { Class } from '../../foundation/class.js';
 import { remember } from '../../foundation/maps.js';
+import { uniqueName } from '../../foundation/names.js';
 import { modelFor } from './swagger-metadata.js';
 
 /** The named schemas of one app. */
@@ -41,11 +42,4 @@ export class Components {
     this.mentioned = outer;
     return [result, inner];
   }
-}
-
-export function uniqueName(preferred: string, taken: Set<string>): string {
-  let name = preferred;
-  for (let count = 2; taken.has(name); count++) name = `${preferred}${count}`;
-  taken.add(name);
-  return name;
 }

@@ -1,22 +1,26 @@
 import type { Schema } from '../../database/value/value-type.js';
+import { capitalized, kebabCase, uniqueName } from '../../foundation/names.js';
 import { JSON_TYPE, MERGE_PATCH_TYPE } from '../../pipeline/request/body/body.js';
 import type { Rule } from '../../resource/access/rule.js';
 import { isOnController } from '../../resource/declare/declarations.js';
 import { inputOf } from '../../resource/model/guarded-input.js';
-import type { Finder } from '../../resource/model/resource.js';
+import { type Finder, stampedBy } from '../../resource/model/resource.js';
 import type { KeptRules } from '../controller/endpoints.js';
 import type { GeneratedRoute } from '../controller/route-table.js';
-import { type RouteName, statusOf } from '../controller/routes.js';
-import { type AppController, successStatusOf } from '../module/nest-internals.js';
-import { Components, uniqueName } from './components.js';
+import { isLink, nameOfRoute, type RouteKind, statusOf } from '../controller/routes.js';
+import type { AppController } from '../module/nest-container.js';
+import { successStatusOf } from '../module/nest-metadata.js';
+import { ActionSchemas } from './action-schemas.js';
+import { Components } from './components.js';
 import {
   bulkKeyParameters,
   deletedParameters,
+  fieldsetParameters,
+  formParameters,
   header,
   listParameters,
   OPERATORS_NOTE,
   pathParameters,
-  fieldsetParameters,
 } from './query-parameters.js';
 import { arrayOf, ReadSchemas } from './read-schemas.js';
 import { errorResponses, type ErrorStatus, jsonResponse, listSchema } from './responses.js';
@@ -30,7 +34,7 @@ import {
 } from './swagger-metadata.js';
 import { type BodySchema, WriteSchemas } from './write-schemas.js';
 
-const SUMMARIES: Readonly<Record<RouteName, string>> = {
+const SUMMARIES: Readonly<Record<RouteKind, string>> = {
   findAll: 'List # rows',
   findOne: 'Get one #',
   create: 'Create one #, or several',
@@ -40,6 +44,10 @@ const SUMMARIES: Readonly<Record<RouteName, string>> = {
   patchAll: 'Change several # rows, all or none',
   deleteAll: 'Delete several # rows, all or none',
   restore: 'Restore one deleted #',
+  findRelated: 'Get the #',
+  link: 'Link one #',
+  unlink: 'Unlink one #',
+  action: 'Run an action on #',
 };
 
 const UNCHANGED = { 304: { description: 'The response is unchanged.' } };
@@ -62,7 +70,9 @@ export function describeRoutes(
     }
     describeHandler(
       handler,
-      ...describer.components.collect(() => describer.describe(generated, `${prefixes.get(resource)}_${route.name}`)),
+      ...describer.components.collect(() =>
+        describer.describe(generated, `${prefixes.get(resource)}_${nameOfRoute(route)}`),
+      ),
     );
   }
   for (const [handler, { rule }] of [...keptRules.values()].flatMap((byHandler) => [...byHandler])) {
@@ -76,25 +86,29 @@ class Describer {
   readonly components: Components;
   private readonly reads: ReadSchemas;
   private readonly writes: WriteSchemas;
+  private readonly actions: ActionSchemas;
 
   constructor({ resource: { catalog } }: GeneratedRoute, takenNames: Set<string>) {
     this.components = new Components(takenNames);
     this.reads = new ReadSchemas(catalog, this.components);
     this.writes = new WriteSchemas(catalog, this.components, this.reads);
+    this.actions = new ActionSchemas(this.components, this.reads, this.writes);
   }
 
   describe(generated: GeneratedRoute, operationId: string): OperationDescription {
-    const { resource, route } = generated;
-    const { rule } = resource.operations[route.operation];
+    const { route, operation, nesting, parentOperation } = generated;
+    const { resource } = operation;
+    const ofParent = [generated.resource.operations.findOne, parentOperation].flatMap((one) => one?.rule ?? []);
+    const rule = [...new Set([...(nesting ? [...ofParent, ...nesting.read] : []), ...operation.rule])];
     const notes = [
       requirement(rule),
-      ...(route.name === 'findAll' ? [OPERATORS_NOTE, ...resource.finders.map(finderNote)] : []),
+      ...(route.kind === 'findAll' ? [OPERATORS_NOTE, ...resource.finders.map(finderNote)] : []),
     ];
     const description = notes.filter(Boolean).join('\n\n') || undefined;
     return {
       operation: {
         operationId,
-        summary: SUMMARIES[route.name].replace('#', resource.entity.name),
+        summary: summaryOf(generated),
         description,
         requestBody: this.requestBody(generated),
       },
@@ -113,21 +127,24 @@ class Describer {
     };
   }
 
-  private requestBody({ resource, route }: GeneratedRoute): Schema | undefined {
+  private requestBody({ route, operation, nesting }: GeneratedRoute): Schema | undefined {
     if (!route.takesBody) return undefined;
-    const { catalog, operations, scope } = resource;
+    const { resource, action, narrowing } = operation;
+    if (action) return this.actions.requestBody(operation, action.form!);
+    const { catalog, operations, scope, params } = resource;
     const mode = route.method === 'POST' ? 'create' : route.method === 'PUT' ? 'replace' : 'patch';
     const body: BodySchema = {
       input: inputOf(operations[route.operation]),
       grouping: { write: mode === 'create' ? mode : 'update', stated: operations[route.operation].validationGroups },
       mode,
       view: operations.findOne.view,
-      isScoped: !!scope,
+      isScoped: !!scope || (mode === 'create' && !!narrowing),
+      filled: [...params.flatMap((bound) => stampedBy(bound) ?? []), ...(nesting?.relation.targetColumns ?? [])],
     };
     const maxItems = catalog.settings.limits.bulk;
     const one = this.writes.of(body);
     const media =
-      route.name === 'patchAll'
+      route.kind === 'patchAll'
         ? { schema: { ...arrayOf(this.writes.withKey(body)), maxItems } }
         : {
             schema: mode === 'create' ? { oneOf: [one, { ...arrayOf(one), maxItems }] } : one,
@@ -136,10 +153,11 @@ class Describer {
     return { required: true, content: { [JSON_TYPE]: media, ...(mode === 'patch' && { [MERGE_PATCH_TYPE]: media }) } };
   }
 
-  private successes({ resource, route }: GeneratedRoute): Record<number, Schema> {
-    const status = statusOf(route, resource);
-    if (status === 204) return { 204: { description: 'Deleted.' } };
-    if (route.name === 'findAll') {
+  private successes({ route, operation }: GeneratedRoute): Record<number, Schema> {
+    const { resource, action } = operation;
+    if (statusOf(route, operation) === 204) return { 204: { description: isLink(route) ? 'Done.' : 'Deleted.' } };
+    if (action) return Object.assign(this.actions.successes(operation, action), route.method === 'GET' && UNCHANGED);
+    if (route.kind === 'findAll') {
       return {
         200: jsonResponse(
           'An array, or a page when one is asked for.',
@@ -149,10 +167,10 @@ class Describer {
         ...UNCHANGED,
       };
     }
-    const row = this.reads.of(resource.operations[route.operation].view, resource.includes);
+    const row = this.reads.of(operation.view, resource.includes);
     const tag: Record<string, string> =
       resource.entity.version && route.operation !== 'delete' ? { ETag: 'For If-Match and If-None-Match.' } : {};
-    if (route.name === 'create') {
+    if (route.kind === 'create') {
       return {
         201: jsonResponse(
           'The new row, or an array of them for an array.',
@@ -161,9 +179,9 @@ class Describer {
         ),
       };
     }
-    if (route.path === '') return { 200: jsonResponse('The rows.', arrayOf(row)) };
+    if (route.kind.endsWith('All')) return { 200: jsonResponse('The rows.', arrayOf(row)) };
     const found = { 200: jsonResponse('The row.', row, tag) };
-    return route.name === 'findOne' ? { ...found, ...UNCHANGED } : found;
+    return route.method === 'GET' ? { ...found, ...UNCHANGED } : found;
   }
 }
 
@@ -178,36 +196,55 @@ function finderNote({ method, parameters, isUnique, rule }: Finder): string {
   return `With ${names}, the query ${method} answers${isUnique ? ' with one row' : ''}. ${requirement(rule)}`.trim();
 }
 
-function parametersOf({ resource, route }: GeneratedRoute): Parameter[] {
-  if (route.name === 'findAll') return listParameters(resource);
-  const isSingle = route.path !== '';
-  const conditional =
-    route.name === 'findOne'
-      ? header('If-None-Match', 'An earlier ETag. If the response is unchanged, it is 304.')
-      : header('If-Match', 'An earlier ETag. If the row has changed since, it is 412.');
+function summaryOf({ resource, route, operation, nesting }: GeneratedRoute): string {
+  const { name } = operation.resource.entity;
+  if (route.action) return `${capitalized(kebabCase(route.action.name).replaceAll('-', ' '))} (${name})`;
+  return SUMMARIES[route.kind].replace('#', name) + (nesting ? ` of one ${resource.entity.name}` : '');
+}
+
+function parametersOf(generated: GeneratedRoute): Parameter[] {
+  const { route, operation } = generated;
+  const { resource, action, view } = operation;
+  const isGet = route.method === 'GET';
+  const own = [...pathParameters(generated), ...(action && isGet ? formParameters(action) : [])];
+  if (route.kind === 'findAll' || route.action?.isOnList) {
+    return [
+      ...own,
+      ...listParameters(resource, operation).filter(
+        ({ name }) => !own.some((one) => one.in === 'query' && one.name === name),
+      ),
+    ];
+  }
+  const hasTag =
+    !['create', 'patchAll', 'deleteAll'].includes(route.kind) &&
+    !(action && isGet) &&
+    (isLink(route) ? generated.resource : resource).entity.version;
+  const conditional = isGet
+    ? header('If-None-Match', 'An earlier ETag. If the response is unchanged, it is 304.')
+    : header('If-Match', 'An earlier ETag. If the row has changed since, it is 412.');
   return [
-    ...(isSingle ? pathParameters(resource) : route.name === 'deleteAll' ? bulkKeyParameters(resource) : []),
-    ...(statusOf(route, resource) === 204
-      ? []
-      : fieldsetParameters(resource, resource.operations[route.operation].view)),
-    ...(route.name === 'findOne' ? deletedParameters(resource) : []),
-    ...(isSingle && resource.entity.version ? [conditional] : []),
+    ...own,
+    ...(route.kind === 'deleteAll' ? bulkKeyParameters(resource) : []),
+    ...(statusOf(route, operation) === 204 ? [] : fieldsetParameters(resource, view)),
+    ...(isGet ? deletedParameters(resource) : []),
+    ...(hasTag ? [conditional] : []),
   ];
 }
 
-function errorsOf({ resource, route }: GeneratedRoute): ErrorStatus[] {
+function errorsOf({ resource, route, path }: GeneratedRoute): ErrorStatus[] {
+  const hasParameter = path.includes(':') || resource.params.length > 0;
   const isWrite = route.method !== 'GET';
-  const mayMiss = route.name === 'findAll' ? resource.finders.length > 0 : route.name !== 'create';
+  const mayMiss = route.kind === 'findAll' ? resource.finders.length > 0 : route.kind !== 'create';
   // Field rules and other resources' rules can refuse a request to an open route too.
   const statuses: (ErrorStatus | false | undefined)[] = [
     400,
     401,
     403,
-    mayMiss && 404,
+    (mayMiss || hasParameter) && 404,
     isWrite && 409,
-    isWrite && route.name !== 'create' && 412,
+    isWrite && route.kind !== 'create' && 412,
     route.takesBody && 413,
-    route.path !== '' && 414,
+    hasParameter && 414,
     route.takesBody && 415,
     503,
   ];

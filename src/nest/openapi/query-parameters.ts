@@ -1,9 +1,17 @@
 import type { Schema } from '../../database/value/value-type.js';
-import { keyNames, keyParameters } from '../../pipeline/request/keys.js';
+import { fieldSchemaOf } from '../../pipeline/request/body/action-form.js';
+import { keyNames } from '../../pipeline/request/keys.js';
 import { OPERATORS } from '../../pipeline/request/query/comparison.js';
-import { LIST_PARAMETERS } from '../../pipeline/request/query/filters.js';
-import type { Resource } from '../../resource/model/resource.js';
+import { parametersIn } from '../../resource/build/build-path.js';
+import {
+  type Action,
+  fieldNamesOf,
+  LIST_PARAMETERS,
+  type Operation,
+  type Resource,
+} from '../../resource/model/resource.js';
 import { expansionMode, type View } from '../../resource/model/view.js';
+import type { GeneratedRoute } from '../controller/route-table.js';
 import { arrayOf } from './read-schemas.js';
 import type { Parameter } from './swagger-metadata.js';
 
@@ -19,13 +27,23 @@ export function header(name: string, description: string): Parameter {
   return { name, in: 'header', required: false, description, schema: TEXT };
 }
 
-export function pathParameters({ entity }: Resource): Parameter[] {
-  return keyParameters(entity).map((name, index) => ({
+export function pathParameters({ resource, home, path, nesting }: GeneratedRoute): Parameter[] {
+  const known = [...resource.address, ...resource.params, ...(nesting?.address ?? [])];
+  return [...new Set(parametersIn([home.prefix, home.paths[0], path].join('/')))].map((name) => ({
     name,
     in: 'path',
     required: true,
-    schema: entity.keys[index]!.type.schema,
+    schema: known.find((one) => one.name === name)?.column.type.schema ?? TEXT,
   }));
+}
+
+/** The form of an action that is a GET. */
+export function formParameters({ form }: Action): Parameter[] {
+  const isRequired = (name: string): boolean =>
+    'standard' in form! ? form.required.includes(name) : form!.validators.requires(form!.fields.get(name)!.property);
+  return fieldNamesOf(form).map((name) =>
+    query(name, fieldSchemaOf(form!, name), 'A field of the form.', isRequired(name)),
+  );
 }
 
 export function bulkKeyParameters({ entity, operations }: Resource): Parameter[] {
@@ -64,10 +82,10 @@ export function deletedParameters({ operations }: Resource): Parameter[] {
     : [];
 }
 
-export function listParameters(resource: Resource): Parameter[] {
-  const { catalog, operations, searchable, finders } = resource;
+export function listParameters(resource: Resource, { view, action }: Operation): Parameter[] {
+  const { catalog, searchable } = resource;
+  const finders = action ? [] : resource.finders;
   const { defaultPageSize, maxPageSize } = catalog.settings;
-  const { view } = operations.findAll;
   const selectors = finders.flatMap(({ parameters, method }) =>
     parameters.map(({ name, type, fixed }) =>
       query(name, fixed === undefined ? type.schema : TEXT, `A parameter of the query ${method}.`),

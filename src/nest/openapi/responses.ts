@@ -1,6 +1,6 @@
 import type { Schema } from '../../database/value/value-type.js';
 import { PROBLEM_STATUSES } from '../../foundation/problem.js';
-import type { Resource } from '../../resource/model/resource.js';
+import type { Operation, Resource } from '../../resource/model/resource.js';
 import type { View } from '../../resource/model/view.js';
 import type { Components } from './components.js';
 import { arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
@@ -78,8 +78,10 @@ export function errorResponses(components: Components, statuses: readonly ErrorS
 export function listSchema(
   components: Components,
   reads: ReadSchemas,
-  { operations, finders, includes, declaration }: Resource,
+  { operations, includes, declaration, ...resource }: Resource,
+  { view: own, isEnabled, action }: Operation = operations.findAll,
 ): Schema {
+  const finders = action ? [] : resource.finders;
   const listsOf = (view: View): Schema[] => {
     const row = reads.of(view, includes);
     const name = String(row.$ref).split('/').at(-1)!;
@@ -102,7 +104,7 @@ export function listSchema(
     ];
   };
   const forms = [
-    ...(operations.findAll.isEnabled ? listsOf(operations.findAll.view) : []),
+    ...(isEnabled ? listsOf(own) : []),
     ...finders.flatMap(({ isUnique, view }) => (isUnique ? [reads.of(view, includes)] : listsOf(view))),
   ];
   const distinct = [...new Map(forms.map((form) => [JSON.stringify(form), form])).values()];

@@ -1,7 +1,7 @@
 // The metadata of @nestjs/swagger, whose keys it does not export. Writing it directly also spares an app without docs the import.
 import type { Schema } from '../../database/value/value-type.js';
 import { type Class, isClass, readMetadata } from '../../foundation/class.js';
-import { amendMetadata, handlersOf, originalMetadata } from '../module/nest-internals.js';
+import { amendMetadata, handlersOf, originalMetadata } from '../module/nest-metadata.js';
 
 const OPERATION = 'swagger/apiOperation';
 const RESPONSES = 'swagger/apiResponse';

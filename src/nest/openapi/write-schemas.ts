@@ -1,3 +1,4 @@
+import type { Column } from '../../database/schema/column.js';
 import { exampleOf, keyExample } from '../../database/value/examples.js';
 import { nullable } from '../../database/value/json-types.js';
 import { type Schema, statedExample, toJson, tryParse } from '../../database/value/value-type.js';
@@ -19,12 +20,12 @@ import {
   type RelationInput,
 } from '../../resource/model/input.js';
 import { fieldsShowing } from '../../resource/model/shown-properties.js';
+import { withValidators } from '../../resource/model/validator-schema.js';
 import type { Grouping } from '../../resource/model/validators.js';
 import { discriminatorType, type View } from '../../resource/model/view.js';
 import type { Components } from './components.js';
 import { annotated, arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
 import { statedSchema } from './swagger-metadata.js';
-import { withValidators } from './validator-schema.js';
 
 const PREFIXES = { create: 'Create', replace: 'Replace', patch: 'Patch' };
 
@@ -41,6 +42,8 @@ export interface BodySchema {
   readonly grouping: Grouping;
   /** A scope may fill in who a row belongs to. */
   readonly isScoped: boolean;
+  /** The columns that the path fills. */
+  readonly filled?: readonly Column[];
 }
 
 /** The schemas of request bodies. */
@@ -55,7 +58,7 @@ export class WriteSchemas {
     const { input, mode, view, isScoped } = body;
     return this.components.refer(
       input,
-      `${mode} ${view.type.name} ${isScoped} ${body.grouping.stated}`,
+      `${mode} ${view.type.name} ${isScoped} ${body.grouping.stated} ${body.filled?.map(({ name }) => name).join() ?? ''}`,
       nameOf(mode, input.type, input.isForm),
       () => {
         const { version, discriminator } = input.entity;
@@ -103,7 +106,7 @@ export class WriteSchemas {
     return Object.fromEntries(entries);
   }
 
-  private objectSchema(body: BodySchema, object: InputObject): Schema {
+  objectSchema(body: BodySchema, object: InputObject): Schema {
     const fields = sendableIn(body, object);
     const required = fields.filter((field) => this.isRequired(body, object, field)).map(({ name }) => name);
     return objectSchema(
@@ -244,11 +247,16 @@ function initializerOf(input: Input, field: Leaf): unknown {
   return path.reduce<unknown>((holder, name) => (holder as Properties | undefined)?.[name], input.entity.create());
 }
 
-function sendableIn({ input, mode }: BodySchema, object: InputObject): InputField[] {
+function sendableIn({ input, mode, filled = [] }: BodySchema, object: InputObject): InputField[] {
+  const isFilled = (field: InputField): boolean =>
+    field.kind !== 'group' &&
+    columnsOf(field).length > 0 &&
+    columnsOf(field).every((column) => filled.includes(column));
   const isInsertable = (field: InputField): boolean =>
     field.kind === 'group' || columnsOf(field).every(({ metadata }) => metadata.isInsert);
   return [...object.fields.values()].filter(
-    (field) => (object !== input || isSendable(input, field)) && (mode !== 'create' || isInsertable(field)),
+    (field) =>
+      !isFilled(field) && (object !== input || isSendable(input, field)) && (mode !== 'create' || isInsertable(field)),
   );
 }
 

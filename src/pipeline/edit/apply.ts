@@ -1,7 +1,9 @@
 import { remember } from '../../foundation/maps.js';
 import { validationProblem } from '../../foundation/problem.js';
 import { hasStamps } from '../../resource/access/scope.js';
-import type { Leaf, RelationInput } from '../../resource/model/input.js';
+import { columnsOf, type Leaf, type RelationInput } from '../../resource/model/input.js';
+import { fieldOf } from '../request/body/draft.js';
+import { NOT_THE_PARENT } from '../request/body/without-parent.js';
 import type { Changeset, Edit } from './edit.js';
 import { type FilledForm, mapForms } from './form-mapping.js';
 import { planLeftOut } from './left-out.js';
@@ -17,6 +19,7 @@ import { checkKey, prepareValues, screenValues } from './values.js';
 /** Applies the bodies to their rows and, if all are valid, saves those that have changed. Gives what the service gave. */
 export async function writeEdits(changeset: Changeset, edits: readonly Edit[]): Promise<object[]> {
   await applyEdits(changeset, edits);
+  if (changeset.errors.length === 0) for (const edit of edits) checkParent(changeset, edit);
   if (changeset.errors.length > 0) throw validationProblem(changeset.errors);
   if (!edits.every(({ scope, row }) => hasStamps(scope, row))) throw leavesScope(changeset.caller);
   for (const write of changeset.before) await write();
@@ -24,6 +27,13 @@ export async function writeEdits(changeset: Changeset, edits: readonly Edit[]): 
   const saved = new Map((await saveEdits(changed)).map((row, index) => [changed[index], row]));
   for (const write of changeset.after) await write();
   return edits.map((edit) => saved.get(edit) ?? edit.row);
+}
+
+/** On a nested route, a converter may have pointed the row at another parent. */
+function checkParent({ caller: { parentScope }, errors }: Changeset, { row, draft }: Edit): void {
+  if (hasStamps(parentScope, row)) return;
+  const leaf = [...draft.sent.keys()].find((sent) => columnsOf(sent).some((column) => parentScope.stamps.has(column)));
+  if (leaf) errors.push({ field: fieldOf(draft, leaf), message: NOT_THE_PARENT });
 }
 
 /** Each stage takes all rows at once, so that a relation costs one query however many rows there are. */

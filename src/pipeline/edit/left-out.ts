@@ -44,10 +44,13 @@ export async function planLeftOut({ caller }: Changeset, edit: Edit): Promise<Le
   if (draft.mode === 'patch') return [];
   const missing = leftOut(edit);
   const isFixed = (column: Column): boolean => scope.stamps.has(column) || (!!previous && column.isFixed);
+  const isSetByScope = (column: Column): boolean =>
+    (['create', 'update'] as const).some((name) => caller.narrowingOf(draft.input.entity, name)?.stamps.has(column));
   const validators = draft.input.validators.in(draft.grouping);
   const staysAsItIs = (leaf: Leaf): boolean => {
     if (!caller.allows(leaf.write) || columnsOf(leaf).some(isFixed)) return true;
     if (!previous) return false;
+    if (columnsOf(leaf).some(isSetByScope)) return true;
     // Resetting it would pass its condition by.
     if (leaf.assignment?.options.when) return true;
     if (leaf.kind === 'relation' && (leaf.relation.isMany || leaf.relation.holdsChildren)) return true;

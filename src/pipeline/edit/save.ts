@@ -1,10 +1,7 @@
-import { readByKeys } from '../../database/read/read-rows.js';
-import { Selection } from '../../database/read/selection.js';
-import { keysIn } from '../../database/schema/column.js';
+import { areAll } from '../../database/read/read-rows.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import { hasChanges } from '../../database/schema/snapshot.js';
 import { isLazyState } from '../../database/schema/typeorm-internals.js';
-import { EVERY_ROW } from '../../database/sql/condition.js';
 import { insertTogether } from '../../database/write/insert-together.js';
 import type { Afterwards } from '../../database/write/save-plan.js';
 import { UnitOfWork } from '../../database/write/unit-of-work.js';
@@ -19,6 +16,10 @@ import type { Edit } from './edit.js';
 function isTouched({ entity, row, previous, draft }: Edit): boolean {
   if (!previous) return false;
   if (!draft.input.isForm) return [...draft.sent.keys()].some((leaf) => leaf.kind === 'value' && !leaf.column);
+  return hasUnmappedChanges(entity, row, previous);
+}
+
+export function hasUnmappedChanges(entity: EntityModel, row: object, previous: object): boolean {
   const changed = Object.keys(row).filter((name) => (row as Properties)[name] !== (previous as Properties)[name]);
   return changed.some((name) => !isLazyState(name) && !entity.property(name) && entity.namesUnder(name).length === 0);
 }
@@ -79,7 +80,5 @@ export async function requireInScope(
   { condition }: Scope,
   rows: readonly object[],
 ): Promise<void> {
-  if (condition === EVERY_ROW) return;
-  const keys = keysIn(rows, entity.keys);
-  if ((await readByKeys(Selection.flat(entity), keys, condition)).includes(undefined)) throw leavesScope(caller);
+  if (!(await areAll(entity, rows, condition))) throw leavesScope(caller);
 }

@@ -7,7 +7,7 @@ import { mergePatch, plainJson } from '../../database/value/json-types.js';
 import type { Properties } from '../../foundation/class.js';
 import { columnsOf, type Leaf } from '../../resource/model/input.js';
 import { fieldOf } from '../request/body/draft.js';
-import { unreachableKeys } from '../request/keys.js';
+import { columnsInUrls, unreachableKeys } from '../request/keys.js';
 import { type Changeset, type Edit, requireWrite } from './edit.js';
 import type { FilledForm } from './form-mapping.js';
 import { currentValue, prepareForm } from './form-values.js';
@@ -102,10 +102,10 @@ export async function prepareValues(
   return undefined;
 }
 
-/** A new row has to be reachable by its URL, if it has one. */
+/** A row has to be reachable by its URL, if it has one. */
 export function checkKey({ caller, errors }: Changeset, { entity, row, previous, parent, draft }: Edit): void {
-  if (previous || (parent && !caller.operationOn(entity))) return;
-  for (const key of unreachableKeys(entity, row)) {
+  if (parent && !caller.operationOn(entity)) return;
+  for (const key of unreachableKeys(columnsInUrls(caller, entity, !previous), row)) {
     // What a body leaves out may be an initializer, for a listener to replace.
     const leaf = [...draft.sent.keys()].find((sent) => columnsOf(sent).some(({ sql }) => sql === key.sql));
     if (leaf) {

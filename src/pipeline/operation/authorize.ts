@@ -1,7 +1,8 @@
 import { Problem } from '../../foundation/problem.js';
 import type { Caller } from '../../resource/access/caller.js';
 import { requireRule } from '../../resource/access/permissions.js';
-import type { Finder, Operation } from '../../resource/model/resource.js';
+import { CLOSED } from '../../resource/access/rule.js';
+import type { Finder, Nesting, Operation } from '../../resource/model/resource.js';
 import { matchFinder } from '../request/query/finders.js';
 import { Parameters } from '../request/query/parameters.js';
 
@@ -11,9 +12,20 @@ export function authorize(caller: Caller, queryString: string): Finder | undefin
   return requireRule(caller, (finder ?? caller.operation).rule)?.then(() => finder) ?? finder;
 }
 
-function finderFor({ name, resource, isEnabled }: Operation, queryString: string): Finder | undefined {
+/** Requires the right to read the parent of a nested route and, where the route is an update of it, to make that. */
+export async function authorizeParent(caller: Caller, { relation, read, write }: Nesting): Promise<void> {
+  const { operation, resource } = caller;
+  await requireRule(caller, resource.operations.findOne.rule);
+  await requireRule(caller, read, `read "${relation.shownName}"`);
+  if (operation.name !== 'update') return;
+  await requireRule(caller, operation.rule);
+  await requireRule(caller, write || CLOSED, `change "${relation.shownName}"`);
+}
+
+function finderFor({ name, resource, isEnabled, action }: Operation, queryString: string): Finder | undefined {
+  if (name !== 'findAll' || action) return undefined;
   const finder =
-    name === 'findAll' && resource.finders.length > 0
+    resource.finders.length > 0
       ? matchFinder(resource, new Parameters(queryString, resource.catalog.settings.ignoreParameters))
       : undefined;
   if (finder ?? isEnabled) return finder;

@@ -2,7 +2,7 @@ import type { EntityModel } from '../../database/schema/entity-model.js';
 import type { CrudRepository } from '../../layers/crud.repository.js';
 import type { CrudService } from '../../layers/crud.service.js';
 import type { Caller } from '../../resource/access/caller.js';
-import type { Resource } from '../../resource/model/resource.js';
+import type { Nesting, Resource } from '../../resource/model/resource.js';
 import type { SentBody } from '../request/body/body.js';
 
 /** One request to a generated route. */
@@ -12,6 +12,11 @@ export interface Call {
   readonly service: CrudService<object>;
   readonly path: string;
   readonly queryString: string;
+  /** On a nested route, the same request as the parent's resource sees it. */
+  readonly parent?: Call;
+  readonly nesting?: Nesting;
+  /** It has changed a row. */
+  hasWritten?: boolean;
   sentBody(): SentBody;
   serviceOf(entity: EntityModel): Promise<CrudService<object>>;
   repository(): Promise<CrudRepository<object>>;

@@ -1,7 +1,8 @@
-import { keyIn } from '../../database/schema/column.js';
+import { isComplete, keyIn } from '../../database/schema/column.js';
 import { asObject, asObjects, asRows } from '../request/body/body.js';
 import { readDrafts } from '../request/body/read-drafts.js';
-import { pathOfKey } from '../request/keys.js';
+import { pathOf } from '../request/keys.js';
+import { requireRowsInPath } from '../request/path-scope.js';
 import { type ParsedQuery, parseRowQuery } from '../request/query/parse-query.js';
 import { type Answer, rowAnswer, rowsAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
@@ -11,6 +12,7 @@ import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 export async function create(call: Call): Promise<Answer> {
   const query = await parseRowQuery(call.caller, call.queryString);
   const body = bodyOf(call);
+  if (call.resource.params.length > 0) await requireRowsInPath(call.caller);
   return Array.isArray(body) ? createAll(call, query, body) : createOne(call, query, body);
 }
 
@@ -33,11 +35,20 @@ async function createAll(call: Call, query: ParsedQuery, body: unknown): Promise
 }
 
 async function createdAnswer(
-  { caller, path, resource: { entity } }: Call,
+  { caller, path, resource, parent, nesting }: Call,
   query: ParsedQuery,
   row: object,
 ): Promise<Answer> {
-  const { body, headers } = await rowAnswer(caller, query, row);
-  const location = `${path.replace(/\/$/, '')}/${pathOfKey(entity, keyIn(row, entity.keys))}`;
-  return { body, headers: { ...headers, Location: location } };
+  const answer = await rowAnswer(caller, query, row);
+  const own = (nesting ?? resource).address.filter(
+    ({ name }) => !parent?.resource.address.some((one) => one.name === name),
+  );
+  const columns = own.map(({ column }) => column);
+  const values = keyIn(row, columns);
+  // A `lookup` column may be null.
+  if (resource.declaration.options.lookup && !isComplete(values)) return answer;
+  return {
+    ...answer,
+    headers: { ...answer.headers, Location: `${path.replace(/\/$/, '')}/${pathOf({ columns, values })}` },
+  };
 }

@@ -1,15 +1,13 @@
-import { keyOfPath, notFound } from '../request/keys.js';
+import type { Address } from '../request/keys.js';
 import { parseRowQuery } from '../request/query/parse-query.js';
 import { type Answer, rowAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
-import { findRows } from './lookup.js';
+import { findRow } from './lookup.js';
 import { unlessUnchanged } from './preconditions.js';
 
-export async function findOne(call: Call): Promise<Answer> {
-  const { caller, resource } = call;
+export async function findOne(call: Call, address?: Address): Promise<Answer> {
+  const { caller } = call;
   const query = await parseRowQuery(caller, call.queryString);
-  const key = keyOfPath(resource.entity, caller.info.request);
-  const [row] = await findRows(call, [key], query);
-  if (!row) throw notFound(resource.entity, key);
+  const row = await findRow(call, query, address);
   return unlessUnchanged(caller, await rowAnswer(caller, query, row));
 }

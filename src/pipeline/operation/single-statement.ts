@@ -8,6 +8,7 @@ import { insertRows, MissingValue, updateRows } from '../../database/write/row-w
 import { isPlainObject } from '../../foundation/class.js';
 import { skipsTransaction } from '../../layers/shortcuts.js';
 import { relationsOver } from '../../resource/access/field-rules.js';
+import { narrowedRows } from '../../resource/access/permissions.js';
 import { hasStamps } from '../../resource/access/scope.js';
 import { columnsOf, type Input, type Leaf } from '../../resource/model/input.js';
 import { databaseProblem } from '../edit/database-problem.js';
@@ -15,7 +16,7 @@ import { isGuardedByForeignKey } from '../edit/relations/foreign-keys.js';
 import { isValidated } from '../edit/validation/validate-edit.js';
 import { validateObject } from '../edit/validation/validation.js';
 import type { Draft } from '../request/body/draft.js';
-import { unreachableKeys } from '../request/keys.js';
+import { columnsInUrls, unreachableKeys } from '../request/keys.js';
 import type { ParsedQuery } from '../request/query/parse-query.js';
 import type { Call } from './call.js';
 import { isConditional } from './preconditions.js';
@@ -29,7 +30,7 @@ export async function insertDirectly(call: Call, query: ParsedQuery, draft: Draf
   if (!hasStamps(query.scope, row) || entity.relations.some((relation) => relation.get(row) !== undefined)) {
     return undefined;
   }
-  if (unreachableKeys(entity, row).length > 0) return undefined;
+  if (unreachableKeys(columnsInUrls(call.caller, entity, true), row).length > 0) return undefined;
   if (isValidated({ draft, entity })) {
     const isExcused = (leaf: Leaf): boolean =>
       !draft.sent.has(leaf) &&
@@ -50,7 +51,9 @@ export async function patchDirectly(
   const { entity } = call.resource;
   const changes = isSelfContained(call, query, draft) && !isConditional(call) ? plainValues(call, draft) : undefined;
   if (!changes || changes.size === 0) return undefined;
+  if (call.resource.address.some(({ column }) => changes.has(column))) return undefined;
   const guards: Condition[] = [query.scoped];
+  if (call.caller.operation.narrowing) guards.push(await narrowedRows(call.caller, entity, 'update'));
   for (const { column, json } of draft.expectations) {
     const value = tryParse(column.type, json);
     if (value === undefined) return undefined;

@@ -3,25 +3,28 @@ import type { Caller } from '../../resource/access/caller.js';
 import { asObject, asObjects, asRows } from '../request/body/body.js';
 import type { Draft } from '../request/body/draft.js';
 import { type Body, needsRow, readDrafts } from '../request/body/read-drafts.js';
-import { keyNames, keyOfPath, keysInBody } from '../request/keys.js';
+import { addressInPath, keyNames, keysInBody } from '../request/keys.js';
 import { type ParsedQuery, parseRowQuery } from '../request/query/parse-query.js';
 import { type Answer, rowAnswer, rowsAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
-import { lockRows } from './lookup.js';
+import { keyAt, lockRows } from './lookup.js';
+import { checkPreconditions } from './preconditions.js';
 import { patchDirectly } from './single-statement.js';
 import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 
 export async function updateOne(call: Call, mode: 'replace' | 'patch'): Promise<Answer> {
   const { caller, resource } = call;
   const query = await parseRowQuery(caller, call.queryString);
-  const key = keyOfPath(resource.entity, caller.info.request);
+  const address = addressInPath(caller);
   const bodies = bodiesOf(call, mode, [asObject(bodyOf(call))], false);
   const drafts = await earlyDrafts(caller, bodies);
-  const patched = drafts && mode === 'patch' ? await patchDirectly(call, query, drafts[0]!, key) : undefined;
+  const isDirect = drafts && mode === 'patch' && address.columns === resource.entity.keys;
+  const patched = isDirect ? await patchDirectly(call, query, drafts[0]!, address.values) : undefined;
   if (patched) return rowAnswer(caller, query, patched);
-  return resource.entity.database.transaction(async () =>
-    rowAnswer(caller, query, (await update(call, query, [key], bodies, drafts))[0]!),
-  );
+  return resource.entity.database.transaction(async () => {
+    const key = await keyAt(call, query.scoped, address);
+    return rowAnswer(caller, query, (await update(call, query, [key], bodies, drafts))[0]!);
+  });
 }
 
 export async function patchAll(call: Call): Promise<Answer> {
@@ -49,7 +52,8 @@ async function update(
   bodies: readonly Body[],
   early: readonly Draft[] | undefined,
 ): Promise<object[]> {
-  const rows = await lockRows(call, keys, query);
+  const rows = await lockRows(call, keys, query.scope);
+  checkPreconditions(call, rows);
   const drafts =
     early ??
     (await readDrafts(

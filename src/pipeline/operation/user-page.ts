@@ -18,12 +18,14 @@ export async function pageFromUserCode(
   name: string,
   find: (query: ListQuery<object>) => Promise<unknown>,
 ): Promise<Page<object>> {
-  const [query, log] = [forUserCode(parsed), new QueryLog()];
-  const found = await find(new ListQuery(query, log));
+  const log = new QueryLog();
+  return toPage(parsed, log, name, await find(new ListQuery(forUserCode(parsed), log)));
+}
+
+export async function toPage(parsed: ParsedQuery, log: QueryLog, name: string, found: unknown): Promise<Page<object>> {
+  const query = forUserCode(parsed);
   const complete: Complete = async (rows) => (await completeRows(query, log, rows)).flatMap((row) => row ?? []);
-  if (!log.wasRun && query.filter !== EVERY_ROW) {
-    throw new Problem('invalid_query', 'This query cannot be combined with filters. Leave them out.');
-  }
+  requireFiltersUsed(query, log);
 
   // An entity may well have a property named `content`.
   if (found instanceof query.selection.entity.type || !isPage(found)) {
@@ -45,7 +47,12 @@ export async function pageFromUserCode(
   return { ...found, content };
 }
 
-function isPage(found: unknown): found is Page<object> {
+export function requireFiltersUsed({ filter }: Query, { wasRun }: QueryLog): void {
+  if (wasRun || filter === EVERY_ROW) return;
+  throw new Problem('invalid_query', 'This query cannot be combined with filters. Leave them out.');
+}
+
+export function isPage(found: unknown): found is Page<object> {
   return Array.isArray((found as Partial<Page<object>> | null | undefined)?.content);
 }
 

@@ -4,43 +4,56 @@ import { toJson, tryParse, tryParseOperand } from '../../database/value/value-ty
 import type { Properties } from '../../foundation/class.js';
 import { joinPath } from '../../foundation/dotted-path.js';
 import { type FieldError, Problem, validationProblem } from '../../foundation/problem.js';
-import type { HttpRequest } from '../../resource/declare/request-info.js';
+import type { Caller } from '../../resource/access/caller.js';
 import type { Resource } from '../../resource/model/resource.js';
 import { keyFieldsOf, type View } from '../../resource/model/view.js';
 import { tooManyWrites } from './body/body.js';
 import { type Parameters, queryProblem } from './query/parameters.js';
 
-/** The names of the path segments that hold a key. */
-export function keyParameters({ keys }: EntityModel): string[] {
-  return keys.length === 1 ? ['id'] : keys.map(({ name }) => name.replace(/\W/g, '_'));
+/** What names one row: its key, or the values of other unique columns. */
+export interface Address {
+  readonly columns: readonly Column[];
+  readonly values: Key;
+  /** It does not come from the request. */
+  readonly isSecret?: boolean;
 }
 
-export function notFound(entity: EntityModel, key?: Key): Problem {
-  const which = key ? `with the key ${pathOfKey(entity, key)}` : 'with that key';
-  return new Problem('not_found', `There is no ${entity.name} ${which}.`);
+export function notFound(entity: EntityModel, address?: Address): Problem {
+  if (!address || address.isSecret) return new Problem('not_found', `There is no ${entity.name} with that key.`);
+  const name = address.columns === entity.keys ? 'key' : address.columns[0]!.shownName;
+  return new Problem('not_found', `There is no ${entity.name} with the ${name} ${pathOf(address)}.`);
 }
 
 /** An id that no row could have is as missing as any other. */
-function parseKeyPart(column: Column, text: string): unknown {
+export function parseKeyPart(column: Column, text: string): unknown {
   const isMalformed = (column.type.kind === 'integer' || column.type.kind === 'bigint') && !/^-?\d+$/.test(text);
   const value = isMalformed ? undefined : tryParseOperand(column.type, text);
   if (value === undefined) throw notFound(column.entity);
   return value;
 }
 
-export function keyOfPath(entity: EntityModel, { params }: HttpRequest): Key {
-  return keyParameters(entity).map((name, index) => parseKeyPart(entity.keys[index]!, params[name] ?? ''));
+export function addressInPath({ resource: { entity, address }, info }: Caller): Address {
+  const values = address.map(({ name, column }) => parseKeyPart(column, info.request.params[name] ?? ''));
+  const isKey = address.length === entity.keys.length && address[0]!.column === entity.keys[0];
+  return { columns: isKey ? entity.keys : [address[0]!.column], values };
 }
 
-export function pathOfKey({ keys }: EntityModel, key: Key): string {
-  return key.map((part, index) => encodeURIComponent(String(toJson(keys[index]!.type, part)))).join('/');
+export function pathOf({ columns, values }: Address): string {
+  return values.map((part, index) => encodeURIComponent(String(toJson(columns[index]!.type, part)))).join('/');
 }
 
 const UNREACHABLE: ReadonlySet<unknown> = new Set(['', '.', '..']);
 
-/** The parts of a new row's key that no URL can hold, since clients and routers drop such a segment. */
-export function unreachableKeys({ keys }: EntityModel, row: object): Column[] {
-  return keys.filter((key) => !key.isServerOwned && UNREACHABLE.has(toJson(key.type, key.get(row))));
+/** The columns whose values no URL can hold, since clients and routers drop such a segment. */
+export function unreachableKeys(columns: readonly Column[], row: object): Column[] {
+  return columns.filter((key) => !key.isServerOwned && UNREACHABLE.has(toJson(key.type, key.get(row))));
+}
+
+/** The columns whose values a write puts into URLs. A stored row keeps its key. */
+export function columnsInUrls(caller: Caller, entity: EntityModel, isNew: boolean): Column[] {
+  const address = caller.operationOn(entity)?.resource.address ?? [];
+  const others = address.map(({ column }) => column).filter(({ metadata }) => !metadata.isPrimary);
+  return isNew ? [...entity.keys, ...others] : others;
 }
 
 /** The names under which clients know the key's parts: those of the response, where it shows them. */

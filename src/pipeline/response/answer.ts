@@ -11,7 +11,7 @@ export interface Answer {
   readonly body?: unknown;
 }
 
-function listAnswer(
+export function listAnswer(
   content: readonly unknown[],
   paging: Paging,
   totalElements: number | undefined,

@@ -58,8 +58,10 @@ export function projectionFor(
 
 function build(caller: Caller, view: View, includes: readonly string[], fields: readonly string[]): Entry {
   const { source } = view;
-  const { catalog, includes: grants } = caller.resource;
+  const { catalog } = caller;
   const entity = source ? source.sourceColumns[0]!.entity : view.entity!;
+  const isOwn = !caller.operation.action || entity === caller.resource.entity;
+  const grants = (isOwn ? caller.resource : catalog.resourceOf(entity))?.includes ?? [];
   const { filterTerms } = catalog.settings.limits;
   if (includes.length > filterTerms) {
     throw limitProblem('filterTerms', filterTerms, 'paths in "include"', 'Ask for fewer relations.');

@@ -2,29 +2,23 @@ import { HttpException, Logger } from '@nestjs/common';
 import { failureOf } from '../../database/dialect/dialects.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import { type Join, Relation } from '../../database/schema/relation.js';
-import {
-  allOf,
-  anyOf,
-  compare,
-  type Condition,
-  EVERY_ROW,
-  isNull,
-  NO_ROW,
-  not,
-  rowsOf,
-} from '../../database/sql/condition.js';
+import { allOf, type Condition, EVERY_ROW, NO_ROW, rowsOf } from '../../database/sql/condition.js';
 import { IncompleteConditions } from '../../database/sql/find-conditions.js';
 import { isThenable } from '../../foundation/class.js';
+import { remember } from '../../foundation/maps.js';
 import { Problem } from '../../foundation/problem.js';
 import type { HttpRequest, OperationName, RequestInfo, RestzillaUser, RowScope } from '../declare/request-info.js';
 import type { Catalog } from '../model/catalog.js';
 import type { Operation, Resource } from '../model/resource.js';
 import { type Identity, type Side, withoutRolePrefix } from './expression.js';
-import { guardedSubtypes, type SubtypeAccess } from './inheritance.js';
+import { guardedSubtypes, ifSubtype, type SubtypeAccess } from './inheritance.js';
 import type { Check, Permission, Rule } from './rule.js';
-import { type Scope, toScope, WHOLE_TABLE } from './scope.js';
+import { intersect, type Narrowing, type Scope, scopeWhere, toScope, WHOLE_TABLE } from './scope.js';
 
-type Question = Check | Operation | SubtypeAccess;
+type Question = Check | Operation | SubtypeAccess | Narrowing;
+
+/** What has been logged about the scopes of each app. */
+const logged = new WeakMap<Catalog, Set<string>>();
 
 /** Thrown out of a synchronous step that needs an answer which is still on its way. */
 class Undecided {
@@ -46,6 +40,10 @@ export class Caller implements Identity {
   readonly info: RequestInfo;
   /** Something has asked who calls. Until then, the answer is the same for everyone. */
   wasConsulted = false;
+  /** What the parameters of the resource's own path add to its scope. */
+  pathScope = WHOLE_TABLE;
+  /** On a nested route, the rows that belong to the parent. */
+  parentScope = WHOLE_TABLE;
   private shared?: RequestInfo;
   private answers?: Map<Question, unknown>;
   private roles?: ReadonlySet<string>;
@@ -73,7 +71,7 @@ export class Caller implements Identity {
       get request() {
         return consult().request;
       },
-      operation: this.info.operation,
+      operation: (this.operation.action?.declared.name ?? this.info.operation) as OperationName,
     });
   }
 
@@ -135,13 +133,26 @@ export class Caller implements Identity {
   scopeOf(operation: Operation): Scope | undefined {
     const { resource, name } = operation;
     const scope = this.askScope(operation, resource.scope, resource.entity, name);
-    return scope && this.withinSubtypes(scope, resource.entity, name);
+    const inPath = resource === this.resource ? this.pathScope : WHOLE_TABLE;
+    return scope && this.completed(intersect(scope, inPath), resource.entity, name, operation);
+  }
+
+  /** What the scope of one operation leaves of the resource's, or `undefined` if it refuses the caller. */
+  narrowingOf(entity: EntityModel, name: OperationName, operation = this.operationOn(entity, name)): Scope | undefined {
+    const ask = (narrowing: Narrowing | undefined, on: EntityModel): Scope | undefined =>
+      narrowing ? this.askScope(narrowing, narrowing.scope, on, name) : WHOLE_TABLE;
+    const own = ask(operation?.narrowing, operation?.resource.entity ?? entity);
+    if (!own || !entity.discriminator) return own;
+    const conditions = guardedSubtypes(entity, name).map(({ subtype, narrowing }) =>
+      ifSubtype(entity, subtype, ask(narrowing, subtype)?.condition ?? NO_ROW),
+    );
+    return intersect(own, scopeWhere(allOf(...conditions)));
   }
 
   /** The same for a related entity, which need not be a resource. */
   relatedScope(entity: EntityModel, name: OperationName = 'findOne'): Scope | undefined {
     const operation = this.operationOn(entity, name);
-    return operation ? this.scopeOf(operation) : this.withinSubtypes(WHOLE_TABLE, entity, name);
+    return operation ? this.scopeOf(operation) : this.completed(WHOLE_TABLE, entity, name);
   }
 
   /** Requires the operation's rule, and gives its scope. */
@@ -168,13 +179,11 @@ export class Caller implements Identity {
 
   /** Leaves out the rows that their own subclass keeps from this caller. */
   subtypeCondition(entity: EntityModel, name: OperationName): Condition {
-    const { discriminator } = entity;
-    if (!discriminator) return EVERY_ROW;
+    if (!entity.discriminator) return EVERY_ROW;
     const conditions = guardedSubtypes(entity, name).map((access) => {
       const { subtype, rule } = access;
       const own = (this.allows(rule) && this.askScope(access, access.scope, subtype, name)?.condition) || NO_ROW;
-      const isOther = not(compare(discriminator, '=', subtype.metadata.discriminatorValue));
-      return own === EVERY_ROW ? own : anyOf(isOther, isNull(discriminator), own);
+      return ifSubtype(entity, subtype, own);
     });
     return allOf(...conditions);
   }
@@ -193,11 +202,10 @@ export class Caller implements Identity {
     }
   }
 
-  private withinSubtypes(scope: Scope, entity: EntityModel, name: OperationName): Scope {
-    const condition = this.subtypeCondition(entity, name);
-    return condition === EVERY_ROW
-      ? scope
-      : { ...scope, condition: allOf(scope.condition, condition), isOnlyStamps: false };
+  /** A new row has no state before the change, so the scope of `create` holds for it like the resource's. */
+  private completed(scope: Scope, entity: EntityModel, name: OperationName, operation?: Operation): Scope | undefined {
+    const narrowing = name === 'create' ? this.narrowingOf(entity, name, operation) : WHOLE_TABLE;
+    return narrowing && intersect(intersect(scope, narrowing), scopeWhere(this.subtypeCondition(entity, name)));
   }
 
   private askScope(
@@ -214,8 +222,10 @@ export class Caller implements Identity {
         try {
           return toScope(entity, where);
         } catch (error) {
-          if (error instanceof IncompleteConditions) return undefined;
-          throw error;
+          if (!(error instanceof IncompleteConditions)) throw error;
+          // A scope that gives nothing at all means to refuse.
+          if (where) this.logOnce(`The scope of ${entity.name} has refused a request. ${error.message}`);
+          return undefined;
         }
       },
     );
@@ -238,6 +248,12 @@ export class Caller implements Identity {
         .then(undefined, (error: unknown) => this.noteFailure(error))
         .then(record),
     );
+  }
+
+  private logOnce(message: string): void {
+    const seen = remember(logged, this.catalog, () => new Set());
+    if (!seen.has(message)) new Logger('Restzilla').warn(message);
+    seen.add(message);
   }
 
   /** A rule or scope that throws refuses the request, unless it says itself what the answer is. */

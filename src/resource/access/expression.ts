@@ -1,4 +1,4 @@
-import { didYouMean } from '../../foundation/nearest-name.js';
+import { didYouMean } from '../../foundation/names.js';
 
 export type Side = 'read' | 'write';
 

@@ -1,9 +1,10 @@
 // A caller's rules and scopes for code that can wait for them. Parsing cannot, and runs inside `Caller.decide` instead.
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import type { Join } from '../../database/schema/relation.js';
-import type { Condition } from '../../database/sql/condition.js';
+import { type Condition, NO_ROW } from '../../database/sql/condition.js';
 import type { OperationName } from '../declare/request-info.js';
 import type { Leaf } from '../model/input.js';
+import type { Operation } from '../model/resource.js';
 import { fieldsShowing } from '../model/shown-properties.js';
 import type { View } from '../model/view.js';
 import type { Caller } from './caller.js';
@@ -31,6 +32,16 @@ export function admitTo(caller: Caller, entity: EntityModel, what: string, name?
 /** The same scope without the rule, or `undefined` if it refuses the caller. */
 export function scopeOn(caller: Caller, entity: EntityModel, name?: OperationName): Awaitable<Scope | undefined> {
   return caller.decide(() => caller.relatedScope(entity, name));
+}
+
+/** The stored rows that the scope of one operation lets the caller write. Default: that of the entity's resource. */
+export function narrowedRows(
+  caller: Caller,
+  entity: EntityModel,
+  name: OperationName,
+  operation?: Operation,
+): Awaitable<Condition> {
+  return caller.decide(() => caller.narrowingOf(entity, name, operation)?.condition ?? NO_ROW);
 }
 
 export function visibleThrough(caller: Caller, join: Join): Awaitable<Condition> {

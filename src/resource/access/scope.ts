@@ -1,10 +1,11 @@
 import { InstanceChecker } from 'typeorm';
 import { Column, keyIn } from '../../database/schema/column.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
-import { type Condition, EVERY_ROW } from '../../database/sql/condition.js';
+import { allOf, type Condition, EVERY_ROW } from '../../database/sql/condition.js';
 import { fromFindConditions } from '../../database/sql/find-conditions.js';
 import { toJson, tryParse } from '../../database/value/value-type.js';
 import { joinPath } from '../../foundation/dotted-path.js';
+import type { RowScope } from '../declare/request-info.js';
 
 /** The rows of an entity that exist for one caller. */
 export interface Scope {
@@ -16,6 +17,27 @@ export interface Scope {
 }
 
 export const WHOLE_TABLE: Scope = { condition: EVERY_ROW, stamps: new Map(), isOnlyStamps: true };
+
+/** The `scope` of one operation. */
+export interface Narrowing {
+  readonly scope: RowScope;
+}
+
+/** The rows that are in both. */
+export function intersect(one: Scope, other: Scope): Scope {
+  if (other === WHOLE_TABLE) return one;
+  const agree = [...other.stamps].every(([column, value]) => (one.stamps.get(column) ?? value) === value);
+  return {
+    condition: allOf(one.condition, other.condition),
+    stamps: new Map([...one.stamps, ...other.stamps]),
+    isOnlyStamps: one.isOnlyStamps && other.isOnlyStamps && agree,
+  };
+}
+
+/** A scope that stamps nothing. */
+export function scopeWhere(condition: Condition): Scope {
+  return condition === EVERY_ROW ? WHOLE_TABLE : { condition, stamps: new Map(), isOnlyStamps: false };
+}
 
 /** Throws `IncompleteConditions` where TypeORM would widen the conditions to more rows. */
 export function toScope(entity: EntityModel, where: unknown): Scope {

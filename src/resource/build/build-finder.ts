@@ -3,6 +3,7 @@ import { declaredValueType } from '../../database/value/declared-type.js';
 import { textType } from '../../database/value/simple-types.js';
 import { isComparable, type ValueType } from '../../database/value/value-type.js';
 import { type Class, readMetadata } from '../../foundation/class.js';
+import { capitalized } from '../../foundation/names.js';
 import type { CustomQuery } from '../declare/options.js';
 import { followPath, type PathEnd, type Place, rootOf } from '../model/entity-path.js';
 import type { Finder } from '../model/resource.js';
@@ -94,7 +95,7 @@ function splitCriteria(root: Place, text: string, path: readonly string[] = []):
   const place = end.kind === 'embedded' ? end.place : end.kind === 'relation' ? rootOf(end.relation.target) : undefined;
   const names = (place?.entity.namesUnder(place.prefix) ?? []).sort((one, other) => other.length - one.length);
   for (const name of names) {
-    if (!text.startsWith(name[0]!.toUpperCase() + name.slice(1))) continue;
+    if (!text.startsWith(capitalized(name))) continue;
     const [longer, rest] = [[...path, name], text.slice(name.length)];
     const following =
       rest === '' ? [] : rest.startsWith('And') ? splitCriteria(root, rest.slice('And'.length)) : undefined;

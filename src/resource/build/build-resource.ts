@@ -4,14 +4,17 @@ import { hiddenJoin } from '../../database/schema/relation.js';
 import { type Class, type ClassRef, resolveClass } from '../../foundation/class.js';
 import { optionsAbove } from '../access/inheritance.js';
 import { compileRule } from '../access/rule.js';
+import { type DeclaredAction, declaredActions } from '../declare/actions.js';
 import { type Declaration, declarations, isOnController } from '../declare/declarations.js';
-import { compiledRuleFor, rulesFor } from '../declare/operation-rules.js';
+import { compiledRuleFor, narrowingFor, rulesFor } from '../declare/operation-rules.js';
 import type { OperationOptions, RestResourceOptions } from '../declare/options.js';
 import { type OperationName, OPERATIONS } from '../declare/request-info.js';
 import { defaultOrder } from '../model/default-order.js';
-import type { Finder, Operation, Resource } from '../model/resource.js';
+import type { ActionOperation, Finder, Operation, Resource } from '../model/resource.js';
 import type { View } from '../model/view.js';
+import { buildAction } from './build-action.js';
 import { buildFinder, type Overrides } from './build-finder.js';
+import { boundParameters, buildAddress } from './build-path.js';
 import type { CatalogBuilder } from './catalog-builder.js';
 
 /** What a resource's place in the app adds to its declaration. */
@@ -20,7 +23,9 @@ export interface Placement {
   readonly overrides: Overrides;
   /** It has routes in this app. One that has none still guards its rows. */
   readonly isServed: boolean;
-  enhancersOf(operation: OperationName): Pick<Operation, 'guards' | 'serializedGroups'>;
+  /** Its path, with any prefix of its module. */
+  readonly path: string;
+  enhancersOf(route: OperationName | DeclaredAction): Pick<Operation, 'guards' | 'serializedGroups'>;
 }
 
 export function buildResource(builder: CatalogBuilder, declaration: Declaration, placement: Placement): Resource {
@@ -36,6 +41,8 @@ export function buildResource(builder: CatalogBuilder, declaration: Declaration,
 
   const operations = {} as Record<OperationName, Operation>;
   const finders: Finder[] = [];
+  const actions: ActionOperation[] = [];
+  const params = boundParameters(entity, options, placement.path, reporter(target.name));
   const findOne = { ...options, ...defined(options.findOne) };
   const resource: Resource = {
     name: target.name,
@@ -44,6 +51,10 @@ export function buildResource(builder: CatalogBuilder, declaration: Declaration,
     entity,
     operations,
     finders,
+    actions,
+    params,
+    nestings: [],
+    address: buildAddress(entity, options.lookup, params, reporter(target.name)),
     scope: [...layers, ...above].find(({ scope }) => scope)?.scope,
     order: defaultOrder(entity, target, (problem) => problems.add(problem)) ?? catalog.orderOf(entity),
     includes: options.include ?? [],
@@ -69,6 +80,7 @@ export function buildResource(builder: CatalogBuilder, declaration: Declaration,
       resource,
       isEnabled: isEnabled(name, options, entity),
       rule: compiledRuleFor(name, layers, fallback),
+      narrowing: narrowingFor(name, [...layers, ...above]),
       ...placement.enhancersOf(name),
       validationGroups: name === 'create' || name === 'update' ? options[name]?.validationGroups : undefined,
       view: views.of(shown),
@@ -91,6 +103,13 @@ export function buildResource(builder: CatalogBuilder, declaration: Declaration,
         ...defined({ resultType: query.resultType }),
       }),
     });
+  }
+  const { service } = placement.overrides;
+  for (const declared of service ? declaredActions(service) : []) {
+    const shown = declared.isOnList ? { ...options, ...defined(options.findAll) } : findOne;
+    const viewOf = (resultType = shown.resultType): View => views.of({ ...shown, resultType });
+    const action = buildAction(builder, resource, declared, service!, viewOf);
+    if (declared.method === 'GET' || !options.readOnly) actions.push({ ...action, ...placement.enhancersOf(declared) });
   }
   return Object.freeze(resource);
 }

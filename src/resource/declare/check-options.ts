@@ -1,34 +1,39 @@
 import { isPlainObject } from '../../foundation/class.js';
-import { didYouMean } from '../../foundation/nearest-name.js';
+import { didYouMean } from '../../foundation/names.js';
 import { compileRule } from '../access/rule.js';
+import type { DeclaredAction } from './actions.js';
 import type { Declaration } from './declarations.js';
 import {
+  ACTION_OPTIONS,
   OPERATION_OPTIONS,
   QUERY_OPTIONS,
   RESOURCE_OPTIONS,
+  SCOPED_OPTIONS,
   type Secured,
   WRITE_OPTIONS,
   type WriteOptions,
 } from './options.js';
-import { OPERATIONS, type SecurityRule } from './request-info.js';
+import { type OperationName, OPERATIONS, type SecurityRule } from './request-info.js';
+
+const KNOWN_OPTIONS: Partial<Record<OperationName, readonly string[]>> = {
+  create: WRITE_OPTIONS,
+  update: WRITE_OPTIONS,
+  delete: SCOPED_OPTIONS,
+  restore: SCOPED_OPTIONS,
+};
 
 /** Finds what is wrong with a declaration's options by themselves. */
 export function checkOptions({ target, options }: Declaration, problems: Set<string>): void {
   const report = (problem: string): void => void problems.add(`${target.name} ${problem}`);
-  const check = (stated: object | undefined, known: readonly string[]): void => {
-    checkNames(stated, known, report);
-    for (const [name, value] of Object.entries(stated ?? {})) {
-      if (name.endsWith('Type') && value === undefined) {
-        report(`has an undefined ${name}, as a circular import gives. Write ${name}: () => TheClass.`);
-      }
-    }
-  };
+  const check = (stated: object | undefined, known: readonly string[]): void => checkStated(stated, known, report);
   check(options, RESOURCE_OPTIONS);
   for (const name of OPERATIONS) {
     const operation = options[name];
     if (operation !== undefined && !isPlainObject(operation)) {
       report(`has ${name}: ${String(operation)}. Write ${name}: { enabled: ${!!operation} }.`);
-    } else check(operation, name === 'create' || name === 'update' ? WRITE_OPTIONS : OPERATION_OPTIONS);
+    } else if (name.startsWith('find') && operation && 'scope' in operation) {
+      report(`has a scope on ${name}, but reading has only that of the resource. Move it there.`);
+    } else check(operation, KNOWN_OPTIONS[name] ?? OPERATION_OPTIONS);
     const groups: unknown = (operation as WriteOptions | undefined)?.validationGroups ?? [];
     if (!Array.isArray(groups)) {
       report(`has validationGroups that are not a list. Write validationGroups: ['${String(groups)}'].`);
@@ -37,8 +42,33 @@ export function checkOptions({ target, options }: Declaration, problems: Set<str
   }
   for (const query of options.queries ?? []) check(query, QUERY_OPTIONS);
   checkSecured(options.secured, report);
-  if (options.scope !== undefined && typeof options.scope !== 'function') {
-    report('has a scope that is not a function. Write scope: ({ user }) => ({ … }).');
+  if (options.nested !== undefined && !Array.isArray(options.nested)) {
+    report(`has nested that is not a list. Write nested: ['${String(options.nested)}'].`);
+  }
+}
+
+export function checkAction({ name, options, path }: DeclaredAction, report: (problem: string) => void): void {
+  checkStated(options, ACTION_OPTIONS, report);
+  compileRule(options.secured, report);
+  const { method = 'POST', on = 'row' } = options;
+  if (method !== 'POST' && method !== 'GET') report(`has the method "${String(method)}". Use "POST" or "GET".`);
+  if (on !== 'row' && on !== 'list') report(`has on: "${String(on)}". Use "row" or "list".`);
+  if (!/^[\w-][\w.~-]*(\/[\w-][\w.~-]*)*$/.test(path)) {
+    report(`has the path "${path}". Use letters, digits and hyphens, and put values in its inputType.`);
+  }
+  if (OPERATIONS.some((operation) => operation === name)) {
+    report(`is a method that the ${name} route calls, so it cannot be an action too. Give the action its own method.`);
+  }
+}
+
+function checkStated(stated: object | undefined, known: readonly string[], report: (problem: string) => void): void {
+  checkNames(stated, known, report);
+  for (const [name, value] of Object.entries(stated ?? {})) {
+    if (name.endsWith('Type') && value === undefined) {
+      report(`has an undefined ${name}, as a circular import gives. Write ${name}: () => TheClass.`);
+    } else if (name === 'scope' && value !== undefined && typeof value !== 'function') {
+      report('has a scope that is not a function. Write scope: ({ user }) => ({ … }).');
+    }
   }
 }
 

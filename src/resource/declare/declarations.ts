@@ -1,5 +1,6 @@
 import { type Class, lineage, resolveClass } from '../../foundation/class.js';
 import type { RestFieldOptions, RestResourceOptions } from './options.js';
+import type { PropertyPath } from './property-types.js';
 
 /** One use of `@RestResource`, on an entity or on a controller. */
 export interface Declaration {
@@ -27,14 +28,14 @@ export function entityTypeOf({ target, options }: Declaration): Class {
 }
 
 /** The order for requests that name none. Stacked, they apply top to bottom. Subclasses inherit them. */
-export function SortingDefault(
-  properties: string | readonly string[],
+export function SortingDefault<T = unknown>(
+  properties: PropertyPath<T> | readonly PropertyPath<T>[],
   direction: 'asc' | 'desc' | 'ASC' | 'DESC' = 'asc',
 ): ClassDecorator {
   // Decorators are applied from the bottom up.
   return (target) =>
     void sorts.set(target, [
-      ...[properties].flat().map((property) => ({ property, direction })),
+      ...[properties as string | string[]].flat().map((property) => ({ property, direction })),
       ...(sorts.get(target) ?? []),
     ]);
 }

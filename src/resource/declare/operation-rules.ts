@@ -1,4 +1,5 @@
 import { compileRule, type Rule } from '../access/rule.js';
+import type { Narrowing } from '../access/scope.js';
 import type { RestResourceOptions, Secured } from './options.js';
 import type { OperationName, SecurityRule } from './request-info.js';
 
@@ -25,6 +26,16 @@ export function compiledRuleFor(
   fallback: SecurityRule[],
 ): Rule {
   return rulesFor(name, layers, fallback).flatMap((rule) => compileRule(rule, () => undefined, name));
+}
+
+/** An operation's own scope, from the nearest options that state one. */
+export function narrowingFor(name: OperationName, layers: readonly RestResourceOptions[]): Narrowing | undefined {
+  if (name === 'findAll' || name === 'findOne') return undefined;
+  const stated = layers.map(
+    (options) => options[name]?.scope ?? (name === 'restore' ? options.delete?.scope : undefined),
+  );
+  const scope = stated.find(Boolean);
+  return scope && { scope };
 }
 
 function pick(secured: Secured | undefined, isRead: boolean, outer: () => SecurityRule[]): SecurityRule[] {

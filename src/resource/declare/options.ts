@@ -1,7 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { ClassRef } from '../../foundation/class.js';
 import type { MapperOptions } from '../../mapper/internals.js';
-import { OPERATIONS, type RequestInfo, type RestzillaUser, type RowScope, type SecurityRule } from './request-info.js';
+import type { ColumnName, PropertyPath, RelationName, RelationPath, ScopeOf } from './property-types.js';
+import { OPERATIONS, type RequestInfo, type RestzillaUser, type SecurityRule } from './request-info.js';
 
 export interface Limits {
   /** Rows in an unpaged list. Default: 10,000. */
@@ -42,11 +43,13 @@ export interface RestzillaOptions {
   readonly strict?: boolean;
   /** Ids of warnings, such as `secret-shown:User.token`, or their part before the colon. Default: none. */
   readonly ignoreWarnings?: readonly string[];
+  /** Repositories from `@InjectRepository` and the data source's own manager join the running transaction. Default: `false`. */
+  readonly shareTransaction?: boolean;
 }
 
 export type InputType = ClassRef | StandardSchemaV1 | (() => StandardSchemaV1);
 
-type NestDecorator = ClassDecorator | MethodDecorator;
+export type NestDecorator = ClassDecorator | MethodDecorator;
 
 export interface OperationOptions {
   /** `false` drops the operation's routes. Default: `true`, except for `restore`. */
@@ -62,7 +65,12 @@ export interface OperationOptions {
   readonly decorators?: readonly NestDecorator[];
 }
 
-export interface WriteOptions extends OperationOptions {
+export interface ScopedOptions<T = unknown> extends OperationOptions {
+  /** Narrows the resource's scope for this operation. A row outside it is 403, and `create` stamps its values. */
+  readonly scope?: ScopeOf<T>;
+}
+
+export interface WriteOptions<T = unknown> extends ScopedOptions<T> {
   /** The class-validator groups to run, beside the validators that have none. Default: all. */
   readonly validationGroups?: readonly string[];
 }
@@ -80,9 +88,16 @@ export interface CustomQuery {
   readonly secured?: SecurityRule;
 }
 
-export interface RestResourceOptions extends Omit<OperationOptions, 'enabled' | 'secured'> {
+/** With its entity as `T`, the compiler checks the options that name properties. */
+export interface RestResourceOptions<T = unknown> extends Omit<OperationOptions, 'enabled' | 'secured'> {
   /** Default: the class name in kebab case, such as `order-line`. */
   readonly basePath?: string;
+  /** Binds parameters of the resource's path to properties, as in `{ companyId: 'company.id' }`. */
+  readonly params?: Readonly<Record<string, PropertyPath<T>>>;
+  /** A unique, visible column that paths use instead of the key. */
+  readonly lookup?: ColumnName<T>;
+  /** The relations that get routes below a row's path, such as `/project/3/issues`. */
+  readonly nested?: readonly RelationName<T>[];
   /** Only on a controller: the entity that it serves. */
   readonly entityType?: ClassRef;
   /** No writing routes. Default: `false`. */
@@ -91,13 +106,15 @@ export interface RestResourceOptions extends Omit<OperationOptions, 'enabled' | 
   readonly pagedOnly?: boolean;
   /** `false` drops the PATCH routes. Default: `true`. */
   readonly patch?: boolean;
+  /** `false` drops the PUT route. Default: `true`. */
+  readonly put?: boolean;
   /** Default: the module's rule, and in single-table inheritance that of the class above. */
   readonly secured?: Secured;
   /** The rows that exist for a caller. Default: all. */
-  readonly scope?: RowScope;
+  readonly scope?: ScopeOf<T>;
   readonly queries?: readonly CustomQuery[];
   /** Relation paths that `?include=` may expand, besides those to other resources. */
-  readonly include?: readonly string[];
+  readonly include?: readonly RelationPath<T>[];
   /** The text fields that `?q=` looks in. */
   readonly searchable?: readonly string[];
   /** Adds PATCH and DELETE for many rows at once. Default: `false`. */
@@ -106,12 +123,29 @@ export interface RestResourceOptions extends Omit<OperationOptions, 'enabled' | 
   readonly dataSource?: string;
   readonly findAll?: OperationOptions;
   readonly findOne?: OperationOptions;
-  readonly create?: WriteOptions;
+  readonly create?: WriteOptions<T>;
   /** Covers PUT and PATCH. */
-  readonly update?: WriteOptions;
-  readonly delete?: OperationOptions;
-  /** For an entity with a `@DeleteDateColumn`. Its rule defaults to that of `delete`. */
-  readonly restore?: OperationOptions;
+  readonly update?: WriteOptions<T>;
+  readonly delete?: ScopedOptions<T>;
+  /** For an entity with a `@DeleteDateColumn`. Its rule and scope default to those of `delete`. */
+  readonly restore?: ScopedOptions<T>;
+}
+
+export interface RestActionOptions<T = unknown> {
+  /** Default: the method's name in kebab case. */
+  readonly path?: string;
+  /** A GET takes no lock and saves nothing, and reads its `inputType` from the query. Default: `'POST'`. */
+  readonly method?: 'GET' | 'POST';
+  /** On the list, the method gets the request's `ListQuery` instead of a row. Default: `'row'`. */
+  readonly on?: 'row' | 'list';
+  /** Default: that of `update`, and for a GET that of `findOne` or `findAll`. So for `scope` and `decorators`. */
+  readonly secured?: SecurityRule;
+  readonly scope?: ScopeOf<T>;
+  readonly decorators?: readonly NestDecorator[];
+  /** The form that the method gets, validated. Default: none. */
+  readonly inputType?: InputType;
+  /** The class for what the method returns. Default: the resource's. */
+  readonly resultType?: ClassRef;
 }
 
 export interface RestFieldOptions {
@@ -124,15 +158,17 @@ export interface RestFieldOptions {
 // Start-up refuses an option that is not listed here.
 export const MODULE_OPTIONS = [
   ...['resources', 'defaultPageSize', 'maxPageSize', 'secured', 'roles', 'groups', 'ignoreParameters', 'limits'],
-  ...['mapper', 'strict', 'ignoreWarnings'],
+  ...['mapper', 'strict', 'ignoreWarnings', 'shareTransaction'],
 ];
 const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
 export const OPERATION_OPTIONS = [...TYPE_OPTIONS, 'enabled', 'secured', 'decorators'];
-export const WRITE_OPTIONS = [...OPERATION_OPTIONS, 'validationGroups'];
+export const SCOPED_OPTIONS = [...OPERATION_OPTIONS, 'scope'];
+export const WRITE_OPTIONS = [...SCOPED_OPTIONS, 'validationGroups'];
 export const QUERY_OPTIONS = ['parameters', 'method', 'unique', 'resultType', 'secured'];
+export const ACTION_OPTIONS = ['path', 'method', 'on', 'secured', 'scope', 'decorators', 'inputType', 'resultType'];
 export const RESOURCE_OPTIONS = [
   ...TYPE_OPTIONS,
   ...OPERATIONS,
   ...['basePath', 'entityType', 'readOnly', 'pagedOnly', 'patch', 'secured', 'scope', 'queries'],
-  ...['include', 'searchable', 'bulk', 'decorators', 'dataSource'],
+  ...['include', 'searchable', 'bulk', 'decorators', 'dataSource', 'put', 'params', 'lookup', 'nested'],
 ];

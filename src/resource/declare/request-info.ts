@@ -26,10 +26,11 @@ export type OperationName = 'findAll' | 'findOne' | 'create' | 'update' | 'delet
 
 export const OPERATIONS: readonly OperationName[] = ['findAll', 'findOne', 'create', 'update', 'delete', 'restore'];
 
-export interface RequestInfo<User = RestzillaUser | undefined> {
+export interface RequestInfo<User = RestzillaUser | undefined, Action extends string = never> {
   readonly user: User;
   readonly request: HttpRequest;
-  readonly operation: OperationName;
+  /** In an action, `currentRequest()` has its name here. Rules and scopes get the operation that it stands for. */
+  readonly operation: OperationName | Action;
 }
 
 /** An expression such as `hasRole('ADMIN')`, or a function that lets a request in by returning `true`. */

@@ -1,4 +1,4 @@
-import { didYouMean } from '../../foundation/nearest-name.js';
+import { didYouMean } from '../../foundation/names.js';
 import { checkNames, checkSecured } from './check-options.js';
 import { type Limits, MODULE_OPTIONS, type RestzillaOptions } from './options.js';
 import type { RestzillaUser } from './request-info.js';

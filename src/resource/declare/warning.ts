@@ -36,6 +36,7 @@ export const WARNING_KINDS = [
   'not-whitelisted',
   'serializer-option',
   'path-parameter',
+  'interceptor-skipped',
 ] as const;
 
 export type WarningKind = (typeof WARNING_KINDS)[number];

@@ -59,8 +59,10 @@ export class Catalog {
   /** Builds what is left of all that a request can reach, and lets go of the builders. */
   freeze(): void {
     const reached = new Set<EntityModel>();
-    for (const { entity, operations, finders } of this.resources) {
-      for (const { view } of [...Object.values(operations), ...finders]) reached.add(entity).add(view.entity!);
+    const children = this.resources.flatMap(({ nestings }) => nestings.map(({ child }) => child));
+    for (const { entity, operations, finders, actions } of [...this.resources, ...children]) {
+      for (const { view } of [...Object.values(operations), ...finders, ...actions])
+        reached.add(entity).add(view.entity!);
       for (const { form } of [operations.create, operations.update]) this.inputOf(entity, form);
     }
     for (const entity of reached) {

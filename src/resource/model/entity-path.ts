@@ -3,7 +3,7 @@ import type { EntityModel } from '../../database/schema/entity-model.js';
 import type { RelationId } from '../../database/schema/relation-id.js';
 import type { Relation } from '../../database/schema/relation.js';
 import { joinPath } from '../../foundation/dotted-path.js';
-import { didYouMean } from '../../foundation/nearest-name.js';
+import { didYouMean } from '../../foundation/names.js';
 
 /** An entity, or the embedded object at `prefix` in it. */
 export interface Place {

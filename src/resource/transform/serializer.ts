@@ -22,6 +22,8 @@ export class Serializer {
   constructor(
     private readonly rules: FieldRules,
     private readonly databases: Databases,
+    /** Gives the JSON of an object in the serializer's place, if it wants to. */
+    private readonly replace?: (object: object) => Properties | undefined,
   ) {}
 
   toJson(value: unknown, caller?: Caller, origin?: Origin, ancestors: readonly object[] = []): unknown {
@@ -29,6 +31,8 @@ export class Serializer {
     if (typeof value !== 'object' || value === null || value instanceof Uint8Array || value instanceof Date) {
       return plainJson(convertTo(stated, value));
     }
+    const replaced = this.replace?.(value);
+    if (replaced) return replaced;
     if (ancestors.includes(value)) return null;
     const path = [...ancestors, value];
     if (Array.isArray(value) || value instanceof Set) {

@@ -1,3 +1,4 @@
+import { areAll } from '../../../database/read/read-rows.js';
 import { identifyRow } from '../../../database/schema/column.js';
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import { relatedRows, type Relation } from '../../../database/schema/relation.js';
@@ -6,7 +7,7 @@ import type { Afterwards } from '../../../database/write/save-plan.js';
 import { UnitOfWork } from '../../../database/write/unit-of-work.js';
 import { deleteThrough } from '../../../layers/shortcuts.js';
 import type { Caller } from '../../../resource/access/caller.js';
-import { admitTo } from '../../../resource/access/permissions.js';
+import { admitTo, narrowedRows } from '../../../resource/access/permissions.js';
 import { hasStamps, type Scope } from '../../../resource/access/scope.js';
 import type { RelationInput } from '../../../resource/model/input.js';
 import { fieldOf } from '../../request/body/draft.js';
@@ -28,6 +29,17 @@ async function admitChild({ caller }: Changeset, target: EntityModel, write: Wri
     throw caller.refusal(`${what} through its parent`);
   }
   return admitTo(caller, target, what, write);
+}
+
+/** The same for the scope of the child's operation. */
+async function requireWritable(
+  caller: Caller,
+  target: EntityModel,
+  write: Write,
+  rows: readonly object[],
+): Promise<void> {
+  if (await areAll(target, rows, await narrowedRows(caller, target, write))) return;
+  throw caller.refusal(`${write} that ${target.name}`);
 }
 
 /** Checks that new and changed children may be written, and decides who writes them. */
@@ -81,7 +93,7 @@ async function admitWrites(changeset: Changeset, relation: Relation, children: r
   }
   for (const [write, { scope, rows }] of admitted) {
     const check = (): Promise<void> => requireInScope(caller, target, scope, rows);
-    if (write === 'update') before.push(check);
+    if (write === 'update') before.push(check, () => requireWritable(caller, target, write, rows));
     after.push(check);
   }
 }
@@ -135,7 +147,7 @@ export async function dropChildren(
   const scope = await admitChild(changeset, target, deletes ? 'delete' : 'update', at);
   const service = await changeset.serviceOf(target);
   const check = (): Promise<void> => requireInScope(caller, target, scope, rows);
-  changeset.before.push(check);
+  changeset.before.push(check, () => requireWritable(caller, target, deletes ? 'delete' : 'update', rows));
   if (!deletes) changeset.after.push(check);
   (isOwner ? changeset.after : changeset.before).push(async () => {
     if (deletes) return deleteThrough(service, target, rows);

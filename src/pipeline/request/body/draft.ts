@@ -4,7 +4,7 @@ import { plainJson } from '../../../database/value/json-types.js';
 import { toJson, tryParse } from '../../../database/value/value-type.js';
 import { construct, isPlainObject, type Properties } from '../../../foundation/class.js';
 import { isWithin, joinPath } from '../../../foundation/dotted-path.js';
-import { didYouMean } from '../../../foundation/nearest-name.js';
+import { didYouMean } from '../../../foundation/names.js';
 import type { FieldError } from '../../../foundation/problem.js';
 import { propertyNamed } from '../../../foundation/transformer-metadata.js';
 import type { Caller } from '../../../resource/access/caller.js';

@@ -86,12 +86,12 @@ class SchemaRun {
     for (let round = 1; ; round++) {
       const outcome = await this.validate(state.current());
       if (!outcome.issues) return { value: outcome.value as Properties };
-      const stored = outcome.issues.filter((issue) => state.isStored(pathOf(issue)));
+      const stored = outcome.issues.filter((issue) => state.isStored(pathOfIssue(issue)));
       const earlier = stored.length > 0 ? ((await this.validate(state.before)).issues ?? []).map(textOf) : [];
-      const old = stored.filter((issue) => earlier.includes(textOf(issue)) || state.isReplaced(pathOf(issue)));
+      const old = stored.filter((issue) => earlier.includes(textOf(issue)) || state.isReplaced(pathOfIssue(issue)));
       const fresh = outcome.issues.filter((issue) => !old.includes(issue));
       // What was invalid before is not this request's fault. But it holds back the output, and may stop refinements.
-      const paths = old.map((issue) => state.partAt(pathOf(issue)));
+      const paths = old.map((issue) => state.partAt(pathOfIssue(issue)));
       const failing = fresh.length > 0 ? paths.filter((path) => state.isUnread(path)) : paths;
       if (failing.length === 0 || round > STAND_INS) {
         return fresh.length > 0
@@ -200,8 +200,8 @@ class SchemaRun {
         .flatMap((value) => [JSON.stringify(value), `"${value}"`, String(value)])
         .filter((text) => text.length > 2);
     return issues.map((issue) => {
-      const field = state.labelOf(pathOf(issue));
-      const index = worded.findIndex((one) => state.labelOf(pathOf(one)) === field);
+      const field = state.labelOf(pathOfIssue(issue));
+      const index = worded.findIndex((one) => state.labelOf(pathOfIssue(one)) === field);
       if (index < 0) {
         const quotes = secretsIn(whole).some((secret) => issue.message.includes(secret));
         return { field, message: quotes ? 'is not valid' : issue.message };
@@ -225,13 +225,13 @@ function hasKey({ target, isOwner, targetColumns }: Relation, item: unknown): bo
   return isPlainObject(item) && keys.every((key) => (item[key.shownName] ?? item[key.propertyName] ?? null) !== null);
 }
 
-function pathOf({ path = [] }: Issue): string[] {
+export function pathOfIssue({ path = [] }: Issue): string[] {
   return Array.from(path, (step) => String(typeof step === 'object' ? step.key : step));
 }
 
 /** Without positions, since the elements of a list may have moved. */
 function textOf(issue: Issue): string {
-  return `${pathOf(issue)
+  return `${pathOfIssue(issue)
     .filter((step) => !/^\d+$/.test(step))
     .join('.')} ${issue.message}`;
 }

@@ -1,5 +1,5 @@
 import type { Join } from '../../../database/schema/relation.js';
-import { didYouMean } from '../../../foundation/nearest-name.js';
+import { didYouMean } from '../../../foundation/names.js';
 import { limitProblem } from '../../../foundation/problem.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import {

@@ -1,5 +1,5 @@
 import { joinPath } from '../../../foundation/dotted-path.js';
-import { didYouMean } from '../../../foundation/nearest-name.js';
+import { didYouMean } from '../../../foundation/names.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import { expansionMode, fieldNamed, type View, type ViewField } from '../../../resource/model/view.js';
 import { visibleNames } from './field-path.js';

@@ -2,16 +2,15 @@ import type { ExpressionNode } from '@rsql/ast';
 import { parse as parseRsql } from '@rsql/parser';
 import { allOf, anyOf, type Condition } from '../../../database/sql/condition.js';
 import { attempt } from '../../../database/value/value-type.js';
-import { didYouMean } from '../../../foundation/nearest-name.js';
+import { didYouMean } from '../../../foundation/names.js';
 import { limitProblem, Problem } from '../../../foundation/problem.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import type { Limits } from '../../../resource/declare/options.js';
+import { LIST_PARAMETERS } from '../../../resource/model/resource.js';
 import type { View } from '../../../resource/model/view.js';
 import { comparison, type Operator, OPERATORS } from './comparison.js';
 import { type FieldPath, resolvePath } from './field-path.js';
 import { type Parameters, queryProblem } from './parameters.js';
-
-export const LIST_PARAMETERS = ['page', 'size', 'sort', 'cursor', 'filter', 'q', 'fields', 'include', 'deleted'];
 
 const RSQL_OPERATORS = new Map<string, Operator>([
   ...OPERATORS.map((operator) => [`=${operator.toLowerCase()}=`, operator] as const),

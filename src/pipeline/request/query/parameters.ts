@@ -1,5 +1,5 @@
 import { remember } from '../../../foundation/maps.js';
-import { didYouMean } from '../../../foundation/nearest-name.js';
+import { didYouMean } from '../../../foundation/names.js';
 import { fieldProblem, type Problem } from '../../../foundation/problem.js';
 
 export function queryProblem(parameter: string, message: string): Problem {

@@ -2,8 +2,8 @@ import type { Paging, Query } from '../../../database/read/query.js';
 import { allOf, anyOf, type Deleted, EVERY_ROW, exists, rowsOf } from '../../../database/sql/condition.js';
 import type { SortKey } from '../../../database/sql/order.js';
 import type { Caller } from '../../../resource/access/caller.js';
-import type { Scope } from '../../../resource/access/scope.js';
-import type { Finder } from '../../../resource/model/resource.js';
+import { intersect, type Scope } from '../../../resource/access/scope.js';
+import { fieldNamesOf, type Finder } from '../../../resource/model/resource.js';
 import { fieldsShowing } from '../../../resource/model/shown-properties.js';
 import type { View } from '../../../resource/model/view.js';
 import { projectionFor, type RootProjection } from '../../response/root-projection.js';
@@ -29,13 +29,20 @@ export function parseRowQuery(
     const deleted = caller.operation.name === 'findOne' ? parseDeleted(caller, parameters) : 'exclude';
     const query = parseFieldset(caller, caller.operation.view, parameters, deleted);
     take?.(parameters);
-    parameters.refuseRest(['include', 'fields']);
+    parameters.refuseRest(['include', 'fields', ...fieldNamesOf(caller.operation.action?.form)]);
     return query;
   });
 }
 
-export function parseListQuery(caller: Caller, queryString: string): ParsedQuery | Promise<ParsedQuery> {
-  return parsing(caller, queryString, (parameters) => parseList(caller, caller.operation.view, parameters));
+export function parseListQuery(
+  caller: Caller,
+  queryString: string,
+  take?: (parameters: Parameters) => void,
+): ParsedQuery | Promise<ParsedQuery> {
+  return parsing(caller, queryString, (parameters) => {
+    take?.(parameters);
+    return parseList(caller, caller.operation.view, parameters);
+  });
 }
 
 /** The query of a list that a custom query answers, and the arguments for its method. */
@@ -79,8 +86,9 @@ function parseList(caller: Caller, view: View, parameters: Parameters): ParsedQu
 /** Takes `include` and `fields`. */
 function parseFieldset(caller: Caller, view: View, parameters: Parameters, deleted: Deleted): ParsedQuery {
   const { entity, catalog } = caller.resource;
-  const scope = caller.scopeOf(caller.operation);
-  if (!scope) throw caller.refusal('do this');
+  const own = caller.scopeOf(caller.operation);
+  if (!own) throw caller.refusal('do this');
+  const scope = intersect(own, caller.parentScope);
   const projection = projectionFor(caller, view, parameters.takeList('include'), parameters.takeList('fields'));
   const hasSource = view.source ? exists(view.source, EVERY_ROW) : EVERY_ROW;
   // Seeing a deleted row takes the right to restore it, which a subclass may narrow.

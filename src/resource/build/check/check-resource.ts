@@ -1,13 +1,14 @@
 import type { Column } from '../../../database/schema/column.js';
 import { isWithin } from '../../../foundation/dotted-path.js';
-import { didYouMean } from '../../../foundation/nearest-name.js';
+import { didYouMean } from '../../../foundation/names.js';
 import { relationsOver } from '../../access/field-rules.js';
 import { OPERATIONS, type RowScope } from '../../declare/request-info.js';
 import { type Findings, warning } from '../../declare/warning.js';
 import { describeMiss, followPath, rootOf } from '../../model/entity-path.js';
 import { columnsOf, isRequiredColumn } from '../../model/input.js';
-import type { Resource } from '../../model/resource.js';
-import { expansionMode, fieldNamed, isSearchable, type View } from '../../model/view.js';
+import { type Resource, stampedBy } from '../../model/resource.js';
+import { fieldsShowing } from '../../model/shown-properties.js';
+import { expansionMode, fieldNamed, isSearchable, type View, type ViewField } from '../../model/view.js';
 import type { Overrides } from '../build-finder.js';
 
 /** Finds what is wrong with a resource once every resource of the app is built. */
@@ -21,7 +22,8 @@ export function checkResource(
   const { problems, warnings } = findings;
   const report = (problem: string): void => void problems.add(`${name} ${problem}`);
   const needsKey = OPERATIONS.some((operation) => operation !== 'findAll' && operations[operation].isEnabled);
-  if (needsKey && entity.keys.length === 0) report('has no key. Give it a primary column, or a column named "id".');
+  if ((needsKey || resource.nestings.length > 0) && entity.keys.length === 0)
+    report('has no key. Give it a primary column, or a column named "id".');
 
   for (const path of resource.includes) {
     const end = followPath(rootOf(entity), path.split('.'));
@@ -30,6 +32,13 @@ export function checkResource(
   for (const path of resource.searchable) {
     const problem = searchProblem(resource, operations.findAll.view, path.split('.'));
     if (problem) report(`has "${path}" in searchable, ${problem}`);
+  }
+  const lookup = entity.columns.find((column) => column.name === resource.declaration.options.lookup);
+  const isOpen = ({ read, isMasked }: ViewField): boolean => read.length === 0 && !isMasked;
+  if (lookup && !fieldsShowing(operations.findOne.view, [lookup]).some(isOpen)) {
+    report(
+      `has lookup: "${lookup.name}", which responses do not show to everyone, so a path would give it away. Show it, or choose another column.`,
+    );
   }
   const bySelector = new Map<string, string>();
   for (const { parameters, method } of resource.finders) {
@@ -57,12 +66,13 @@ export function checkResource(
 
   const input = operations.create.isEnabled ? catalog.inputOf(entity, operations.create.form) : undefined;
   if (!input || input.hasHooks || entity.isFilledOnInsert || hasOwnCreate) return;
-  const filled = new Set(input.leaves.flatMap(columnsOf));
+  const filled = new Set([...input.leaves.flatMap(columnsOf), ...columnsInPaths(resource)]);
   const sample = entity.create();
   for (const column of entity.columns) {
     const isMapped = input.mapped.some((path) => isWithin(column.name, path));
     if (!isRequiredColumn(column) || filled.has(column) || isMapped || column.get(sample) !== undefined) continue;
-    if (resource.scope && mayStamp(resource.scope, column)) continue;
+    if ([resource.scope, operations.create.narrowing?.scope].some((scope) => scope && mayStamp(scope, column)))
+      continue;
     warnings.add(
       warning(
         'required-unfilled',
@@ -71,6 +81,17 @@ export function checkResource(
       ),
     );
   }
+}
+
+/** The columns that a parameter or a parent in one of its paths fills. */
+function columnsInPaths(resource: Resource): Column[] {
+  const above = resource.catalog.resources.flatMap(({ nestings }) =>
+    nestings.filter(({ child }) => child === resource),
+  );
+  return [
+    ...resource.params.flatMap((bound) => stampedBy(bound) ?? []),
+    ...above.flatMap(({ relation }) => relation.targetColumns),
+  ];
 }
 
 /** A scope that spells out its conditions stamps only the columns that it names. */

@@ -5,11 +5,11 @@ import type { Operation, Resource } from '../../model/resource.js';
 import { expansionMode, type View } from '../../model/view.js';
 
 /** The views of a resource's own routes. */
-export function servedViews({ operations, finders }: Resource): View[] {
+export function servedViews({ operations, finders, actions }: Resource): View[] {
   const showing = Object.values(operations).filter(
     ({ isEnabled, name, hasOwnResult }) => isEnabled && (name !== 'delete' || hasOwnResult),
   );
-  return [...new Set([...showing, ...finders].map(({ view }) => view))];
+  return [...new Set([...showing, ...finders, ...actions].map(({ view }) => view))];
 }
 
 /** Those, and the views of all that they show or can include. */

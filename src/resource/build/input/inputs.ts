@@ -88,6 +88,12 @@ export class Inputs {
     return byForm.get(key)!;
   }
 
+  /** A form that is handed over as it is, and sets nothing on the entity. */
+  unmapped(entity: EntityModel, form: Class): Input {
+    const object = this.document(form);
+    return { ...object, entity, isForm: true, hasHooks: false, mapped: [], leaves: leavesOf(object) };
+  }
+
   private entityObject(place: Place, outer: Outer): InputObject {
     const { rules, planner } = this.context;
     const type = classAt(place);

@@ -3,7 +3,7 @@ import { Column } from '../../../database/schema/column.js';
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import { type Class, isClass } from '../../../foundation/class.js';
 import { joinPath } from '../../../foundation/dotted-path.js';
-import { didYouMean } from '../../../foundation/nearest-name.js';
+import { didYouMean } from '../../../foundation/names.js';
 import { declaredFields, Mapping } from '../../../mapper/internals.js';
 import {
   jsonSchemaOf,

@@ -14,3 +14,22 @@ export function didYouMean(name: string, candidates: Iterable<string>): string {
   }
   return nearest === undefined ? '' : ` Did you mean "${nearest}"?`;
 }
+
+export function uniqueName(preferred: string, taken: Set<string>): string {
+  let name = preferred;
+  for (let count = 2; taken.has(name); count++) name = `${preferred}${count}`;
+  taken.add(name);
+  return name;
+}
+
+export function kebabCase(name: string): string {
+  return name
+    .replace(/([a-z\d])([A-Z])/g, '$1-$2')
+    .replace(/([A-Z])([A-Z][a-z])/g, '$1-$2')
+    .replaceAll('_', '-')
+    .toLowerCase();
+}
+
+export function capitalized(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1);
+}

@@ -1,5 +1,5 @@
 import type { Schema } from '../../database/value/value-type.js';
-import type { ValidatorRule } from '../../resource/model/validators.js';
+import type { ValidatorRule } from './validators.js';
 
 type Keywords = (constraints: readonly unknown[], schema: Schema) => Schema;
 
