@@ -1,6 +1,8 @@
 // Faults that generated schemas have shown.
-import { RestResource } from 'restzilla';
+import { IsOptional, IsString } from 'class-validator';
+import { RestField, RestResource } from 'restzilla';
 import {
+  ChildEntity,
   Column,
   DeleteDateColumn,
   Entity,
@@ -14,13 +16,14 @@ import {
   PrimaryGeneratedColumn,
   type Relation,
   RelationId,
+  TableInheritance,
   Tree,
   TreeChildren,
   TreeParent,
   type UpdateEvent,
   VersionColumn,
 } from 'typeorm';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { describeShapes } from './shapes.js';
 
 function entitiesWith(option: object) {
@@ -30,6 +33,8 @@ function entitiesWith(option: object) {
     @PrimaryGeneratedColumn() id!: number;
     @Column({ unique: true, ...option }) name!: string;
     @Column({ insert: false, default: 'new' }) stage: string = 'unsaved';
+    @Column({ select: false }) @RestField({ read: false }) pin: string = 'none';
+    @Column({ type: 'double precision', nullable: true }) share!: number;
     @VersionColumn() version!: number;
     @DeleteDateColumn() deletedAt!: Date;
     @OneToMany(() => Worker, (worker) => worker.firm, { cascade: true, eager: true }) workers!: Worker[];
@@ -63,6 +68,7 @@ function entitiesWith(option: object) {
   }
 
   const heard: unknown[] = [];
+  const shares: number[] = [];
 
   @EventSubscriber()
   class Watch {
@@ -73,14 +79,20 @@ function entitiesWith(option: object) {
     beforeUpdate({ updatedRelations, entity }: UpdateEvent<Firm>) {
       heard.push(updatedRelations.map(({ propertyName }) => `${propertyName} ${entity![propertyName]?.id}`));
     }
+    afterUpdate({ entity }: UpdateEvent<Firm>) {
+      shares.push(entity!.share);
+    }
   }
-  return { heard, entities: [Firm, Worker, Sign], dataSource: { subscribers: [Watch] } };
+  return { heard, shares, entities: [Firm, Worker, Sign], dataSource: { subscribers: [Watch] } };
 }
 
 for (const [way, option] of Object.entries({ "Restzilla's SQL": {}, "TypeORM's save": { future: true } })) {
-  const { heard, ...setup } = entitiesWith(option);
+  const { heard, shares, ...setup } = entitiesWith(option);
 
-  describeShapes(`writes through ${way}`, setup, ({ send, echo }) => {
+  describeShapes(`writes through ${way}`, setup, (client) => {
+    const { send, echo } = client;
+    const query = (sql: string) => client.app.dataSource.query(sql);
+
     it('do not cascade from a child back to a parent that it names by another column than the key', async () => {
       const { workers } = await send('POST /firm', { name: 'a', workers: [{ id: 1 }] });
       expect(workers).toMatchObject([{ id: 1, firm: { name: 'a' } }]);
@@ -119,8 +131,50 @@ for (const [way, option] of Object.entries({ "Restzilla's SQL": {}, "TypeORM's s
       await send(`PATCH /firm/${id}`, { ownerRef: owner.id });
       expect(heard).toEqual(['new', [], [`owner ${owner.id}`]]);
     });
+
+    it('set a hidden column back to its initializer', async () => {
+      const { id } = await send('POST /firm', { name: 'i', pin: '1234' });
+      await send(`PATCH /firm/${id}`, { pin: 'none' });
+      expect(await query(`SELECT pin FROM firm WHERE id = ${id}`)).toEqual([{ pin: 'none' }]);
+    });
+
+    it('leave unchanged values on the entity, and deleted children with their parent', async () => {
+      const { id } = await send('POST /firm', { name: 'j', share: 0.25, workers: [{ id: 5 }, { id: 6 }] });
+      await send('DELETE /worker/5');
+      const workers = await query('SELECT * FROM worker WHERE id = 5');
+      await send(`PATCH /firm/${id}`, { pin: '1' });
+      expect(shares.at(-1)).toBe(0.25);
+      expect(await query('SELECT * FROM worker WHERE id = 5')).toEqual(workers);
+    });
   });
 }
+
+@Entity()
+@RestResource()
+class Clerk {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ unique: true, ...{ future: true } }) name!: string;
+  @Column({ nullable: true }) bossName!: string;
+  @ManyToOne(() => Clerk) @JoinColumn({ name: 'bossName', referencedColumnName: 'name' }) boss!: Relation<Clerk>;
+}
+
+const updated: string[] = [];
+
+@EventSubscriber()
+class ClerkWatch {
+  listenTo = () => Clerk;
+  afterUpdate({ updatedColumns }: UpdateEvent<Clerk>) {
+    updated.push(...updatedColumns.map(({ propertyName }) => propertyName));
+  }
+}
+
+describeShapes("TypeORM's save", { entities: [Clerk], dataSource: { subscribers: [ClerkWatch] } }, ({ send }) => {
+  it('tells of a foreign key to a column that stays the same in the row itself', async () => {
+    for (const name of ['a', 'b']) await send('POST /clerk', { name });
+    await send('PATCH /clerk/2', { bossName: 'a' });
+    expect(updated.splice(0)).toEqual(['bossName']);
+  });
+});
 
 @Entity()
 @RestResource()
@@ -134,5 +188,55 @@ class Folder {
 describeShapes("a tree's index", { entities: [Folder] }, ({ send }) => {
   it('is neither shown nor promised', async () => {
     expect(await send('POST /folder', {})).toEqual({ id: 1, parent: null });
+  });
+});
+
+class Place {
+  @PrimaryColumn() shelf!: number;
+  @PrimaryColumn() slot!: number;
+}
+
+@Entity()
+@RestResource()
+@TableInheritance({ column: { type: 'varchar', name: 'type' } })
+class Parcel {
+  @Column(() => Place) place!: Place;
+}
+
+@ChildEntity()
+class Crate extends Parcel {}
+
+describeShapes('an embedded key in single-table inheritance', { entities: [Parcel, Crate] }, (client) => {
+  it('is in the example', async () => {
+    expect((await client.postExample('/parcel')).place).toEqual({ shelf: 1, slot: 1 });
+  });
+
+  it.each([
+    [{ shelf: 2 }, 'is required'],
+    [{ shelf: 2, slot: null }, 'must not be null'],
+  ])('cannot be %j', async (place, message) => {
+    const { body } = await client.app.http.post('/parcel').send({ place }).expect(400);
+    expect(body.errors).toEqual([{ field: 'place.slot', message }]);
+  });
+});
+
+@Entity()
+@RestResource({ bulk: true })
+class Pupil {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() @IsString() name!: string;
+  @Column({ nullable: true }) tutorId!: number;
+  @ManyToOne(() => Pupil) tutor!: Promise<Pupil>;
+  @Column({ nullable: true }) friendId!: number;
+  @ManyToOne(() => Pupil) @IsOptional() friend!: Promise<Pupil>;
+}
+
+describeShapes('validation', { entities: [Pupil] }, (client) => {
+  it('loads no lazy relation, whose late answer would undo a link', async () => {
+    const load = vi.spyOn(client.app.dataSource.relationLoader, 'load');
+    const { id } = await client.send('POST /pupil', { name: 'a' });
+    const pupils = ['b', 'c', 'd'].map((name) => ({ name, tutorId: id, friendId: id }));
+    expect(await client.send('POST /pupil', pupils)).toMatchObject(pupils);
+    expect(load).not.toHaveBeenCalled();
   });
 });

@@ -27,13 +27,15 @@ function merged(stored: unknown, patch: unknown): unknown {
 /** A new row in which every initializer has run, those of embedded classes too. */
 function fresh(entity: EntityMetadata): ObjectLiteral {
   const embed = (holder: ObjectLiteral, embeddeds: EntityMetadata['embeddeds']) => {
-    for (const embedded of embeddeds) holder[embedded.propertyName] = embed(embedded.create(), embedded.embeddeds);
+    for (const { propertyName, type, embeddeds: inner } of embeddeds)
+      holder[propertyName] = embed(new (type as new () => object)(), inner);
     return holder;
   };
   return embed(entity.create(), entity.embeddeds);
 }
 
 const heldBy = (row: ObjectLiteral, relation: Relation): ObjectLiteral[] => [relation.getEntityValue(row) ?? []].flat();
+const isNestedSet = (row: ObjectLiteral) => (row.constructor as { treeType?: string }).treeType === 'nested-set';
 const has = (rows: ObjectLiteral[], row: ObjectLiteral) => rows.some(({ label }) => label === row.label);
 
 export class Judge {
@@ -101,8 +103,10 @@ export class Judge {
   private assignValues(entity: EntityMetadata, row: ObjectLiteral, { values, mode }: Draft, stored?: ObjectLiteral) {
     const sent = new Map([...values].map(([column, json]) => [column.propertyPath, json]));
     for (const column of valueColumnsOf(entity)) {
-      // As in TypeORM, a hidden value is not compared. It is read only to merge into.
-      const isKnown = column.isSelect || ['json', 'notes'].includes(kindName(column));
+      // As in TypeORM, a hidden value is not compared. It is read only to merge into, or to tell it from an initializer.
+      // An embedded object is loaded without its constructor.
+      const hasInitializer = !column.embeddedMetadata && column.getEntityValue(fresh(entity)) !== undefined;
+      const isKnown = column.isSelect || hasInitializer || ['json', 'notes'].includes(kindName(column));
       const before = stored && isKnown ? toJson(column, column.getEntityValue(stored)) : undefined;
       let json = sent.get(column.propertyPath);
       if (mode === 'patch' && json !== undefined) json = merged(before, json);
@@ -121,6 +125,7 @@ export class Judge {
     const [current] = isStored ? await this.related(row, relation) : [];
     if (target?.label === current?.label || (!target && current?.deletedAt)) return;
     if (isStored && relation.isTreeParent) await this.refuseCircle(row, target);
+    if (isStored && relation.isTreeParent && !target && isNestedSet(row)) throw new Refusal('A root stays the root.');
     // A fresh copy, so that a cascade finds nothing to save in it.
     const copy = target ? await this.find(this.nameOf(target)) : null;
     relation.setEntityValue(row, copy);
@@ -166,14 +171,18 @@ export class Judge {
   }
 
   private async refuseCircle(row: ObjectLiteral, parent?: ObjectLiteral) {
-    for (let above = parent; above; [above] = await this.related(above, this.entityOf(above).treeParentRelation!))
+    const relation = this.entityOf(row).treeParentRelation!;
+    // The row that the request is about may have a new parent that is yet to be saved.
+    const parentOf = async (node: ObjectLiteral) =>
+      relation.getEntityValue(node) === undefined ? this.related(node, relation) : heldBy(node, relation);
+    for (let above = parent; above; [above] = await parentOf(above))
       if (above.label === row.label) throw new Refusal('A node cannot be below itself.');
   }
 
   private async save(row: ObjectLiteral) {
     this.written.add(row);
     await this.manager.save(row);
-    if ((row.constructor as { treeType?: string }).treeType !== 'nested-set') return;
+    if (!isNestedSet(row)) return;
     const root = rootOf(this.entityOf(row));
     const roots = await this.manager.count(root.target, { where: { parent: IsNull() }, withDeleted: true });
     if (roots > 1) throw new Refusal('A nested set has one root.');
