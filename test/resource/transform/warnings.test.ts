@@ -150,11 +150,8 @@ const FINDINGS: Record<string, (isMended: boolean) => object> = {
     const shown = { readOnly: true, resultType: classOf('UserDto', { id: [], role: [] }) };
     return withController(shown, isMended ? shown : { readOnly: true });
   },
-  'path-parameter:User.team': (isMended) =>
-    user(
-      { team: [text] },
-      { basePath: 'team/:team/user', scope: isMended ? ({ request }) => ({ team: request.params.team }) : undefined },
-    ),
+  'path-parameter:User.club': (isMended) =>
+    user({ team: [text] }, { basePath: 'club/:club/user', params: isMended ? { club: 'team' } : undefined }),
   'required-unfilled:User.role': (isMended) =>
     user({ name: [text], role: [isMended ? text : Column('varchar')] }, { inputType: named(), scope: byOwner }),
   'relation-unloadable:User.friends': (isMended) =>
