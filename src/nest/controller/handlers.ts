@@ -62,7 +62,6 @@ export function addHandlers(type: Class, declaration: Declaration): ResourceCont
 /** Adds a handler for each action of each service of the entity. Run it when Nest scans the app: all are loaded by then. */
 export function addActions(controller: ResourceController): void {
   const { type, declaration, methodNames, forEachMethod } = controller;
-  const others = [...methodNames].filter(([route]) => !route.action?.isOnList);
   for (const { layer, entity, type: service } of layerOverrides) {
     if (layer !== 'service' || resolveClass(entity) !== entityTypeOf(declaration)) continue;
     for (const action of declaredActions(service)) {
@@ -73,7 +72,9 @@ export function addActions(controller: ResourceController): void {
     }
   }
   // Express takes the first route that matches, so `/issue/:id` has to come after `/issue/stats`.
-  for (const [, name] of others) {
+  const first = [...methodNames].flatMap(([route, name]) => (route.action?.isOnList ? name : []));
+  for (const name of first.length > 0 ? Object.getOwnPropertyNames(type.prototype) : []) {
+    if (first.includes(name)) continue;
     const descriptor = Object.getOwnPropertyDescriptor(type.prototype, name)!;
     Reflect.deleteProperty(type.prototype as object, name);
     Object.defineProperty(type.prototype, name, descriptor);

@@ -67,6 +67,7 @@ export class RouteTable {
 
   /** The actions and nested routes that another generated route is in the way of. */
   collisions(): string[] {
+    if (!this.routes.some(({ nesting, route }) => nesting ?? route.action)) return [];
     const all = this.routes.map((generated) => ({ generated, entry: this.entriesOfRoute(generated)[0]! }));
     const byPath = groupBy(all, ({ entry }) => `${entry.method} /${entry.segments.join('/').replaceAll(':', ':id')}`);
     const nameOf = ({ resource, route }: GeneratedRoute): string => `${resource.name}.${nameOfRoute(route)}`;
@@ -186,14 +187,12 @@ export class RouteTable {
   private putLiteralsFirst(): void {
     const byRoot = groupByRoot(this.entries);
     const resourceTypes = new Set(this.served.map(({ home }) => home.type));
+    const actions = new Set(this.routes.flatMap(({ route, handler }) => (route.action ? handler : [])));
     const shadows = this.entries.flatMap((entry) => {
-      const isGenerated = resourceTypes.has(entry.home.type) && entry.segments.includes(':');
-      const shadowed = isGenerated
-        ? (byRoot.get(entry.segments[0]) ?? []).filter(
-            (other) => collides(entry, other) && !covers(other.segments, entry.segments),
-          )
-        : [];
+      const shadowed = entry.segments.includes(':') ? (byRoot.get(entry.segments[0]) ?? []) : [];
       return shadowed
+        .filter((other) => resourceTypes.has(entry.home.type) || actions.has(other.handler))
+        .filter((other) => collides(entry, other) && !covers(other.segments, entry.segments))
         .filter((other) => other.home.type !== entry.home.type)
         .map((other) => [entry.home, other.home] as const);
     });
