@@ -1,6 +1,6 @@
 import { classOf, type Properties } from '../../foundation/class.js';
 import { fresh } from '../../mapper/internals.js';
-import { byKey, type Column, identifyRow } from './column.js';
+import { byKey, type Column, identify, identifyRow, keyIn } from './column.js';
 import type { EntityModel } from './entity-model.js';
 import { HiddenValues } from './hidden-values.js';
 import { relatedRows, type Relation } from './relation.js';
@@ -100,9 +100,29 @@ function membersOf(relation: Relation, row: object | undefined, settled?: Readon
   return settled ? rows.filter((related) => !settled.has(identifyRow(related, relation.target.keys))) : rows;
 }
 
+/** Whether the app's code has pointed a to-one at another row. Its foreign key follows only when the row is saved. */
+function hasOtherTarget(relation: Relation, row: object, previous: object): boolean {
+  const { isOwner, isPersisted, sourceColumns, targetColumns } = relation;
+  const [now, before] = isOwner && isPersisted ? [relation.get(row), relation.get(previous)] : [];
+  if (now === undefined || now === before) return false;
+  // TypeORM takes a bare key in the place of a row.
+  const keyOf = (related: unknown): string =>
+    identify(
+      related === null
+        ? sourceColumns.map(() => null)
+        : typeof related === 'object'
+          ? keyIn(related, targetColumns)
+          : [related],
+      sourceColumns,
+    );
+  return keyOf(now) !== (before ? keyOf(before) : identifyRow(previous, sourceColumns));
+}
+
 export function hasChanges(entity: EntityModel, row: object, previous: object): boolean {
   return (
     changedColumns(entity, row, previous).length > 0 ||
-    entity.relations.some((relation) => hasRelatedChanges(relation, row, previous))
+    entity.relations.some(
+      (relation) => hasOtherTarget(relation, row, previous) || hasRelatedChanges(relation, row, previous),
+    )
   );
 }

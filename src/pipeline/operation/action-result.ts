@@ -6,7 +6,7 @@ import { type Class, classOf, isPlainObject, type Properties } from '../../found
 import { remember } from '../../foundation/maps.js';
 import { propertyNamed } from '../../foundation/transformer-metadata.js';
 import type { Caller } from '../../resource/access/caller.js';
-import { isAllowed, scopeOn } from '../../resource/access/permissions.js';
+import { isAllowed } from '../../resource/access/permissions.js';
 import type { Resource } from '../../resource/model/resource.js';
 import { Serializer } from '../../resource/transform/serializer.js';
 import { JSON_TYPE } from '../request/body/body.js';
@@ -31,6 +31,9 @@ export async function resultAnswer(call: Call, query: ParsedQuery, value: unknow
     return rowAnswer(caller, query, row);
   }
   const body = await show(caller, query, value, action!.resultType);
+  // It is a row that the caller does not have.
+  if (body === null && typeof value === 'object')
+    throw notFound(resourceOfRow(caller, value)?.entity ?? resource.entity);
   // Nest would send text as HTML.
   const headers = { 'Content-Type': `${JSON_TYPE}; charset=utf-8` };
   return typeof body === 'object' ? { body } : { headers, body: JSON.stringify(body) };
@@ -39,16 +42,20 @@ export async function resultAnswer(call: Call, query: ParsedQuery, value: unknow
 async function show(caller: Caller, query: ParsedQuery, value: unknown, type: Class | undefined): Promise<unknown> {
   const { rules, databases, planner } = caller.catalog;
   const gaps: Gaps = new Map();
-  const serializer = new Serializer(rules, databases, (object) => {
+  const replace = (object: object): Properties | undefined => {
     const resource = resourceOfRow(caller, object);
     const json = {};
     if (resource) remember(gaps, resource, () => []).push([object, json]);
     return resource && json;
-  });
+  };
+  const serializer = new Serializer(rules, databases, { replace, isDeciding: true });
   const isKnown = !!type && planner.shapes.of(type).fields.size > 0;
   const items = isKnown ? await Promise.all([value].flat().map((item) => asInstance(caller, item, type))) : [];
   const given = !isKnown ? value : Array.isArray(value) ? items : items[0];
-  const json = serializer.toJson(given, caller);
+  const json = await caller.decide(() => {
+    gaps.clear();
+    return serializer.toJson(given, caller);
+  });
 
   const hidden = new Set<unknown>();
   for (const [resource, places] of gaps) {
@@ -66,7 +73,8 @@ async function show(caller: Caller, query: ParsedQuery, value: unknown, type: Cl
 function resourceOfRow({ resource, catalog }: Caller, object: object): Resource | undefined {
   if (object instanceof resource.entity.type) return resource;
   const entity = isPlainObject(object) ? undefined : catalog.databases.find(classOf(object));
-  return entity && catalog.resourceOf(entity);
+  // An entity that only a controller serves has its rules there.
+  return entity && (catalog.resourceOf(entity) ?? catalog.resources.find((one) => object instanceof one.entity.type));
 }
 
 /** The mapper knows no field rules, so it gets only values that hold no entity. */
@@ -107,7 +115,7 @@ async function queryOf(
   query: ParsedQuery,
 ): Promise<ParsedQuery | undefined> {
   const { rule, view } = operations.findOne;
-  const scope = (await isAllowed(caller, rule)) && (await scopeOn(caller, entity));
+  const scope = (await isAllowed(caller, rule)) && (await caller.decide(() => caller.scopeOf(operations.findOne)));
   if (!scope) return undefined;
   const projection = await parseIncludes(caller, view, []);
   const scoped = allOf(rowsOf(entity), scope.condition, view.source ? exists(view.source, EVERY_ROW) : EVERY_ROW);

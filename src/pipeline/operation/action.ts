@@ -1,8 +1,8 @@
-import { QueryLog } from '../../database/read/query.js';
+import { type Query, QueryLog } from '../../database/read/query.js';
 import { Selection } from '../../database/read/selection.js';
 import { keyIn } from '../../database/schema/column.js';
 import { hasChanges, snapshot } from '../../database/schema/snapshot.js';
-import { allOf } from '../../database/sql/condition.js';
+import { allOf, rowsOf } from '../../database/sql/condition.js';
 import { readStored } from '../../database/write/stored-rows.js';
 import { UnitOfWork } from '../../database/write/unit-of-work.js';
 import type { Properties } from '../../foundation/class.js';
@@ -20,7 +20,7 @@ import { findRow, keyAt, lockRows, requireNarrowed } from './lookup.js';
 import { checkPreconditions } from './preconditions.js';
 import { readBack } from './read-back.js';
 import { isPage, requireFiltersUsed, toPage } from './user-page.js';
-import { forUserCode } from './user-rows.js';
+import { completeRows, forUserCode } from './user-rows.js';
 import { bodyOf } from './write-rows.js';
 
 export function runAction(call: Call): Promise<Answer> {
@@ -40,15 +40,23 @@ async function changeRow(call: Call, action: Action): Promise<Answer> {
   const returned = await invoke(call, action, row, sentForm(call, action));
 
   const isOwn = returned === undefined || returned === null || returned === row;
+  const goneAnswer = async (): Promise<Answer> => (isOwn ? { status: 204 } : resultAnswer(call, query, returned));
   // The method may have deleted its row.
-  const [stored] = await readStored(Selection.flat(entity), entity.keys, [keyIn(previous, entity.keys)]);
-  if (!stored) return isOwn ? { status: 204 } : resultAnswer(call, query, returned);
+  const { deleteDate } = entity;
+  const selection = deleteDate ? new Selection(entity).add(deleteDate) : Selection.flat(entity);
+  const [stored] = await readStored(selection, entity.keys, [keyIn(previous, entity.keys)]);
+  if (!stored) return goneAnswer();
+  // What a soft delete has set is saved already. What else the method has set, such as a reason, is not.
+  const wasDeleted = !!deleteDate?.get(stored);
+  for (const column of wasDeleted ? entity.columns : [])
+    if (column.isServerOwned) column.set(previous, column.get(row));
   const isTouched = hasUnmappedChanges(entity, row, previous);
   let saved = row;
   if (isTouched || hasChanges(entity.subtypeOf(row), row, previous)) {
     UnitOfWork.current.planSave(row, { previous, isTouched });
     saved = (await service.update(row, previous)) ?? row;
   }
+  if (wasDeleted || deleteDate?.get(row)) return goneAnswer();
   const [shown] = await readBack(call, query, [saved]);
   return isOwn ? rowAnswer(caller, query, shown!) : resultAnswer(call, query, returned);
 }
@@ -84,16 +92,27 @@ async function onList(call: Call, action: Action): Promise<Answer> {
   if (returned === undefined) return { status: 204 };
   const items = isPage(returned) && !(returned instanceof resource.entity.type) ? returned.content : returned;
   if (!Array.isArray(items)) return resultAnswer(call, query, returned);
+  // An array that was made of one page has no totals, and is not paged again.
+  const isPartOfPage = items === returned && log.wasRun && query.paging.kind !== 'all';
   if (
+    !isPartOfPage &&
     items.every((item) => item instanceof resource.entity.type) &&
     (!action.resultType || caller.operation.hasOwnResult)
   ) {
-    return pageAnswer(caller, query, await toPage(query, log, nameOf(call, action), returned));
+    const page = await toPage(query, log, nameOf(call, action), returned);
+    return pageAnswer(caller, query, isWrite ? { ...page, content: await readAgain(given, page.content) } : page);
   }
   const answer = await resultAnswer(call, query, items);
   return isPage(returned)
     ? listAnswer(answer.body as unknown[], query.paging, returned.totalElements, returned.nextCursor)
     : answer;
+}
+
+/** What the method has linked its rows to may be hidden from the caller, and a `queryType` may show other values now. */
+async function readAgain(query: Query, rows: readonly object[]): Promise<object[]> {
+  const scoped = rowsOf(query.selection.entity, 'include');
+  const again = await completeRows({ ...query, scoped }, new QueryLog(), rows);
+  return rows.map((row, index) => again[index] ?? row);
 }
 
 /** A form with nothing required needs no body. */

@@ -14,6 +14,13 @@ interface Origin {
   readonly holder: object;
 }
 
+interface SerializerOptions {
+  /** Gives the JSON of an object in the serializer's place, if it wants to. */
+  readonly replace?: (object: object) => Properties | undefined;
+  /** It runs inside `Caller.decide`, and so can wait for a rule. */
+  readonly isDeciding?: boolean;
+}
+
 /** Makes the JSON of values that no view describes: those of getters and transforms, and the objects in JSON columns. */
 export class Serializer {
   /** Shows what everyone may read. */
@@ -22,8 +29,7 @@ export class Serializer {
   constructor(
     private readonly rules: FieldRules,
     private readonly databases: Databases,
-    /** Gives the JSON of an object in the serializer's place, if it wants to. */
-    private readonly replace?: (object: object) => Properties | undefined,
+    private readonly options: SerializerOptions = {},
   ) {}
 
   toJson(value: unknown, caller?: Caller, origin?: Origin, ancestors: readonly object[] = []): unknown {
@@ -31,7 +37,7 @@ export class Serializer {
     if (typeof value !== 'object' || value === null || value instanceof Uint8Array || value instanceof Date) {
       return plainJson(convertTo(stated, value));
     }
-    const replaced = this.replace?.(value);
+    const replaced = this.options.replace?.(value);
     if (replaced) return replaced;
     if (ancestors.includes(value)) return null;
     const path = [...ancestors, value];
@@ -76,14 +82,15 @@ export class Serializer {
     return Object.fromEntries(entries);
   }
 
-  /** A response cannot wait for a rule here, so only those that answer at once can show a property. */
+  /** Where a response cannot wait for a rule, only those that answer at once can show a property. */
   private mayRead(type: Class, name: string, caller: Caller | undefined): boolean {
     if (type === Object) return true;
     const property = this.databases.find(type)?.property(name);
     const { read } = property ? this.rules.ofProperty(property) : this.rules.of(type, name);
     // The underscores mark the inner state of a library, such as TypeORM's lazy relations.
     if (!read || name.startsWith('__')) return false;
-    return read.length === 0 || (!!caller && read.every(({ kind }) => kind !== 'function') && caller.allows(read));
+    const canAsk = this.options.isDeciding || read.every(({ kind }) => kind !== 'function');
+    return read.length === 0 || (!!caller && canAsk && caller.allows(read));
   }
 }
 
