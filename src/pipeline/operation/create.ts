@@ -2,7 +2,7 @@ import { isComplete, keyIn } from '../../database/schema/column.js';
 import { asObject, asObjects, asRows } from '../request/body/body.js';
 import { readDrafts } from '../request/body/read-drafts.js';
 import { pathOf } from '../request/keys.js';
-import { requireRowsInPath } from '../request/path-scope.js';
+import { requireRowsInPath, stampRowsInPath } from '../request/path-scope.js';
 import { type ParsedQuery, parseRowQuery } from '../request/query/parse-query.js';
 import { type Answer, rowAnswer, rowsAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
@@ -10,6 +10,7 @@ import { insertDirectly } from './single-statement.js';
 import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 
 export async function create(call: Call): Promise<Answer> {
+  if (call.resource.params.length > 0) await stampRowsInPath(call.caller);
   const query = await parseRowQuery(call.caller, call.queryString);
   const body = bodyOf(call);
   if (call.resource.params.length > 0) await requireRowsInPath(call.caller);

@@ -4,6 +4,7 @@ import { asObject, asObjects, asRows } from '../request/body/body.js';
 import type { Draft } from '../request/body/draft.js';
 import { type Body, needsRow, readDrafts } from '../request/body/read-drafts.js';
 import { addressInPath, keyNames, keysInBody } from '../request/keys.js';
+import { stampRowsInPath } from '../request/path-scope.js';
 import { type ParsedQuery, parseRowQuery } from '../request/query/parse-query.js';
 import { type Answer, rowAnswer, rowsAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
@@ -14,6 +15,7 @@ import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 
 export async function updateOne(call: Call, mode: 'replace' | 'patch'): Promise<Answer> {
   const { caller, resource } = call;
+  if (mode === 'replace' && resource.params.length > 0) await stampRowsInPath(caller);
   const query = await parseRowQuery(caller, call.queryString);
   const address = addressInPath(caller);
   const bodies = bodiesOf(call, mode, [asObject(bodyOf(call))], false);

@@ -37,6 +37,20 @@ function valuesInPath({ resource, info }: Caller): [BoundParameter, unknown][] {
   });
 }
 
+/** Where the path names a related row by another column than its key, only that row tells what to stamp. */
+export async function stampRowsInPath(caller: Caller): Promise<void> {
+  const isNew = caller.operation.name === 'create';
+  for (const [bound, value] of valuesInPath(caller)) {
+    const [relation, further] = bound.joins;
+    if (!relation?.isOwner || further || !bound.isUnique || stampedBy(bound)) continue;
+    const { target, sourceColumns, targetColumns } = relation;
+    const among = isNew ? await visibleThrough(caller, relation) : rowsOf(target);
+    const [row] = await readByKeys(new Selection(target).add(...targetColumns), [[value]], among, {}, [bound.column]);
+    if (row) caller.pathScope = intersect(caller.pathScope, stamping(sourceColumns, keyIn(row, targetColumns)));
+    else if (isNew) throw notFound(target);
+  }
+}
+
 /** A new row is linked to the rows that its path names, so the caller has to have those. */
 export async function requireRowsInPath(caller: Caller): Promise<void> {
   for (const [bound, value] of valuesInPath(caller)) {

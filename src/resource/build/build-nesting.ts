@@ -2,13 +2,14 @@ import { Selection } from '../../database/read/selection.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import type { Relation } from '../../database/schema/relation.js';
 import { capitalized, didYouMean, uniqueName } from '../../foundation/names.js';
-import { CLOSED, type Permission } from '../access/rule.js';
+import { both, CLOSED, type Permission, type Rule } from '../access/rule.js';
 import type { OperationOptions, RestResourceOptions } from '../declare/options.js';
 import { OPERATIONS } from '../declare/request-info.js';
 import { warning } from '../declare/warning.js';
 import { inputOf } from '../model/guarded-input.js';
 import type { RelationInput } from '../model/input.js';
 import type { Nesting, PathParameter, Resource } from '../model/resource.js';
+import { fieldsShowing } from '../model/shown-properties.js';
 import { parametersIn } from './build-path.js';
 import { buildResource, type Placement } from './build-resource.js';
 import type { CatalogBuilder } from './catalog-builder.js';
@@ -38,7 +39,7 @@ export function buildNestings(
       relation,
       child,
       isOwned: !own,
-      read: read || CLOSED,
+      read: both(read, resultRuleOf(parent, relation)) || CLOSED,
       write,
       address: childAddress(parent, relation, child, parametersIn(placement.path)),
       selections: {
@@ -51,7 +52,7 @@ export function buildNestings(
         update: new Selection(entity).addStandard(relation.junction ? [relation] : []).add(...relation.sourceColumns),
       },
     });
-    if (relation.junction && write) warnOfValidators(builder, parent, relation);
+    if ((relation.junction || !own) && write) warnOfValidators(builder, parent, relation);
   }
 }
 
@@ -80,6 +81,12 @@ function hasDecorators(options: RestResourceOptions): boolean {
   return [options, ...OPERATIONS.map((name) => options[name])].some((one) => one?.decorators?.length);
 }
 
+/** The rule of a result's field guards the relation that it shows. */
+function resultRuleOf({ operations: { findOne } }: Resource, relation: Relation): Rule {
+  const fields = findOne.view.isResult ? fieldsShowing(findOne.view, [relation]) : [];
+  return fields.filter(({ kind }) => kind !== 'value').flatMap(({ read }) => read);
+}
+
 function leafFor({ operations: { update } }: Resource, relation: Relation): RelationInput | undefined {
   return (update.isEnabled ? inputOf(update).leaves : []).find(
     (leaf): leaf is RelationInput => leaf.kind === 'relation' && leaf.relation === relation,
@@ -105,6 +112,7 @@ function ownedChild(
     ({ kind, joins }) => kind === 'object' && joins.length === 1 && joins[0] === relation,
   );
   const when = (cascades: boolean): OperationOptions => ({ enabled: isWritable && metadata.isOneToMany && cascades });
+  const isChecked = !isWritable || !relation.isMany || canCheckChild(builder, parent, relation);
   const { pagedOnly, put, patch } = parent.declaration.options;
   const options: RestResourceOptions = {
     pagedOnly,
@@ -114,8 +122,8 @@ function ownedChild(
     resultType: shown?.kind === 'object' && shown.view.isResult ? shown.view.type : undefined,
     inputType: leafFor(parent, relation)?.childInput?.().type,
     include: parent.includes.flatMap((path) => (path.startsWith(`${name}.`) ? path.slice(name.length + 1) : [])),
-    create: { ...when(metadata.isCascadeInsert), validationGroups: create.validationGroups },
-    update: { ...when(metadata.isCascadeUpdate), validationGroups: update.validationGroups },
+    create: { ...when(isChecked && metadata.isCascadeInsert), validationGroups: create.validationGroups },
+    update: { ...when(isChecked && metadata.isCascadeUpdate), validationGroups: update.validationGroups },
     delete: when(relation.cascadesSaves || metadata.isCascadeRemove || metadata.isCascadeSoftRemove),
   };
   const enhancersOf: Placement['enhancersOf'] = (route) =>
@@ -125,6 +133,15 @@ function ownedChild(
     { target: target.type, options },
     { entity: target, overrides: {}, isServed: false, path: '', enhancersOf },
   );
+}
+
+/** A schema checks whole bodies only, so a child that came by itself would get past it. */
+function canCheckChild({ findings }: CatalogBuilder, parent: Resource, relation: Relation): boolean {
+  const leaf = leafFor(parent, relation);
+  if (!leaf || !relation.cascadesSaves || !inputOf(parent.operations.update).schema) return true;
+  const finding = `is checked by a schema, which cannot check one ${relation.target.name} by itself, so its nested routes have no POST, PUT or PATCH. Make ${relation.target.name} a resource with an inputType of its own.`;
+  findings.warnings.add(warning('schema-undescribed', `${parent.entity.name}.${relation.name}`, finding));
+  return false;
 }
 
 /** A part of the child's key that the parent's path has already is not repeated. */
@@ -146,6 +163,6 @@ function warnOfValidators({ findings }: CatalogBuilder, parent: Resource, relati
   const { type, validators } = inputOf(parent.operations.update);
   if (!leaf || !validators.of(leaf.property).some(({ name }) => /^array(M..Size|NotEmpty)$/.test(name ?? ''))) return;
   const finding =
-    'has a validator of its size, but the routes that link one row do not count the others. Check that in the update of its service, and remove the validator.';
+    'has a validator of its size, but the nested routes that add or remove a row do not count the others. Check that in the update of its service, and remove the validator.';
   findings.warnings.add(warning('metadata-ignored', `${type.name}.${leaf.property}`, finding));
 }

@@ -50,7 +50,7 @@ function columnAt(end: PathEnd): Omit<BoundParameter, 'name'> | undefined {
       : end.kind === 'relation' && end.relation.keys.length === 1
         ? [end.relation.keys[0]!, [...end.joins, end.relation]]
         : [];
-  return column && isComparable(column.type) ? { column, joins: joins! } : undefined;
+  return column && isComparable(column.type) ? { column, joins: joins!, isUnique: isUnique(column, []) } : undefined;
 }
 
 export function buildAddress(

@@ -65,6 +65,8 @@ export interface PathParameter {
 export interface BoundParameter extends PathParameter {
   /** The relations that lead to the column. */
   readonly joins: readonly Relation[];
+  /** No two rows of the column's entity have one value. */
+  readonly isUnique: boolean;
 }
 
 /** The routes of one relation, below the path of a row. */

@@ -41,6 +41,11 @@ export function withoutParent(body: Body, { relation }: Nesting, { stamps }: Sco
     throw validationProblem(others.map(([name]) => ({ field: joinPath(at, name), message: NOT_THE_PARENT })));
   }
   const json: Properties = Object.fromEntries(entries.filter(([name]) => !tests.has(name)));
+  // The child's resource may be that of a class above the one that the relation holds.
+  const { discriminator } = input.entity;
+  if (discriminator && body.source.mode === 'create' && relation.target !== input.entity) {
+    json[discriminator.shownName] ??= relation.target.metadata.discriminatorValue;
+  }
   return { ...body, json, source: { ...body.source, handled: [...handled, ...tests.keys()] } };
 }
 
