@@ -32,8 +32,9 @@ export async function resultAnswer(call: Call, query: ParsedQuery, value: unknow
   }
   const body = await show(caller, query, value, action!.resultType);
   // It is a row that the caller does not have.
-  if (body === null && typeof value === 'object')
+  if (body === null && typeof value === 'object') {
     throw notFound(resourceOfRow(caller, value)?.entity ?? resource.entity);
+  }
   // Nest would send text as HTML.
   const headers = { 'Content-Type': `${JSON_TYPE}; charset=utf-8` };
   return typeof body === 'object' ? { body } : { headers, body: JSON.stringify(body) };
@@ -124,8 +125,9 @@ async function queryOf(
 
 /** Leaves out the hidden rows, and the fields that a stated class lacks. */
 function trimmed(caller: Caller, json: unknown, type: Class | undefined, hidden: ReadonlySet<unknown>): unknown {
-  if (Array.isArray(json))
+  if (Array.isArray(json)) {
     return json.filter((item) => !hidden.has(item)).map((item) => trimmed(caller, item, type, hidden));
+  }
   if (!isPlainObject(json)) return json;
   if (hidden.has(json)) return null;
   const { planner, databases } = caller.catalog;

@@ -48,8 +48,9 @@ async function changeRow(call: Call, action: Action): Promise<Answer> {
   if (!stored) return goneAnswer();
   // What a soft delete has set is saved already. What else the method has set, such as a reason, is not.
   const wasDeleted = !!deleteDate?.get(stored);
-  for (const column of wasDeleted ? entity.columns : [])
+  for (const column of wasDeleted ? entity.columns : []) {
     if (column.isServerOwned) column.set(previous, column.get(row));
+  }
   const isTouched = hasUnmappedChanges(entity, row, previous);
   let saved = row;
   if (isTouched || hasChanges(entity.subtypeOf(row), row, previous)) {

@@ -20,8 +20,9 @@ export function withoutParent(body: Body, { relation }: Nesting, { stamps }: Sco
   const isParent = (json: unknown): boolean => columns.every((_, index) => isPart(index, json));
 
   const tests = new Map<string, (json: unknown) => boolean>();
-  for (const field of views.flatMap((view) => fieldsShowing(view, [relation.inverse!])))
+  for (const field of views.flatMap((view) => fieldsShowing(view, [relation.inverse!]))) {
     tests.set(field.name, isParent);
+  }
   for (const [index, column] of columns.entries()) {
     for (const { name, kind } of views.flatMap((view) => fieldsShowing(view, [column]))) {
       if (kind === 'value') tests.set(name, (json) => isPart(index, json));
