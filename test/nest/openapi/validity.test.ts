@@ -4,7 +4,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { as, describeApp } from '../../support/app.js';
 import { answerChecker, schemaChecker } from '../../support/conformance.js';
 import { ApiDocument } from '../../support/document.js';
-import { ADMIN, everyFeature, fill } from '../../support/fixtures/every-feature.js';
+import { ADMIN, everyFeature, fill, firstAt } from '../../support/fixtures/every-feature.js';
 import { startExample } from '../../support/running-example.js';
 
 const ACCEPTED = { valid: true, warnings: [], specification: 'OpenAPI' };
@@ -52,9 +52,11 @@ describeApp('the document of an app with every feature', everyFeature, (app, tar
     await fill(app, target);
     const document = new ApiDocument(app.openApi());
     const check = answerChecker(document);
-    const lists = document.operations.filter(({ operationId }) => operationId.endsWith('_findAll'));
+    const lists = document.operations.filter(({ operationId }) => operationId.includes('_findAll'));
     const urls = [
-      ...lists.flatMap(({ path }) => [path, `${path}?page=0`, `${path}?cursor=&size=2`, `${path}?cursor=`]),
+      ...lists
+        .map(({ path }) => firstAt(path))
+        .flatMap((path) => [path, `${path}?page=0`, `${path}?cursor=&size=2`, `${path}?cursor=`]),
       '/author?include=books.labels,biography,mentor.mentor',
       '/author?email=a@example.com',
       '/author?age=18&older=true&size=1',
@@ -62,6 +64,26 @@ describeApp('the document of an app with every feature', everyFeature, (app, tar
     ];
     for (const url of urls)
       expect.soft(check('GET', url, await app.http.get(url).set(as(ADMIN)).expect(200)), url).toEqual([]);
+  });
+
+  it('describes what nested routes, actions and bound parameters answer to their own examples', async () => {
+    await fill(app, target);
+    const document = new ApiDocument(app.openApi());
+    const check = answerChecker(document);
+    const own = document.operations.filter(({ path }) => /^\/(club\/{slug}\/|player\/.*[a-z]$|ground)/.test(path));
+    expect(own).toHaveLength(27);
+    // The example of a new bylaw has the number of the stored one, and a schema has no example.
+    const additions = { 'POST /club/{slug}/bylaws': { number: 2 }, 'POST /player/reset': { goals: 0 } };
+    // What removes a row goes last.
+    const rank = ({ method, path }) => (path.endsWith('retire') ? 2 : Number(method === 'DELETE'));
+    for (const { method, path, requestBody } of own.toSorted((one, other) => rank(one) - rank(other))) {
+      const example = requestBody?.content['application/json']!.example as object | undefined;
+      const body = requestBody && { ...example, ...additions[`${method} ${path}`] };
+      const url = firstAt(path).replace('1/retire', '2/retire');
+      const answer = await app.http[method.toLowerCase()](url).set(as(ADMIN)).send(body);
+      expect.soft(answer.status, `${method} ${url} ${JSON.stringify(body)} gave ${answer.text}`).toBeLessThan(300);
+      expect.soft(check(method, url, answer), `${method} ${url}`).toEqual([]);
+    }
   });
 
   it('does not describe an answer with a wrong, missing or extra property', () => {

@@ -1,7 +1,7 @@
 import fc, { type Arbitrary } from 'fast-check';
 import { as } from '../../../support/app.js';
 import type { ApiDocument, Operation, Schema } from '../../../support/document.js';
-import { ADMIN, MEMBER } from '../../../support/fixtures/every-feature.js';
+import { ADMIN, firstAt, MEMBER } from '../../../support/fixtures/every-feature.js';
 import { awkwardText, awkwardValue, mostly, valuesOf } from '../../../support/fuzz-values.js';
 
 export interface FuzzRequest {
@@ -48,10 +48,12 @@ function fieldsOf(document: ApiDocument, described: Schema, prefix = '', levels 
   });
 }
 
-function queryParts(document: ApiDocument, { path, parameters }: Operation) {
+function queryParts(document: ApiDocument, { path, parameters, responses }: Operation) {
   const base = `/${path.split('/')[1]}`;
   const one = document.operations.find((other) => other.method === 'GET' && other.path.startsWith(`${base}/`))!;
-  const all = fieldsOf(document, document.answer(`GET ${one.path}`));
+  // A nested route shows other rows than the first segment of its path names.
+  const own = (responses[200] ?? responses[201])?.content?.['application/json']?.schema;
+  const all = fieldsOf(document, own ?? document.answer(`GET ${one.path}`));
   const top = all.filter((field) => !field.path.includes('.'));
   const pick = <T>(make: (field: Field) => Arbitrary<T>) =>
     mostly(fc.oneof(...top.map(make)), fc.oneof(...all.map(make)), 2);
@@ -156,12 +158,12 @@ export function requests(document: ApiDocument): Arbitrary<FuzzRequest> {
 /** The start of a sorted walk by cursor, and a change to make to the cursor that it gives. */
 export function cursorWalks(document: ApiDocument) {
   const starts = document.operations
-    .filter(({ operationId }) => operationId.endsWith('_findAll'))
+    .filter(({ operationId }) => operationId.includes('_findAll'))
     .map((list) => ({
       weight: list.path === '/specimen' ? 8 : 1,
       arbitrary: fc
         .array(queryParts(document, list).sort, { minLength: 1, maxLength: 2 })
-        .map((sorts) => `${list.path}?${sorts.join('&')}&size=1&cursor=`),
+        .map((sorts) => `${firstAt(list.path)}?${sorts.join('&')}&size=1&cursor=`),
     }));
   const changes = fc.tuple(fc.nat(11), fc.nat(), awkwardValue).map(([kind, position, value]) => (cursor: string) => {
     if (kind === 0) return cursor;

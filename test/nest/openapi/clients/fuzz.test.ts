@@ -9,7 +9,7 @@ import { ApiDocument } from '../../../support/document.js';
 import { ADMIN, everyFeature, fill, SECRET } from '../../../support/fixtures/every-feature.js';
 import { cursorWalks, type FuzzRequest, requests } from './fuzz-requests.js';
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 400);
+const RUNS = Number(process.env.FUZZ_RUNS ?? 500);
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 const TIMEOUT = 60_000 + RUNS * 100;
 /** Requests between two fresh sets of rows, since deletes soon leave little to find. */
