@@ -49,6 +49,7 @@ class AccountResult {
   resultType: AccountResult,
   scope: byTenant,
   bulk: true,
+  nested: ['owner'],
   searchable: ['holder', 'rating', 'ownerName'],
 })
 export class Account {

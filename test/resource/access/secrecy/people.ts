@@ -32,7 +32,7 @@ export class Vault {
 }
 
 @Entity()
-@RestResource({ scope: byTenant, searchable: ['title'], bulk: true })
+@RestResource({ scope: byTenant, searchable: ['title'], bulk: true, nested: ['members', 'goals'] })
 export class Team {
   @PrimaryGeneratedColumn() id!: number;
   @Count() tenant!: number;
@@ -40,8 +40,20 @@ export class Team {
   @Count() @ForHr() budget!: number;
   @Text({ select: false }) invite!: string;
   @OneToMany(() => Person, (person) => person.team) members!: Person[];
+  @OneToMany(() => Goal, (goal) => goal.team, { cascade: ['insert', 'update'] }) goals!: Goal[];
   // The clock differs between the worlds.
   @DeleteDateColumn() @Exclude() deletedAt!: Date;
+}
+
+/** No resource, so only its team's rules guard it. */
+@Entity()
+export class Goal {
+  @PrimaryGeneratedColumn() id!: number;
+  @Text() @IsOptional() @QuotesObject() aim!: string;
+  @Count() @ForHr() bonus!: number;
+  @Text() @Masked() @IsOptional() @QuotesValue() voucher!: string;
+  @Text() @Exclude() doubt!: string;
+  @ManyToOne(() => Team, (team) => team.goals, LOOSE) team!: Relation<Team>;
 }
 
 @Entity()
@@ -92,6 +104,7 @@ export class Profile {
   scope: byTenant,
   bulk: true,
   include: ['badge'],
+  nested: ['tasks', 'tags', 'team', 'mentor', 'vault', 'badge'],
   searchable: ['name', 'review', 'tax_no', 'address.street', 'team.title'],
   restore: { enabled: true, secured: "hasRole('AUDITOR')" },
   queries: [

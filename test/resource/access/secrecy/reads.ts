@@ -31,7 +31,7 @@ export function shapes(route: Route) {
 }
 
 /** A new parameter of lists goes here. */
-function selections(route: Route) {
+export function selections(route: Route) {
   const rsql = fc.tuple(few(conditions(route).map(asRsql)), fc.constantFrom(',', ';'));
   return fc.oneof(
     { arbitrary: conditions(route).map((condition) => [asParameter(condition)]), weight: 4 },

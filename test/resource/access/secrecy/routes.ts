@@ -3,6 +3,7 @@ import fc, { type Arbitrary } from 'fast-check';
 import { guess, ids } from './guesses.js';
 
 export interface Route {
+  /** `#` stands for the key of a parent. */
   path: string;
   table: string;
   weight?: number;
@@ -78,7 +79,7 @@ const locker = {
   relations: ['account'],
 };
 
-export const ROUTES: Route[] = [
+const OWN_ROUTES: Route[] = [
   {
     ...person,
     path: '/person',
@@ -171,5 +172,42 @@ export const ROUTES: Route[] = [
     guarded: words('turnover forecast till licence supplier'),
     required: { sign: 'fresh' },
     bulk: true,
+  },
+];
+
+/** The rows of a route once more, below a parent. */
+const below = (parent, path): Route => ({
+  ...OWN_ROUTES.find((route) => route.path === path)!,
+  path: parent,
+  weight: 1,
+  bulk: false,
+  restores: false,
+});
+
+export const ROUTES: Route[] = [
+  ...OWN_ROUTES,
+  below('/team/#/members', '/person'),
+  below('/person/#/tasks', '/task'),
+  { ...below('/person/#/tags', '/tag'), required: undefined },
+  {
+    path: '/team/#/goals',
+    table: 'goal',
+    open: words('id aim team team.title'),
+    guarded: words('bonus voucher doubt team.budget team.invite'),
+    relations: words('team team.members'),
+    required: { aim: 'fresh' },
+    form: { open: words('aim voucher'), guarded: words('bonus doubt') },
+    parts: { team: link },
+  },
+  {
+    path: '/floor/#/desk',
+    table: 'desk',
+    weight: 2,
+    open: words('id seat plate sitter.name'),
+    guarded: [...words('rent drawer login'), ...under('sitter', words('salary card_no pin'))],
+    relations: words('sitter team'),
+    required: { seat: 7 },
+    form: { open: words('plate drawer login'), guarded: words('rent ownerId tenant') },
+    parts: { team: link, sitter: link },
   },
 ];

@@ -2,26 +2,36 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { describeApp, targets } from '../../../support/app.js';
+import { mostly } from '../../../support/fuzz-values.js';
 import { EVERYONE } from './callers.js';
-import { type Exchange, exchange } from './exchange.js';
+import { calls } from './calls.js';
+import { type Exchange, exchange, type Visit } from './exchange.js';
+import { ids } from './guesses.js';
 import { Marks, WORLDS } from './marks.js';
 import { reads } from './reads.js';
 import { ROUTES } from './routes.js';
 import { schema } from './schema.js';
-import { fill, rowsOf } from './worlds.js';
+import { fill, PARENTS, rowsOf } from './worlds.js';
 import { writes } from './writes.js';
 
-const RUNS = Number(process.env.SECRECY_RUNS ?? 90);
+const RUNS = Number(process.env.SECRECY_RUNS ?? 120);
 const SEED = Number(process.env.SECRECY_SEED ?? 1);
 const TIMEOUT = 60_000 + RUNS * 200;
 /** Visits by one caller between two fresh sets of rows, since writes soon leave few secrets. */
 const ROUND = 30;
 
-const visits = fc.oneof(
+const anyVisits = fc.oneof(
+  { arbitrary: calls, weight: 5 },
   ...ROUTES.map((route) => ({
     arbitrary: route.required ? fc.oneof(reads(route), writes(route)) : reads(route),
     weight: route.weight ?? 1,
   })),
+);
+
+const visits = fc.tuple(anyVisits, mostly(fc.constant(1), ids, 1)).map(
+  ([visit, parent]): Visit =>
+    (send) =>
+      visit((request) => send({ ...request, path: request.path.replace('#', `${parent}`) })),
 );
 
 /** From a little before the first difference, since answers are long. */
@@ -98,7 +108,8 @@ describeApp('secrecy', schema, (app, target) => {
     for (const caller of EVERYONE) {
       const marks = new Marks('guessed', caller);
       rowsOf(marks);
-      const lists = [...ROUTES.map(({ path }) => ({ path })), { path: '/person', query: [['deleted', 'only']] }];
+      const paths = new Set(ROUTES.flatMap(({ path }) => PARENTS.map((id) => path.replace('#', `${id}`))));
+      const lists = [...[...paths].map((path) => ({ path })), { path: '/person', query: [['deleted', 'only']] }];
       const answers = await Promise.all(lists.map((request) => exchange(app, caller, request)));
       const isShown = (marker) => answers.some(({ answer }) => answer.includes(marker));
       expect(

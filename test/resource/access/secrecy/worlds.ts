@@ -1,9 +1,10 @@
 // The rows, and who may read each value. No hidden column is unique, since a 409 would tell that a value is taken.
 import { Account, Locker, Shop } from './accounts.js';
 import { both, EVERYONE, inGroup, inTenant, NOBODY, withId, withRole } from './callers.js';
+import { Desk } from './desks.js';
 import { Finding, Memo, Payslip } from './documents.js';
 import type { Marks } from './marks.js';
-import { Badge, Person, Tag, Task, Team, Vault } from './people.js';
+import { Badge, Goal, Person, Tag, Task, Team, Vault } from './people.js';
 
 const [HR, AUDITORS, AUDIT] = [withRole('HR'), withRole('AUDITOR'), inGroup('audit')];
 const DELETED = new Date('2020-01-01T00:00:00Z');
@@ -14,6 +15,9 @@ const GHOST = 5;
 const tenantOf = (id) => (id === 4 || id === GHOST ? 2 : 1);
 const isDeleted = (id) => id === 6;
 const personReaders = (id) => both(inTenant(tenantOf(id)), isDeleted(id) ? AUDITORS : EVERYONE);
+/** The teams that have goals and desks: one of each tenant, and a deleted one. */
+export const PARENTS = [1, 4, 6];
+const teamOf = (id) => (isDeleted(id) ? 6 : tenantOf(id) === 1 ? 1 : 4);
 /** A reference shows its key even outside the scope, so only a hidden one differs, and none leads to a ghost. */
 const to = (id) => (id === GHOST ? null : { id });
 
@@ -159,6 +163,32 @@ const TABLES: Table[] = [
       till: text('till', NOBODY),
       licence: text('licence', NOBODY),
       supplier: text('supplier', NOBODY),
+    }),
+  },
+  {
+    name: 'goal',
+    type: () => Goal,
+    readers: (id) => (isDeleted(id) ? NOBODY : inTenant(tenantOf(id))),
+    values: ({ text, number }, id) => ({
+      aim: text('aim'),
+      bonus: number('bonus', HR),
+      voucher: text('voucher', NOBODY),
+      doubt: text('doubt', NOBODY),
+      team: to(teamOf(id)),
+    }),
+  },
+  {
+    name: 'desk',
+    type: () => Desk,
+    values: ({ text, number }, id) => ({
+      seat: id,
+      ownerId: [1, 2, 3, 4, 4, 0][id - 1],
+      plate: text('plate'),
+      rent: number('rent', HR),
+      drawer: text('drawer', NOBODY),
+      login: text('login', NOBODY),
+      team: to(tenantOf(id) === 1 ? 1 : 4),
+      sitter: to([1, 4, 2, 4, 1, 3][id - 1]),
     }),
   },
 ];
