@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { describeApp } from '../../support/app.js';
 import { expectProblem, pageOf, type Problem } from '../../support/assertions.js';
 import { created, DELETED, type Exchange, ids, noContent, ok, seeded } from '../../support/exchange.js';
+import { routesSeed, tenantRoutes } from './tenant-routes.js';
 import { seed, tenants } from './tenants.js';
 
 const callers = {
@@ -164,11 +165,10 @@ const unlinkings: [request: string, body: object, owner: Exchange][] = [
   ['PUT /board/1', { notes: [] }, ok(board, { 'note 1': deleted })],
 ];
 
-describeApp('every way to a row', tenants, (app) => {
-  const call = seeded(app, seed);
-  const title = (request: string, body?: object) => `${request} ${body ? JSON.stringify(body) : ''}`.trim();
+const title = (request: string, body?: object) => `${request} ${body ? JSON.stringify(body) : ''}`.trim();
 
-  for (const { request, body, stranger, owner } of routes) {
+function testRoutes(call: ReturnType<typeof seeded>, table: Route[]) {
+  for (const { request, body, stranger, owner } of table) {
     it(`${title(request, body)} refuses outsiders and hides the row from another tenant`, async () => {
       expectProblem(await call(callers.anonymous, request, body), 401, 'unauthorized');
       expectProblem(await call(callers['the wrong role'], request, body), ...forbidden);
@@ -180,6 +180,11 @@ describeApp('every way to a row', tenants, (app) => {
       expectExchange(await call(callers['the owner'], request, body), owner);
     });
   }
+}
+
+describeApp('every way to a row', tenants, (app) => {
+  const call = seeded(app, seed);
+  testRoutes(call, routes);
 
   for (const [request, body, owner] of unlinkings) {
     it(`${title(request, body)} unlinks only for the owner`, async () => {
@@ -207,6 +212,95 @@ describeApp('every way to a row', tenants, (app) => {
       const answer = await call(callers['another tenant'], request.replace('#', id), json);
       return JSON.stringify(answer).replaceAll(`key ${id}`, 'key #');
     };
+    expect(await answerFor('1')).toBe(await answerFor('99'));
+  });
+});
+
+const draft = { id: 1, tenant: 'acme', state: 'draft', binder: { id: 1 } };
+const signed = { state: 'signed' };
+const newSheet = (tenant: string) =>
+  created({ ...draft, id: 4, tenant }, { 'sheet 4': { tenant, state: 'draft', binderId: 1 } });
+const cell = (id: number, text: string) => ({ id, text, sheet: { id: 1 } });
+const intro = { id: 1, tenant: 'acme', slug: 'intro', binder: { id: 1 } };
+const newLeaflet = (tenant: string) =>
+  created({ ...intro, id: 2, tenant, slug: 'new' }, { 'leaflet 2': { tenant, slug: 'new', binderId: 1 } });
+/** A write of a row that the other tenant does not have. */
+const hidden = (request: string, owner: Expected, body?: object) => write(request, body, notFound, owner);
+
+const furtherRoutes: Route[] = [
+  // Below an open parent.
+  read('/binder/1/sheets?fields=id&page=0', ok(pageOf([])), ok(pageOf(ids(1, 2)))),
+  read('/binder/1/sheets/1', notFound, ok(draft)),
+  read('/binder/1/sheets/3', notFound, notFound),
+  write('POST /binder/1/sheets', {}, newSheet('bolt'), newSheet('acme')),
+  write('POST /binder/1/sheets', { tenant: 'acme' }, forbidden, newSheet('acme')),
+  hidden('PUT /binder/1/sheets/1', ok({ ...draft, ...signed }, { 'sheet 1': signed }), signed),
+  hidden('PATCH /binder/1/sheets/1', forbidden, { tenant: 'bolt' }),
+  hidden('DELETE /binder/2/sheets/3', noContent({ 'sheet 3': 'gone' })),
+  read('/binder/1/starred', ok([]), ok([draft])),
+  hidden('PUT /binder/1/starred/2', noContent({ 'starred 1/2': {} })),
+  hidden('DELETE /binder/1/starred/1', noContent({ 'starred 1/1': 'gone' })),
+  read('/binder/1/cover', notFound, ok(draft)),
+
+  // Open rows, and rows of no resource, below a guarded parent.
+  read('/sheet/1/binder?fields=id', notFound, ok({ id: 1 })),
+  read('/sheet/1/stamps', notFound, ok(ids(1))),
+  hidden('PUT /sheet/1/stamps/2', noContent({ 'stamped 1/2': {} })),
+  hidden('DELETE /sheet/1/stamps/1', noContent({ 'stamped 1/1': 'gone' })),
+  read('/sheet/1/cells', notFound, ok([cell(1, 'a')])),
+  read('/sheet/1/cells/2', notFound, notFound),
+  hidden('POST /sheet/1/cells', created(cell(3, 'x'), { 'cell 3': { text: 'x', sheetId: 1 } }), { text: 'x' }),
+  hidden('PATCH /sheet/1/cells/1', ok(cell(1, 'x'), { 'cell 1': { text: 'x' } }), { text: 'x' }),
+  hidden('DELETE /sheet/1/cells/1', noContent({ 'cell 1': 'gone' })),
+
+  hidden('POST /sheet/1/sign', ok({ ...draft, ...signed }, { 'sheet 1': signed })),
+  read('/sheet/2/state', notFound, ok({ state: 'final' })),
+  read('/sheet/count', ok({ count: 0 }), ok({ count: 3 })),
+  write('POST /sheet/sign', undefined, noContent({}), noContent({ 'sheet 1': signed, 'sheet 3': signed })),
+
+  // Sheet 2 is outside the scope of every write.
+  write('POST /sheet', { state: 'final' }, forbidden, forbidden),
+  hidden('PATCH /sheet/2', forbidden, { state: 'draft' }),
+  hidden(
+    'PATCH /sheet',
+    forbidden,
+    [1, 2].map((id) => ({ id, ...signed })),
+  ),
+  hidden('DELETE /sheet?id=3&id=2', forbidden),
+  hidden('POST /sheet/2/sign', forbidden),
+  hidden('PATCH /binder/1/sheets/2', forbidden, signed),
+  hidden('PUT /sheet/2/stamps/1', forbidden),
+  hidden('DELETE /sheet/2/cells/2', forbidden),
+  write(
+    'PATCH /binder/1',
+    { sheets: [1, { id: 2, ...signed }] },
+    [400, 'validation_failed', ['sheets.0', 'sheets.1']],
+    forbidden,
+  ),
+
+  read('/shelf/1/leaflet', ok([]), ok([intro])),
+  read('/shelf/1/leaflet/intro', notFound, ok(intro)),
+  read('/shelf/2/leaflet/intro', notFound, notFound),
+  write('POST /shelf/1/leaflet', { slug: 'new' }, newLeaflet('bolt'), newLeaflet('acme')),
+  hidden('PATCH /shelf/1/leaflet/intro', forbidden, { binder: 2 }),
+  hidden('DELETE /shelf/1/leaflet/intro', noContent({ 'leaflet 1': 'gone' })),
+];
+
+describeApp('nested routes, actions and parameters as ways to a row', tenantRoutes, (app) => {
+  const call = seeded(app, routesSeed);
+  testRoutes(call, furtherRoutes);
+
+  it.each([
+    'GET /sheet/#/cells',
+    'GET /sheet/#/binder',
+    'GET /binder/1/sheets/#',
+    'PUT /binder/1/starred/#',
+    'PUT /sheet/#/stamps/1',
+    'POST /sheet/#/sign',
+    'GET /sheet/#/state',
+  ])('%s answers alike for the row of another tenant and a missing one', async (request) => {
+    const answerFor = async (id: string) =>
+      JSON.stringify(await call(callers['another tenant'], request.replace('#', id))).replaceAll(`key ${id}`, 'key #');
     expect(await answerFor('1')).toBe(await answerFor('99'));
   });
 });
