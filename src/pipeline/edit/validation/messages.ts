@@ -5,6 +5,7 @@ import {
   type ValidationError,
   type ValidatorConstraintInterface,
 } from 'class-validator';
+import type { Databases } from '../../../database/connection/databases.js';
 import { classOf, type Properties } from '../../../foundation/class.js';
 import { joinPath } from '../../../foundation/dotted-path.js';
 import { shownName } from '../../../foundation/transformer-metadata.js';
@@ -48,6 +49,7 @@ export function failuresIn(error: ValidationError, at: string, name: string, des
 export function messageOf(
   { name, error, constraint }: FailedConstraint,
   mayRead: (property: string) => boolean,
+  databases: Databases,
 ): string {
   const { property, value, target = {} } = error;
   const original = error.constraints![constraint]!;
@@ -61,14 +63,30 @@ export function messageOf(
   const isHidden = !mayRead(property);
   const readable = Object.entries(target as Properties).map(([key, held]) => [
     key,
-    mayRead(key) || held === undefined ? held : HIDDEN,
+    mayRead(key) || held === undefined ? withoutRows(held, databases) : HIDDEN,
   ]);
   const object = Object.setPrototypeOf(Object.fromEntries(readable), Object.getPrototypeOf(target) as object) as object;
   // class-validator's own messages hold no value, though some depend on it.
   const isOwn = !!rule && isBuiltIn(rule) && !rule.message;
-  const safe = { ...full, property: name, object, value: isHidden && !isOwn ? HIDDEN : full.value };
+  const safe = {
+    ...full,
+    property: name,
+    object,
+    value: isOwn ? full.value : isHidden ? HIDDEN : withoutRows(value, databases),
+  };
   const message = rule ? write(rule, safe) : isHidden && original.includes(String(value)) ? undefined : original;
   return message?.startsWith(`${name} `) ? message.slice(name.length + 1) : (message ?? 'is not valid');
+}
+
+/** Related rows are loaded for a write whatever their rules say. Only the key of a to-one is part of the row itself. */
+function withoutRows(held: unknown, databases: Databases, showsKey = true): unknown {
+  if (Array.isArray(held)) return held.map((item) => withoutRows(item, databases, false));
+  const entity = typeof held === 'object' && held !== null ? databases.find(classOf(held)) : undefined;
+  if (!entity) return held;
+  const isShown = (name: string): boolean => showsKey && entity.keys.some((key) => key.name === name);
+  return Object.fromEntries(
+    Object.entries(held as Properties).map(([name, value]) => [name, isShown(name) ? value : HIDDEN]),
+  );
 }
 
 function constraintOf({

@@ -47,7 +47,7 @@ export async function validateEdit(
   for (const violation of [...found.filter(isAsked), ...others]) {
     errors.push({
       field: violation.field,
-      message: messageOf(violation, (property) => mayRead(violation, property, readable)),
+      message: messageOf(violation, (property) => mayRead(violation, property, readable), caller.catalog.databases),
     });
   }
 }

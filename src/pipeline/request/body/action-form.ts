@@ -57,7 +57,10 @@ async function readByClass(caller: Caller, input: Input, json: Properties): Prom
   const violations = await validateObject(draft, form);
   const errors = violations
     .filter(({ field }) => !draft.errors.some((error) => isWithin(error.field, field) || isWithin(field, error.field)))
-    .map((violation) => ({ field: violation.field, message: messageOf(violation, () => true) }));
+    .map((violation) => ({
+      field: violation.field,
+      message: messageOf(violation, () => true, caller.catalog.databases),
+    }));
   if (draft.errors.length + errors.length > 0) throw validationProblem([...draft.errors, ...errors]);
   return form;
 }

@@ -1,6 +1,7 @@
 // What requests are made of. A new route needs an entry here, and its rows in worlds.ts.
 import fc, { type Arbitrary } from 'fast-check';
 import { guess, ids } from './guesses.js';
+import { GHOST } from './worlds.js';
 
 export interface Route {
   /** `#` stands for the key of a parent. */
@@ -31,6 +32,8 @@ const under = (prefix, names) => names.map((name) => `${prefix}.${name}`);
 const some = (model) => fc.record(model, { requiredKeys: [] });
 const few = (items) => fc.array(items, { maxLength: 3 });
 const link = fc.oneof(ids, fc.record({ id: ids }), fc.constant(null));
+// A badge has no scope, so anyone can link any, and learn that it exists.
+const badges = link.filter((one) => (one?.['id'] ?? one) !== GHOST);
 const text = fc.constantFrom('fresh', 'new', 'newer', 'y'.repeat(50));
 const query = (by, field) =>
   guess(field).map((value) => [
@@ -98,7 +101,7 @@ const OWN_ROUTES: Route[] = [
       ),
       guarded: [...PERSON, ...words('tenant version badge.serial')],
     },
-    parts: { team: link, vault: link, tags: few(ids), tasks, badge: link, 'profile.contacts': contacts },
+    parts: { team: link, vault: link, tags: few(ids), tasks, badge: badges, 'profile.contacts': contacts },
     unguessed: words('recovery password card door iban'),
     bulk: true,
     restores: true,

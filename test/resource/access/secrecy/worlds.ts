@@ -11,7 +11,7 @@ const DELETED = new Date('2020-01-01T00:00:00Z');
 
 export const IDS = [1, 2, 3, 4, 5, 6];
 /** Exists in the other world only for those who see it. It is not the last, since a new key tells how many came before. */
-const GHOST = 5;
+export const GHOST = 5;
 const tenantOf = (id) => (id === 4 || id === GHOST ? 2 : 1);
 const isDeleted = (id) => id === 6;
 const personReaders = (id) => both(inTenant(tenantOf(id)), isDeleted(id) ? AUDITORS : EVERYONE);
