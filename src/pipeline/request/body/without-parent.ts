@@ -20,8 +20,9 @@ export function withoutParent(body: Body, { relation }: Nesting, { stamps }: Sco
   const isParent = (json: unknown): boolean => columns.every((_, index) => isPart(index, json));
 
   const tests = new Map<string, (json: unknown) => boolean>();
-  for (const field of views.flatMap((view) => fieldsShowing(view, [relation.inverse!])))
+  for (const field of views.flatMap((view) => fieldsShowing(view, [relation.inverse!]))) {
     tests.set(field.name, isParent);
+  }
   for (const [index, column] of columns.entries()) {
     for (const { name, kind } of views.flatMap((view) => fieldsShowing(view, [column]))) {
       if (kind === 'value') tests.set(name, (json) => isPart(index, json));
@@ -41,6 +42,11 @@ export function withoutParent(body: Body, { relation }: Nesting, { stamps }: Sco
     throw validationProblem(others.map(([name]) => ({ field: joinPath(at, name), message: NOT_THE_PARENT })));
   }
   const json: Properties = Object.fromEntries(entries.filter(([name]) => !tests.has(name)));
+  // The child's resource may be that of a class above the one that the relation holds.
+  const { discriminator } = input.entity;
+  if (discriminator && body.source.mode === 'create' && relation.target !== input.entity) {
+    json[discriminator.shownName] ??= relation.target.metadata.discriminatorValue;
+  }
   return { ...body, json, source: { ...body.source, handled: [...handled, ...tests.keys()] } };
 }
 
