@@ -4,7 +4,7 @@ import { Column, Entity, ManyToOne, PrimaryGeneratedColumn, type Relation } from
 import { Product } from '../catalog/product.entity.js';
 import { Order } from './order.entity.js';
 
-/** No resource of its own: lines are written and read through their order. */
+/** No resource of its own: lines are written with their order, and read with it or at `/order/:id/lines`. */
 @Entity()
 export class OrderLine {
   @PrimaryGeneratedColumn() id!: number;

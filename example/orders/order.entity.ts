@@ -5,10 +5,14 @@ import { OrderLine } from './order-line.entity.js';
 
 @Entity('orders')
 @SortingDefault('placedAt', 'desc')
-@RestResource({
+@RestResource<Order>({
   secured: 'isAuthenticated()',
   scope: ({ user }) => ({ owner: { id: user.id } }),
+  nested: ['lines'],
+  // Stock is taken once, when the order is placed. This also makes the nested lines read-only.
   update: { enabled: false },
+  // Only cancelling gives the stock back, so that comes first.
+  delete: { scope: () => ({ status: 'CANCELLED' }) },
 })
 export class Order {
   @PrimaryGeneratedColumn() id!: number;
@@ -16,4 +20,8 @@ export class Order {
   @OneToMany(() => OrderLine, (line) => line.order, { cascade: true, eager: true }) lines!: OrderLine[];
   @Column({ type: 'decimal', precision: 16, scale: 2 }) @RestField({ write: false }) total!: string;
   @CreateDateColumn() placedAt!: Date;
+
+  @Column({ type: 'simple-enum', enum: ['PLACED', 'CANCELLED'], default: 'PLACED' })
+  @RestField({ write: false })
+  status!: 'PLACED' | 'CANCELLED';
 }

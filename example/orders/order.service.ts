@@ -1,7 +1,8 @@
 import { BadRequestException, ConflictException, Logger } from '@nestjs/common';
-import { afterCommit, DefaultCrudService, RestService } from 'restzilla';
+import { afterCommit, DefaultCrudService, RestAction, RestService } from 'restzilla';
 import { MoreThanOrEqual } from 'typeorm';
 import { Product } from '../catalog/product.entity.js';
+import { OrderLine } from './order-line.entity.js';
 import { Order } from './order.entity.js';
 
 @RestService(Order)
@@ -21,5 +22,17 @@ export class OrderService extends DefaultCrudService<Order> {
     const created = await super.create(order);
     afterCommit(() => Logger.log(`Order ${created.id} was placed.`, OrderService.name));
     return created;
+  }
+
+  /** The order is locked meanwhile, so of two parallel cancels only one gives the stock back. */
+  @RestAction()
+  async cancel(order: Order): Promise<void> {
+    if (order.status === 'CANCELLED') throw new ConflictException('The order is cancelled already.');
+    const { manager } = this.repository;
+    // `order.lines` come without their products, which are not eager.
+    const where = { order: { id: order.id } };
+    const lines = await manager.find(OrderLine, { where, relations: { product: true }, withDeleted: true });
+    for (const { product, quantity } of lines) await manager.increment(Product, { id: product.id }, 'stock', quantity);
+    order.status = 'CANCELLED';
   }
 }

@@ -1,12 +1,13 @@
-import { type RequestInfo, RestField, RestResource } from 'restzilla';
+import { RestField, RestResource } from 'restzilla';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { UserForm } from './user.form.js';
 
-const isSelfOrAdmin = ({ user, request }: RequestInfo): boolean =>
-  user !== undefined && (user.role === 'ADMIN' || String(user.id) === request.params.id);
-
 @Entity('users')
-@RestResource({ inputType: UserForm, update: { secured: isSelfOrAdmin }, delete: { secured: "hasRole('ADMIN')" } })
+@RestResource<User>({
+  inputType: UserForm,
+  update: { secured: 'isAuthenticated()', scope: ({ user }) => (user.role === 'ADMIN' ? {} : { id: user.id }) },
+  delete: { secured: "hasRole('ADMIN')" },
+})
 export class User {
   @PrimaryGeneratedColumn() id!: number;
   @Column() name!: string;

@@ -56,6 +56,11 @@ describe.each(databases)('the example shop (%s)', (database) => {
       const again = await shop.logIn('customer');
       await shop.http.get('/user/me').set(again).expect(200, { id: 2, name: 'Regular', role: 'CUSTOMER' });
     });
+
+    it('are changed by any admin, and by nobody who is not logged in', async () => {
+      await shop.http.patch('/user/2').send({ name: 'Nobody' }).expect(401);
+      await shop.http.patch('/user/2').set(admin).send({ name: 'Customer' }).expect(200);
+    });
   });
 
   describe('orders', () => {
@@ -87,6 +92,72 @@ describe.each(databases)('the example shop (%s)', (database) => {
       await shop.http.delete(`/order/${body.id}`).set(admin).expect(404);
       expect(await ordersOf(admin)).toEqual([]);
       expect(await ordersOf(customer)).toContainEqual(body);
+    });
+  });
+
+  describe('the lines of an order', () => {
+    it('are listed, filtered and read below it, by its owner only', async () => {
+      const { body } = await order(customer, [GREEN_TEA, 2], [TEAPOT, 1]).expect(201);
+      const path = `/order/${body.id}/lines`;
+      const [tea, teapot] = body.lines;
+      await shop.http.get(path).set(customer).expect(200, [tea, teapot]);
+      await shop.http.get(`${path}?quantity[gt]=1`).set(customer).expect(200, [tea]);
+      await shop.http.get(`${path}/${teapot.id}`).set(customer).expect(200, teapot);
+      await shop.http.get(path).expect(401);
+      await shop.http.get(path).set(admin).expect(404);
+      await shop.http.post(`/order/${body.id}/cancel`).set(customer).expect(200);
+    });
+
+    it('cannot be changed, or reached through another order', async () => {
+      const { body } = await order(customer, [GREEN_TEA, 1]).expect(201);
+      const other = await order(admin, [GREEN_TEA, 1]).expect(201);
+      const path = `/order/${body.id}/lines`;
+      await shop.http.post(path).set(customer).send({ product: TEAPOT, quantity: 1 }).expect(404);
+      await shop.http.patch(`${path}/${body.lines[0].id}`).set(customer).send({ quantity: 9 }).expect(404);
+      await shop.http.delete(`${path}/${body.lines[0].id}`).set(customer).expect(404);
+      await shop.http.get(`${path}/${other.body.lines[0].id}`).set(customer).expect(404);
+    });
+  });
+
+  describe('cancelling an order', () => {
+    const stocks = () => Promise.all([stockOf(GREEN_TEA), stockOf(TEAPOT)]);
+    const cancel = (id: number, user = customer) => shop.http.post(`/order/${id}/cancel`).set(user);
+
+    it('gives the stock back, and is refused the second time', async () => {
+      const before = await stocks();
+      const { body } = await order(customer, [GREEN_TEA, 2], [TEAPOT, 1], [GREEN_TEA, 1]).expect(201);
+      expect(body.status).toBe('PLACED');
+      await cancel(body.id).expect(200, { ...body, status: 'CANCELLED' });
+      expect(await stocks()).toEqual(before);
+      expect((await cancel(body.id).expect(409)).body.message).toBe('The order is cancelled already.');
+      expect(await stocks()).toEqual(before);
+    });
+
+    it('happens once when it is sent several times at once', async () => {
+      const before = await stocks();
+      const { body } = await order(customer, [TEAPOT, 2]).expect(201);
+      const answers = await Promise.all([cancel(body.id), cancel(body.id), cancel(body.id)]);
+      expect(answers.map(({ status }) => status).sort()).toEqual([200, 409, 409]);
+      expect(await stocks()).toEqual(before);
+    });
+
+    it('gives stock back to a product that has been deleted since', async () => {
+      const before = await stocks();
+      const { body } = await order(customer, [TEAPOT, 1]).expect(201);
+      await shop.http.delete(`/product/${TEAPOT}`).set(admin).expect(204);
+      const { status } = await cancel(body.id);
+      await shop.http.post(`/product/${TEAPOT}/restore`).set(admin).expect(200);
+      expect(status).toBe(200);
+      expect(await stocks()).toEqual(before);
+    });
+
+    it('is for its owner, and comes before deleting it', async () => {
+      const { body } = await order(customer, [GREEN_TEA, 1]).expect(201);
+      await cancel(body.id, {}).expect(401);
+      await cancel(body.id, admin).expect(404);
+      await shop.http.delete(`/order/${body.id}`).set(customer).expect(403);
+      await cancel(body.id).expect(200);
+      await shop.http.delete(`/order/${body.id}`).set(customer).expect(204);
     });
   });
 
