@@ -3,15 +3,17 @@ import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { PROBLEM_STATUSES } from '../../src/foundation/problem.js';
 import { createProgram, errorsIn, root } from '../support/compiler.js';
+import { blocksOf } from './page.js';
 
 const names = ['README.md', 'CONTRIBUTING.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];
 const pages = new Map(
   names.filter((name) => name.endsWith('.md')).map((name) => [name, readFileSync(join(root, name), 'utf8')]),
 );
 const examples = Object.fromEntries(
-  [...pages].flatMap(([name, text]) =>
-    [...text.matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => [`${name} ${index + 1}`, code!]),
-  ),
+  [...pages]
+    // Its files import each other, so tutorial.test.ts compiles them together.
+    .filter(([name]) => name !== 'docs/tutorial.md')
+    .flatMap(([name, text]) => blocksOf(text, 'ts').map((code, index) => [`${name} ${index + 1}`, code])),
 );
 
 describe('the manual', () => {
