@@ -264,7 +264,7 @@ describe('the module', () => {
 
 it('has every kind of warning in the manual', () => {
   const page = readFileSync(join(root, 'docs/existing-apps.md'), 'utf8');
-  expect([...page.matchAll(/^\| `([a-z-]+)` /gm)].map(([, kind]) => kind).toSorted()).toEqual(
+  expect([...page.matchAll(/^- `([a-z-]+)`: /gm)].map(([, kind]) => kind).toSorted()).toEqual(
     [...WARNING_KINDS].toSorted(),
   );
 });
