@@ -35,6 +35,7 @@ export class DefaultCrudService<
 
   /** Only ever inserts. */
   create(entity: T): Promise<T> {
+    if (isStandAlone(this)) return this.repository.save(entity);
     const [work, model] = [UnitOfWork.current, entityOf(this)];
     const plan = work.takeSavePlan(model, entity) ?? {};
     return work.saveThrough({ entity: model, row: entity, plan }, () => this.repository.save(entity));
