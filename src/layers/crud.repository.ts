@@ -50,8 +50,9 @@ export class CrudRepository<T extends ObjectLiteral> extends Repository<T> {
         `A ListQuery for ${route.selection.entity.name} cannot be run by the repository of ${entity.name}.`,
       );
     }
-    const page = await readPage(route, allOf(...query.conditions.map((where) => fromFindConditions(entity, where))));
-    query.log?.note(page.content);
+    const narrowed = allOf(...query.conditions.map((where) => fromFindConditions(entity, where)));
+    const page = await readPage(route, narrowed);
+    query.log?.note(page, narrowed);
     return page as Page<T>;
   }
 

@@ -73,7 +73,7 @@ export class DefaultCrudService<
       isBuiltInMethod(this.repository, 'findPage') &&
       written === UnitOfWork.current.writtenRows(entity, [key])?.[0]
     ) {
-      log?.note([written]);
+      log?.note({ content: [written] });
       return written as T;
     }
     const one = new ListQuery<T>({ ...query, scoped: allOf(hasKey(entity.keys, [key]), query.scoped) }, log);

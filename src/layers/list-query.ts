@@ -23,7 +23,8 @@ export class ListQuery<T> {
 
   /** The page number, from 0, if the request asks for one. */
   get page(): number | undefined {
-    return this.route?.paging.kind === 'page' ? this.route.paging.page : undefined;
+    const paging = this.route?.paging;
+    return paging?.kind === 'page' ? Math.floor(paging.offset / paging.size) : undefined;
   }
 
   /** The page size, unless the list is unpaged. */

@@ -23,6 +23,27 @@ export interface DriverError {
   readonly [detail: string]: unknown;
 }
 
+export type JsonScalar = string | number | boolean;
+
+/** A place in a JSON column. Its keys are those of objects. */
+export interface JsonPlace {
+  readonly sql: string;
+  readonly keys: readonly string[];
+  readonly bind: Bind;
+}
+
+/** Reads the values inside a JSON column. */
+export interface JsonDialect {
+  /** The value if it has that type, else null. A boolean comes as the text `true` or `false`. */
+  scalar(place: JsonPlace, type: 'string' | 'number' | 'boolean'): string;
+  /** True where there is a value other than null. */
+  isPresent(place: JsonPlace): string;
+  /** True for a list that has one of the values as an element. */
+  hasAny(place: JsonPlace, values: readonly JsonScalar[]): string;
+}
+
+export type DateUnit = 'year' | 'month' | 'day';
+
 /** Everything that differs between databases. */
 export interface Dialect {
   /** All requests share one connection, so transactions take turns. */
@@ -56,6 +77,8 @@ export interface Dialect {
    * key to a `target`. A table is listed under each path that leads to it.
    */
   readonly schemaQuery?: string;
+
+  readonly json: JsonDialect;
 
   /** Whether such a statement can give back the rows that it has written. */
   returns(statement: 'insert' | 'update', driver: Driver): boolean;
@@ -94,6 +117,16 @@ export interface Dialect {
   ): string;
   /** Finds literal text, in any letter case. */
   matches(sql: string, text: string, position: TextPosition, bind: Bind): string;
+  /** Text in a form that compares and sorts by its characters alone, whatever its collation. */
+  exact(sql: string): string;
+  /** Reads that form as text again. */
+  fromExact?(sql: string): string;
+  /** True where text has a part, in the same letter case. */
+  holds(sql: string, part: string): string;
+  /** A date, or a timestamp in UTC, as text that starts with `YYYY-MM-DD`. */
+  dayOf(sql: string, column: Column): string;
+  /** A number as the double that a response would show. */
+  double(sql: string): string;
   concat(one: string, other: string): string;
   /** True for unequal values, where null equals null. */
   differs(sql: string, other: string): string;

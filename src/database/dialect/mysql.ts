@@ -5,6 +5,8 @@ import { isNumericEnum } from '../value/simple-types.js';
 import { timestampType } from '../value/time-types.js';
 import { wellKnownTextType } from '../value/well-known-text.js';
 import { type Dialect, type Failure, likePattern } from './dialect.js';
+import { mysqlJson } from './json-dialects.js';
+import { minutesToUtc } from './local-offset.js';
 
 const FAILURES: readonly (readonly [readonly number[], Failure['kind']])[] = [
   [[1062, 1586], 'unique'],
@@ -46,13 +48,14 @@ export const mysql: Dialect = {
     FROM information_schema.TABLES, (SELECT '' AS prefix UNION SELECT CONCAT(DATABASE(), '.')) prefixes
     WHERE TABLE_SCHEMA = DATABASE() AND NOT ENGINE <=> 'InnoDB'`,
 
+  json: mysqlJson,
   returns: (statement, driver) => driver.isReturningSqlSupported(statement),
   ownType(name, column, driver) {
     const { length, precision, width } = column as typeof column & { width?: number };
     if (driver.spatialTypes.includes(name as never)) return wellKnownTextType(name);
-    if (name === 'bit') return bitFieldType(Number(length || (width ?? precision ?? 1)));
+    if (name === 'bit') return { ...bitFieldType(Number(length || (width ?? precision ?? 1))), isOrdered: true };
     if (name === 'vector') return packedVectorType(Number(length) || undefined);
-    if (name === 'inet4' || name === 'inet6') return addressType(name === 'inet4' ? 4 : 6);
+    if (name === 'inet4' || name === 'inet6') return { ...addressType(name === 'inet4' ? 4 : 6), isOrdered: true };
     if (name !== 'timestamp') return undefined;
     const type = timestampType(precision ?? 0);
     return {
@@ -106,9 +109,19 @@ export const mysql: Dialect = {
   },
   comparable: (sql, { stored }) =>
     stored.kind !== 'enum' ? sql : isNumericEnum(stored) ? `(CAST(${sql} AS CHAR) + 0)` : `CAST(${sql} AS CHAR)`,
-  cursorValue: (sql, { stored }) =>
-    stored.kind === 'float' ? `(${sql} + 0e0)` : stored.kind === 'binary' ? sql : `CAST(${sql} AS CHAR)`,
-  operand(value, { stored }, bind) {
+  cursorValue: (sql, { stored, typed }) =>
+    typed.type === 'bit'
+      ? `BIN(${sql})`
+      : stored.kind === 'float'
+        ? `(${sql} + 0e0)`
+        : stored.kind === 'binary'
+          ? sql
+          : `CAST(${sql} AS CHAR)`,
+  operand(value, { stored, typed }, bind) {
+    if (typed.type === 'bit') {
+      const [digits, base] = value instanceof Uint8Array ? [Buffer.from(value).toString('hex'), 16] : [value, 2];
+      return `CAST(CONV(${bind(digits)}, ${base}, 10) AS UNSIGNED)`;
+    }
     // Text would be compared with these as a double.
     if (stored.kind === 'bigint' || stored.kind === 'decimal') return `CAST(${bind(value)} AS DECIMAL(65, 30))`;
     return bind(stored.schema.format === 'float' ? Math.fround(Number(value)) : value);
@@ -123,6 +136,15 @@ export const mysql: Dialect = {
     return `(${sql.join(', ')}) IN (${tuples.join(', ')})`;
   },
   matches: (sql, text, position, bind) => `LOWER(${sql}) LIKE LOWER(${bind(likePattern(text, position))}) ESCAPE '!'`,
+  exact: (sql) => `CAST(CONVERT(${sql} USING utf8mb4) AS BINARY)`,
+  fromExact: (sql) => `CONVERT(${sql} USING utf8mb4)`,
+  holds: (sql, part) => `INSTR(${mysql.exact(sql)}, ${mysql.exact(part)}) > 0`,
+  dayOf(sql, { stored, entity }) {
+    const zone = zoneOf(entity.database.dataSource.driver) ?? 'local';
+    const minutes = zone === 'local' ? minutesToUtc(sql) : instantOf('1970-01-01 00:00:00', zone).getTime() / 60_000;
+    return `CAST(${stored.kind === 'date' ? sql : `${sql} + INTERVAL (${minutes}) MINUTE`} AS CHAR)`;
+  },
+  double: (sql) => `CAST(${sql} AS CHAR) + 0e0`,
   concat: (one, other) => `CONCAT(${one}, ${other})`,
   differs: (sql, other) => `NOT (${sql} <=> ${other})`,
 

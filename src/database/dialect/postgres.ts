@@ -1,3 +1,4 @@
+import type { ColumnMetadata } from '../schema/typeorm-internals.js';
 import { bitsType, databaseText } from '../value/database-text.js';
 import {
   circleType,
@@ -12,6 +13,8 @@ import { isNumericEnum } from '../value/simple-types.js';
 import { geoJsonType } from '../value/spatial-types.js';
 import type { ValueType } from '../value/value-type.js';
 import { type Dialect, type Failure, likePattern } from './dialect.js';
+import { postgresJson } from './json-dialects.js';
+import { minutesToUtc } from './local-offset.js';
 import { isSpatial, restore, select, store } from './postgres-values.js';
 
 const FAILURES: readonly (readonly [RegExp, Failure['kind']])[] = [
@@ -26,6 +29,24 @@ const FAILURES: readonly (readonly [RegExp, Failure['kind']])[] = [
 ];
 
 const OBJECTS: Readonly<Record<string, ValueType>> = { interval: intervalType, point: pointType, circle: circleType };
+
+/** The geometric types have an `=` too, but it compares areas or counts of points. */
+const ORDERED =
+  /^(interval|inet|cidr|macaddr8?|money|time with time zone|timetz|bit|bit varying|tsvector|tsquery|ltree|vector|halfvec|\w*range)$/;
+
+function ownType(
+  name: string,
+  { length, hstoreType: form, spatialFeatureType }: ColumnMetadata,
+): ValueType | undefined {
+  const size = Number(length) || undefined;
+  if (isSpatial(name)) return geoJsonType(spatialFeatureType, name === 'geography');
+  if (name === 'hstore') return hstoreType(form === 'object');
+  if (name === 'cube') return numbersType();
+  if (name === 'vector' || name === 'halfvec') return vectorType(size);
+  if (name === 'bit') return bitsType(size ?? 1, size ?? 1);
+  if (name === 'bit varying') return bitsType(0, size);
+  return name in POSTGRES_TEXTS ? databaseText(POSTGRES_TEXTS[name]) : OBJECTS[name];
+}
 
 /** Each table under its own name, where the search path finds it, and under that with its schema. */
 const PATHS = `SELECT pg_class.oid, path FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace,
@@ -56,16 +77,11 @@ export const postgres: Dialect = {
     JOIN paths source ON source.oid = conrelid JOIN paths target ON target.oid = confrelid
     JOIN pg_attribute ON attrelid = conrelid AND attnum = ANY(conkey) WHERE contype = 'f' AND NOT condeferred`,
 
+  json: postgresJson,
   returns: () => true,
-  ownType(name, { length, hstoreType: form, spatialFeatureType }) {
-    const size = Number(length) || undefined;
-    if (isSpatial(name)) return geoJsonType(spatialFeatureType, name === 'geography');
-    if (name === 'hstore') return hstoreType(form === 'object');
-    if (name === 'cube') return numbersType();
-    if (name === 'vector' || name === 'halfvec') return vectorType(size);
-    if (name === 'bit') return bitsType(size ?? 1, size ?? 1);
-    if (name === 'bit varying') return bitsType(0, size);
-    return name in POSTGRES_TEXTS ? databaseText(POSTGRES_TEXTS[name]) : OBJECTS[name];
+  ownType(name, column) {
+    const type = ownType(name, column);
+    return type && ORDERED.test(name) ? { ...type, isOrdered: true } : type;
   },
   placeholder: (position) => `$${position}`,
   store,
@@ -91,6 +107,14 @@ export const postgres: Dialect = {
     return `(${typed.join(' AND ')} AND (${sql.join(', ')}) IN (SELECT * FROM unnest(${arrays.join(', ')})))`;
   },
   matches: (sql, text, position, bind) => `${sql}::text ILIKE ${bind(likePattern(text, position))} ESCAPE '!'`,
+  exact: (sql) => `(${sql})::text COLLATE "C"`,
+  holds: (sql, part) => `strpos(${sql}, ${part}) > 0`,
+  dayOf(sql, { stored, typed }) {
+    const hasZone = /tz$|with time zone/.test(String(typed.type));
+    const utc = hasZone ? `${sql} AT TIME ZONE 'UTC'` : `${sql} + (${minutesToUtc(sql)}) * INTERVAL '1 minute'`;
+    return `to_char(${stored.kind === 'date' ? `${sql}::timestamp` : utc}, 'YYYY-MM-DD')`;
+  },
+  double: (sql) => `${sql}::text::float8`,
   concat: (one, other) => `${one} || ${other}`,
   differs: (sql, other) => `${sql} IS DISTINCT FROM ${other}`,
 

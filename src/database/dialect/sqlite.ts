@@ -1,6 +1,7 @@
 import { beginImmediately, wrapJson } from '../schema/typeorm-internals.js';
 import { isNumericEnum } from '../value/simple-types.js';
 import { type Dialect, type Failure, surround } from './dialect.js';
+import { sqliteJson } from './json-dialects.js';
 
 const FAILURES: readonly (readonly [RegExp, Failure['kind']])[] = [
   [/UNIQUE constraint failed/, 'unique'],
@@ -36,6 +37,7 @@ export const sqlite: Dialect = {
 
   // TypeORM's runner for the `sqlite3` package drops the rows of an INSERT or UPDATE.
   returns: (_statement, driver) => driver.options.type === 'better-sqlite3',
+  json: sqliteJson,
   begin: beginImmediately,
   ownType: () => undefined,
   placeholder: () => '?',
@@ -69,6 +71,10 @@ export const sqlite: Dialect = {
   },
   matches: (sql, text, position, bind) =>
     `${sql} GLOB ${bind(surround([...text].map(anyCase).join(''), position, '*'))}`,
+  exact: (sql) => `${sql} COLLATE BINARY`,
+  holds: (sql, part) => `instr(${sql}, ${part}) > 0`,
+  dayOf: (sql) => `date(${sql})`,
+  double: (sql) => `${sql} + 0e0`,
   concat: (one, other) => `${one} || ${other}`,
   differs: (sql, other) => `${sql} IS NOT ${other}`,
   clockShift: () => Promise.resolve(0),

@@ -16,7 +16,9 @@ export const WITHHELD = Object.freeze({});
 export type Position = readonly unknown[];
 
 function signatureOf(order: readonly SortKey[]): string {
-  const text = order.map((key) => `${sortName(key)} ${key.descending ? 'desc' : 'asc'}`).join(',');
+  const text = order
+    .map((key) => `${sortName(key)} ${key.descending ? 'desc' : 'asc'}${key.namesNulls ? key.nulls : ''}`)
+    .join(',');
   return createHash('sha256').update(text).digest('base64url').slice(0, 8);
 }
 

@@ -14,7 +14,7 @@ export interface Page<T> {
 
 export type Paging =
   | { readonly kind: 'all'; readonly limit?: number }
-  | { readonly kind: 'page'; readonly page: number; readonly size: number }
+  | { readonly kind: 'page'; readonly offset: number; readonly size: number }
   | { readonly kind: 'cursor'; readonly size: number; readonly after?: Position };
 
 /** Which rows to read, in which order, and what to load of each. */
@@ -34,9 +34,10 @@ export class QueryLog {
   wasRun = false;
   readonly rows = new Set<object>();
 
-  note(rows: readonly object[]): void {
+  /** `narrowed` is what the override has added to the query. */
+  note(page: Page<object>, _narrowed: Condition = EVERY_ROW): void {
     this.wasRun = true;
-    for (const row of rows) this.rows.add(row);
+    for (const row of page.content) this.rows.add(row);
   }
 }
 

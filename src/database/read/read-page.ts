@@ -26,7 +26,7 @@ export function readPage(query: Query, extra: Condition = EVERY_ROW): Promise<Pa
         return { content: await reader.complete(selection, raws), totalElements: raws.length };
       }
       case 'page': {
-        const offset = paging.page * paging.size;
+        const { offset } = paging;
         const content = await reader.read({ selection, where, order, limit: paging.size, offset });
         const showsTotal = content.length < paging.size && (content.length > 0 || offset === 0);
         return { content, totalElements: showsTotal ? offset + content.length : await reader.count(entity, where) };

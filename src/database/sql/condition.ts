@@ -1,4 +1,3 @@
-import type { TextPosition } from '../dialect/dialect.js';
 import type { Column, Key } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import type { Join } from '../schema/relation.js';
@@ -12,7 +11,6 @@ export type Condition =
   | { readonly kind: 'in'; readonly column: Column; readonly values: readonly unknown[] }
   | { readonly kind: 'inRows'; readonly columns: readonly Column[]; readonly rows: readonly Key[] }
   | { readonly kind: 'null'; readonly column: Column }
-  | { readonly kind: 'match'; readonly column: Column; readonly text: string; readonly position: TextPosition }
   | { readonly kind: 'not'; readonly condition: Condition }
   | { readonly kind: 'allOf' | 'anyOf'; readonly conditions: readonly Condition[] }
   | { readonly kind: 'exists'; readonly join: Join; readonly condition: Condition }

@@ -11,6 +11,8 @@ export interface SortKey {
   readonly descending: boolean;
   /** Default: where the database puts them. */
   readonly nulls?: 'FIRST' | 'LAST';
+  /** The request has chosen that, so a cursor is for this choice only. */
+  readonly namesNulls?: boolean;
   /** The caller may not see its values, so a cursor must not hold them. */
   readonly isSecret?: boolean;
 }
@@ -29,7 +31,11 @@ export function sortName({ joins, column }: SortKey): string {
   return [...joins.flatMap((join) => ('name' in join ? [join.name] : [])), name].join('.');
 }
 
-export function orderTerm(sql: string, { descending, nulls }: SortKey, { placesNulls }: Dialect): string {
+export function orderTerm(
+  sql: string,
+  { descending, nulls }: Pick<SortKey, 'descending' | 'nulls'>,
+  { placesNulls }: Dialect,
+): string {
   const term = descending ? `${sql} DESC` : sql;
   if (!nulls) return term;
   return placesNulls ? `${term} NULLS ${nulls}` : `${sql} IS ${nulls === 'FIRST' ? 'NOT ' : ''}NULL, ${term}`;

@@ -83,8 +83,6 @@ export class Statement {
       }
       case 'null':
         return `${columnSql(condition.column, alias)} IS NULL`;
-      case 'match':
-        return dialect.matches(columnSql(condition.column, alias), condition.text, condition.position, bind);
       case 'not':
         return `NOT (${this.condition(condition.condition, alias)})`;
       case 'allOf':

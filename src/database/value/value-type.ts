@@ -26,6 +26,8 @@ export interface ValueType {
   readonly heldClass?: Class;
   readonly kind: ValueKind;
   readonly schema: Schema;
+  /** Of the kind `other`, it is one that its database can compare and order. */
+  readonly isOrdered?: boolean;
   /** Reads a value of a body. Throws `InvalidValue`. */
   readonly parse: (json: unknown) => unknown;
   /** Reads a value to compare with, where that is more lenient than `parse`. */
@@ -78,9 +80,9 @@ export function tryParseOperand(
   return attempt(() => parseOperand(type, text), onInvalid);
 }
 
-/** Whether every database can compare and order values of this type. */
-export function isComparable({ kind }: ValueType): boolean {
-  return kind !== 'json' && kind !== 'array' && kind !== 'other';
+/** Whether the database can compare and order values of this type. */
+export function isComparable({ kind, isOrdered = false }: ValueType): boolean {
+  return isOrdered || (kind !== 'json' && kind !== 'array' && kind !== 'other');
 }
 
 /** A value that a schema names for itself. */

@@ -2,7 +2,7 @@ import { type ExecutionContext, Logger, Scope } from '@nestjs/common';
 import { ContextIdFactory, type HttpAdapterHost, type ModuleRef } from '@nestjs/core';
 import type { Class } from '../../foundation/class.js';
 import { remember } from '../../foundation/maps.js';
-import { Problem } from '../../foundation/problem.js';
+import { type FieldError, Problem } from '../../foundation/problem.js';
 import type { CrudService } from '../../layers/crud.service.js';
 import { type Layer, tokenOf } from '../../layers/layer.decorators.js';
 import { databaseProblem } from '../../pipeline/edit/database-problem.js';
@@ -11,6 +11,7 @@ import type { Call } from '../../pipeline/operation/call.js';
 import { runFinder } from '../../pipeline/operation/custom-query.js';
 import { belowParent } from '../../pipeline/operation/nested.js';
 import { scopeOfPath } from '../../pipeline/request/path-scope.js';
+import { Parameters, type ReadParameters } from '../../pipeline/request/query/parameters.js';
 import type { Answer } from '../../pipeline/response/answer.js';
 import { Caller, userOf } from '../../resource/access/caller.js';
 import { runAs } from '../../resource/access/current-caller.js';
@@ -22,9 +23,9 @@ import type { NestContainer } from '../module/nest-container.js';
 import { childParameters, passBorrowedGuards } from './borrowed-guards.js';
 import { sentBodyOf } from './media-types.js';
 import { privateRequests } from './private-answers.js';
-import { challenge, exposeHeaders, labelAsProblem, markPrivate } from './response-headers.js';
+import { challenge, exposeHeaders, labelAsProblem, markPrivate, varyBy } from './response-headers.js';
 import type { GeneratedRoute } from './route-table.js';
-import { isLink, type Route } from './routes.js';
+import { isLink, type Route, shapeOf } from './routes.js';
 
 /** The operation whose rule a hand-written handler keeps, by controller and handler. */
 export type KeptRules = Map<Class, Map<object, Operation>>;
@@ -68,11 +69,13 @@ export class Endpoints {
     try {
       if (parent) await runAs(parent, () => authorizeParent(parent, generated!.nesting!));
       await runAs(caller, () =>
-        kept ? requireRule(caller, kept.rule) : authorize(caller, this.urlOf(request).queryString),
+        kept
+          ? requireRule(caller, kept.rule)
+          : authorize(caller, finderParameters(generated!.route, this.parametersOf(generated!, caller, request))),
       );
       this.admitted.set(request, { caller, parent });
     } catch (error) {
-      throw this.refusal(error, caller.resource, http.getResponse());
+      throw this.refusal(error, caller.resource, generated, http.getResponse());
     }
   }
 
@@ -93,18 +96,32 @@ export class Endpoints {
     try {
       const call = parent
         ? {
-            ...this.callFor(caller, await this.layer('service', caller.resource.entity.type, request), request),
-            parent: this.callFor(parent, service, request),
+            ...this.callFor(
+              generated,
+              caller,
+              await this.layer('service', caller.resource.entity.type, request),
+              request,
+            ),
+            parent: this.callFor(generated, parent, service, request),
             nesting: generated.nesting,
           }
-        : this.callFor(caller, service, request);
-      const { status, headers, body } = await runAs(caller, () => perform(call, route));
+        : this.callFor(generated, caller, service, request);
+      const { status, headers, body, list } = await runAs(caller, () => perform(call, generated));
+      const shown =
+        list && generated.protocol
+          ? generated.protocol.list(list, this.parametersOf(undefined, caller, request)(), caller.resource)
+          : body;
       if (status) adapter.status(response, status);
       for (const name in headers) adapter.setHeader(response, name, headers[name]!);
       if (request.headers.origin) exposeHeaders(adapter, response);
-      return body;
+      if (route.kind === 'findAll' && caller.resource.declaration.options.csv) {
+        // Nest's cache knows a request by its URL alone.
+        privateRequests.add(request);
+        varyBy(adapter, response, 'Accept');
+      }
+      return shown;
     } catch (error) {
-      throw this.refusal(error, caller.resource, response);
+      throw this.refusal(error, caller.resource, generated, response);
     } finally {
       if (caller.wasConsulted || parent?.wasConsulted) {
         privateRequests.add(request);
@@ -113,33 +130,51 @@ export class Endpoints {
     }
   }
 
-  private refusal(error: unknown, { entity }: Resource, response: unknown): unknown {
+  private refusal(
+    error: unknown,
+    { entity }: Resource,
+    generated: GeneratedRoute | undefined,
+    response: unknown,
+  ): unknown {
     const adapter = this.adapterHost.httpAdapter;
     const problem = error instanceof Problem ? error : databaseProblem(error, entity);
     if (!problem) return error;
     // Nest logs no HttpException, and an outage should leave a trace.
     if (problem.code === 'database_unavailable') new Logger('Restzilla').error(String(problem.cause));
     if (problem.code === 'unauthorized') challenge(adapter, response);
+    const body = problem.getResponse() as { errors?: FieldError[] };
+    if (generated?.protocol && Array.isArray(body.errors)) {
+      Object.assign(body, generated.protocol.problem(body.errors, problem, shapeOf(generated.route)));
+    }
     labelAsProblem(adapter, response, problem);
     return problem;
   }
 
-  private callFor(caller: Caller, service: CrudService<object>, request: HttpRequest): Call {
+  private callFor(generated: GeneratedRoute, caller: Caller, service: CrudService<object>, request: HttpRequest): Call {
     const { resource } = caller;
-    const { path, queryString } = this.urlOf(request);
     return {
       resource,
       caller,
       service,
-      path,
-      queryString,
+      path: this.urlOf(request).path,
+      parameters: this.parametersOf(generated, caller, request),
       sentBody: () => sentBodyOf(request),
       serviceOf: (entity) => this.layer('service', entity.type, request),
       repository: () => this.layer('repository', resource.entity.type, request),
     };
   }
 
-  private urlOf(request: HttpRequest): Pick<Call, 'path' | 'queryString'> {
+  /** Without `generated`, they are as they were sent. */
+  private parametersOf(generated: GeneratedRoute | undefined, caller: Caller, request: HttpRequest): ReadParameters {
+    const { queryString } = this.urlOf(request);
+    return () => {
+      const parameters = new Parameters(queryString, caller.catalog.settings.ignoreParameters);
+      generated?.protocol?.translate(parameters, shapeOf(generated.route), caller);
+      return parameters;
+    };
+  }
+
+  private urlOf(request: HttpRequest): { path: string; queryString: string } {
     const url = this.adapterHost.httpAdapter.getRequestUrl(request) as string;
     const mark = url.includes('?') ? url.indexOf('?') : url.length;
     return { path: url.slice(0, mark), queryString: url.slice(mark + 1) };
@@ -166,17 +201,22 @@ function callersOf(generated: GeneratedRoute, request: HttpRequest): Callers {
   };
 }
 
-function perform(call: Call, route: Route): Promise<Answer> {
+/** Only the list has custom queries. */
+function finderParameters({ kind }: Route, read: ReadParameters): ReadParameters | undefined {
+  return kind === 'findAll' ? read : undefined;
+}
+
+function perform(call: Call, { route, protocol }: GeneratedRoute): Promise<Answer> {
   const { caller, parent, nesting } = call;
   const run = (finder: Finder | undefined): Promise<Answer> => {
     for (const one of parent ? [parent.caller, caller] : [caller]) one.pathScope = scopeOfPath(one);
-    const operation = finder ? (own: Call) => runFinder(own, finder) : route.run;
+    const operation = (own: Call): Promise<Answer> => (finder ? runFinder(own, finder) : route.run(own, protocol));
     return parent && !isLink(route) && route.kind !== 'findRelated' ? belowParent(call, operation) : operation(call);
   };
   const authorized = parent
     ? runAs(parent.caller, () => authorizeParent(parent.caller, nesting!)).then(() =>
-        authorize(caller, call.queryString),
+        authorize(caller, finderParameters(route, call.parameters)),
       )
-    : authorize(caller, call.queryString);
+    : authorize(caller, finderParameters(route, call.parameters));
   return authorized instanceof Promise ? authorized.then(run) : run(authorized);
 }

@@ -52,7 +52,11 @@ export function addHandlers(type: Class, declaration: Declaration): ResourceCont
   resourceControllers.set(type, controller);
 
   for (const route of ROUTES)
-    addHandler(controller, route, [...forEachMethod, ...(options[route.operation]?.decorators ?? [])]);
+    addHandler(controller, route, [
+      ...forEachMethod,
+      ...(options[route.operation]?.decorators ?? []),
+      ...(route.kind === 'aggregate' ? [keepingOnly('behaviour')] : []),
+    ]);
   for (const route of [...new Set([options.nested ?? []].flat())].flatMap(nestedRoutes)) {
     addHandler(controller, route, [...(options.findOne?.decorators ?? []), keepingOnly('access'), ...forEachMethod]);
   }
@@ -72,7 +76,11 @@ export function addActions(controller: ResourceController): void {
     }
   }
   // Express takes the first route that matches, so `/issue/:id` has to come after `/issue/stats`.
-  const first = [...methodNames].flatMap(([route, name]) => (route.action?.isOnList ? name : []));
+  const first = [...methodNames].flatMap(([route, name]) =>
+    route.action?.isOnList || (route.kind === 'aggregate' && !route.relation && declaration.options.aggregate)
+      ? name
+      : [],
+  );
   for (const name of first.length > 0 ? Object.getOwnPropertyNames(type.prototype) : []) {
     if (first.includes(name)) continue;
     const descriptor = Object.getOwnPropertyDescriptor(type.prototype, name)!;

@@ -95,7 +95,8 @@ export function acceptMediaTypes(
     const sent = request.headers['content-type'];
     const type = sent && mediaTypeOf(sent);
     const isOurs = (): boolean => isGenerated(request.method!, request.url!.split('?')[0]!);
-    if (type === JSON_TYPE || (type === MERGE_PATCH_TYPE && request.method === 'PATCH' && isOurs())) {
+    if (sent && request.method === 'DELETE' && isOurs()) delete request.headers['content-type'];
+    else if (type === JSON_TYPE || (type === MERGE_PATCH_TYPE && request.method === 'PATCH' && isOurs())) {
       parseAs(request, type === JSON_TYPE ? String(sent) : String(sent).replace(/^[^;]*/, JSON_TYPE));
       // Express decodes a charset that the header declares.
       refuseWideEncodings(adapter, request, response, () => !declaresWideCharset(sent) && isOurs());
@@ -112,7 +113,7 @@ const fastifyHook =
     const takesBody = request.method === 'GET' ? undefined : request.routeOptions?.config?.[FASTIFY_MARK];
     if (takesBody !== undefined) {
       const { 'content-type': sent, 'content-length': length = '0', 'transfer-encoding': encoding } = request.headers;
-      const type = mediaTypeOf(sent);
+      const type = takesBody === 'ignored' ? undefined : mediaTypeOf(sent);
       const isEmpty = length === '0' && !encoding;
       parseAs(
         request,

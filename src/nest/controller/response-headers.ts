@@ -50,3 +50,7 @@ export function labelAsProblem(adapter: AbstractHttpAdapter, response: unknown, 
     return send(body);
   };
 }
+
+export function varyBy(adapter: AbstractHttpAdapter, response: unknown, header: string): void {
+  adapter.setHeader(response, 'Vary', [...new Set([...itemsOf(adapter, response, 'Vary'), header])].join(', '));
+}

@@ -8,8 +8,9 @@ import type { Lender } from './borrowed-guards.js';
 import type { KeptRules } from './endpoints.js';
 import { basePathOf, handlerOf, type ResourceController, resourceControllers } from './handlers.js';
 import { FASTIFY_MARK } from './media-types.js';
+import { type Offer, offerOf } from './offers.js';
 import { collides, covers, type Entry, groupByRoot, segmentsOf } from './route-patterns.js';
-import { nameOfRoute, type Offer, offerOf, type Route, type RouteKind, statusOf } from './routes.js';
+import { nameOfRoute, type Route, type RouteKind } from './routes.js';
 
 export interface ServedResource {
   readonly resource: Resource;
@@ -95,7 +96,7 @@ export class RouteTable {
     }
 
     for (const generated of this.routes) {
-      const { route, operation, handler, path } = generated;
+      const { route, status, handler, path, protocol } = generated;
       const entries = this.entriesOfRoute(generated);
       const rivals = entries.flatMap((entry) =>
         (byRoot.get(entry.segments[0]) ?? []).filter(
@@ -107,28 +108,40 @@ export class RouteTable {
         (version) => !rivals.some((rival) => rival.versions.includes(version)),
       );
       if (versions.length === 0) continue;
-      const fastifyConfig = { [FASTIFY_MARK]: !!route.takesBody };
+      const ignoresBody = !!protocol && route.method === 'DELETE';
+      const fastifyConfig = { [FASTIFY_MARK]: ignoresBody ? 'ignored' : !!route.takesBody };
       setRoute(handler, {
         method: route.method,
         path,
-        status: statusOf(route, operation),
+        status,
         versions: rivals.length > 0 ? versions : undefined,
         fastifyConfig,
       });
       this.entries.push(...entries);
-      if (route.takesBody) this.withBodies.push(...entries);
+      if (route.takesBody || ignoresBody) this.withBodies.push(...entries);
       this.checkParameterNames(entries[0]!, byRoot.get(entries[0]!.segments[0]) ?? []);
     }
     this.putLiteralsFirst();
     for (const generated of this.routes) if (generated.nesting) generated.lenders = this.lendersOf(generated);
   }
 
-  /** Whether a path, behind any prefix or version, is that of a generated route that takes a body. */
+  /** Whether a path, behind any prefix or version, is that of a generated route that takes a body, or ignores one. */
   isGenerated(method: string, path: string): boolean {
     const given = segmentsOf(path);
     return this.withBodies.some(
       (entry) => entry.method === method && covers(entry.segments, given.slice(-entry.segments.length)),
     );
+  }
+
+  /** The aggregates that would get round a hand-written list. */
+  bypasses(): string[] {
+    return this.routes.flatMap(({ route, resource, controller }) => {
+      const list =
+        route.kind === 'aggregate' && !route.relation && handlerOf(controller, ({ kind }) => kind === 'findAll');
+      return list && this.replacements.has(list)
+        ? `${resource.name} has aggregate, but its list is a hand-written route, whose conditions the totals would not follow. Move those to the findAll of its service.`
+        : [];
+    });
   }
 
   private lendersOf({ resource, route, nesting, parentOperation }: GeneratedRoute): Lender[] {
@@ -187,7 +200,9 @@ export class RouteTable {
   private putLiteralsFirst(): void {
     const byRoot = groupByRoot(this.entries);
     const resourceTypes = new Set(this.served.map(({ home }) => home.type));
-    const actions = new Set(this.routes.flatMap(({ route, handler }) => (route.action ? handler : [])));
+    const actions = new Set(
+      this.routes.flatMap(({ route, handler }) => (route.action || route.kind === 'aggregate' ? handler : [])),
+    );
     const shadows = this.entries.flatMap((entry) => {
       const shadowed = entry.segments.includes(':') ? (byRoot.get(entry.segments[0]) ?? []) : [];
       return shadowed

@@ -67,6 +67,7 @@ export class StartUp implements OnModuleInit {
     this.routes = table.routes;
     this.guardRoutes();
     table.arrange();
+    this.log.stopAt(table.bypasses());
     container.onVersioningEnabled(() => table.arrange());
     describeRoutes(table.routes, container.controllers(), this.endpoints.keptRules);
     onHttpAdapter(adapterHost, (adapter) =>

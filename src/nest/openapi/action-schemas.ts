@@ -4,6 +4,7 @@ import type { Schema } from '../../database/value/value-type.js';
 import type { Class } from '../../foundation/class.js';
 import { shownName } from '../../foundation/transformer-metadata.js';
 import type { FieldShape } from '../../mapper/internals.js';
+import type { Protocol } from '../../pipeline/protocol/protocol.js';
 import { JSON_TYPE } from '../../pipeline/request/body/body.js';
 import type { Catalog } from '../../resource/model/catalog.js';
 import type { FormSchema, Input } from '../../resource/model/input.js';
@@ -43,11 +44,11 @@ export class ActionSchemas {
   }
 
   /** Only a `resultType` tells what a method returns. Without one, it is taken to give rows or nothing. */
-  successes(operation: Operation, { declared, resultType }: Action): Record<number, Schema> {
+  successes(operation: Operation, { declared, resultType }: Action, protocol?: Protocol): Record<number, Schema> {
     const { resource, view, hasOwnResult } = operation;
     const showsRows = hasOwnResult || !resultType;
     const one = showsRows ? this.reads.of(view, resource.includes) : this.classSchema(resource.catalog, resultType);
-    const lists = showsRows ? listSchema(this.components, this.reads, resource, operation) : arrayOf(one);
+    const lists = showsRows ? listSchema(this.components, this.reads, operation, protocol) : arrayOf(one);
     return {
       200: jsonResponse('The result.', declared.isOnList ? { anyOf: [one, lists] } : one),
       204: { description: 'There is nothing to show.' },

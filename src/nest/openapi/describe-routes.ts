@@ -7,27 +7,18 @@ import { inputOf } from '../../resource/model/guarded-input.js';
 import { type Finder, stampedBy } from '../../resource/model/resource.js';
 import type { KeptRules } from '../controller/endpoints.js';
 import type { GeneratedRoute } from '../controller/route-table.js';
-import { isLink, nameOfRoute, type RouteKind, statusOf } from '../controller/routes.js';
+import { nameOfRoute, type RouteKind } from '../controller/routes.js';
 import type { AppController } from '../module/nest-container.js';
 import { successStatusOf } from '../module/nest-metadata.js';
 import { ActionSchemas } from './action-schemas.js';
 import { Components } from './components.js';
-import {
-  bulkKeyParameters,
-  deletedParameters,
-  fieldsetParameters,
-  formParameters,
-  header,
-  listParameters,
-  OPERATORS_NOTE,
-  pathParameters,
-} from './query-parameters.js';
-import { arrayOf, ReadSchemas } from './read-schemas.js';
-import { errorResponses, type ErrorStatus, jsonResponse, listSchema } from './responses.js';
+import { arrayOf, objectSchema, ReadSchemas } from './read-schemas.js';
+import { errorResponses, type ErrorStatus } from './responses.js';
+import { filterNote, parametersOf } from './route-parameters.js';
+import { successesOf } from './successes.js';
 import {
   describeHandler,
   type OperationDescription,
-  type Parameter,
   schemaNamesUsedBy,
   statesSuccess,
   tagUnlessTagged,
@@ -48,9 +39,10 @@ const SUMMARIES: Readonly<Record<RouteKind, string>> = {
   link: 'Link one #',
   unlink: 'Unlink one #',
   action: 'Run an action on #',
+  aggregate: 'Count and total # rows',
+  createAll: 'Create several # rows, all or none',
+  recover: 'Restore one deleted #',
 };
-
-const UNCHANGED = { 304: { description: 'The response is unchanged.' } };
 
 /** Puts on each generated handler the metadata that `SwaggerModule.createDocument` reads. */
 export function describeRoutes(
@@ -84,9 +76,9 @@ export function describeRoutes(
 
 class Describer {
   readonly components: Components;
-  private readonly reads: ReadSchemas;
+  readonly reads: ReadSchemas;
   private readonly writes: WriteSchemas;
-  private readonly actions: ActionSchemas;
+  readonly actions: ActionSchemas;
 
   constructor({ resource: { catalog } }: GeneratedRoute, takenNames: Set<string>) {
     this.components = new Components(takenNames);
@@ -102,7 +94,7 @@ class Describer {
     const rule = [...new Set([...(nesting ? [...ofParent, ...nesting.read] : []), ...operation.rule])];
     const notes = [
       requirement(rule),
-      ...(route.kind === 'findAll' ? [OPERATORS_NOTE, ...resource.finders.map(finderNote)] : []),
+      ...(route.kind === 'findAll' ? [filterNote(generated.protocol), ...resource.finders.map(finderNote)] : []),
     ];
     const description = notes.filter(Boolean).join('\n\n') || undefined;
     return {
@@ -113,7 +105,10 @@ class Describer {
         requestBody: this.requestBody(generated),
       },
       parameters: parametersOf(generated),
-      responses: { ...this.successes(generated), ...errorResponses(this.components, errorsOf(generated)) },
+      responses: {
+        ...successesOf(generated, this),
+        ...errorResponses(this.components, errorsOf(generated), generated.protocol),
+      },
     };
   }
 
@@ -127,12 +122,13 @@ class Describer {
     };
   }
 
-  private requestBody({ route, operation, nesting }: GeneratedRoute): Schema | undefined {
+  private requestBody({ route, operation, nesting, protocol }: GeneratedRoute): Schema | undefined {
     if (!route.takesBody) return undefined;
     const { resource, action, narrowing } = operation;
     if (action) return this.actions.requestBody(operation, action.form!);
     const { catalog, operations, scope, params } = resource;
-    const mode = route.method === 'POST' ? 'create' : route.method === 'PUT' ? 'replace' : 'patch';
+    const mode =
+      route.method === 'POST' ? 'create' : route.method === 'PUT' && !protocol?.mergesPut ? 'replace' : 'patch';
     const body: BodySchema = {
       input: inputOf(operations[route.operation]),
       grouping: { write: mode === 'create' ? mode : 'update', stated: operations[route.operation].validationGroups },
@@ -143,6 +139,10 @@ class Describer {
     };
     const maxItems = catalog.settings.limits.bulk;
     const one = this.writes.of(body);
+    if (route.kind === 'createAll') {
+      const schema = objectSchema([['bulk', { ...arrayOf(one), minItems: 1, maxItems }]], ['bulk']);
+      return { required: true, content: { [JSON_TYPE]: { schema, example: { bulk: [this.writes.example(body)] } } } };
+    }
     const media =
       route.kind === 'patchAll'
         ? { schema: { ...arrayOf(this.writes.withKey(body)), maxItems } }
@@ -150,38 +150,10 @@ class Describer {
             schema: mode === 'create' ? { oneOf: [one, { ...arrayOf(one), maxItems }] } : one,
             example: this.writes.example(body),
           };
-    return { required: true, content: { [JSON_TYPE]: media, ...(mode === 'patch' && { [MERGE_PATCH_TYPE]: media }) } };
-  }
-
-  private successes({ route, operation }: GeneratedRoute): Record<number, Schema> {
-    const { resource, action } = operation;
-    if (statusOf(route, operation) === 204) return { 204: { description: isLink(route) ? 'Done.' : 'Deleted.' } };
-    if (action) return Object.assign(this.actions.successes(operation, action), route.method === 'GET' && UNCHANGED);
-    if (route.kind === 'findAll') {
-      return {
-        200: jsonResponse(
-          'An array, or a page when one is asked for.',
-          listSchema(this.components, this.reads, resource),
-          { 'X-Total-Count': 'The number of matching rows, except with a cursor.' },
-        ),
-        ...UNCHANGED,
-      };
-    }
-    const row = this.reads.of(operation.view, resource.includes);
-    const tag: Record<string, string> =
-      resource.entity.version && route.operation !== 'delete' ? { ETag: 'For If-Match and If-None-Match.' } : {};
-    if (route.kind === 'create') {
-      return {
-        201: jsonResponse(
-          'The new row, or an array of them for an array.',
-          { oneOf: [row, arrayOf(row)] },
-          { Location: 'Where a single new row is.', ...tag },
-        ),
-      };
-    }
-    if (route.kind.endsWith('All')) return { 200: jsonResponse('The rows.', arrayOf(row)) };
-    const found = { 200: jsonResponse('The row.', row, tag) };
-    return route.method === 'GET' ? { ...found, ...UNCHANGED } : found;
+    return {
+      required: true,
+      content: { [JSON_TYPE]: media, ...(route.method === 'PATCH' && { [MERGE_PATCH_TYPE]: media }) },
+    };
   }
 }
 
@@ -200,35 +172,6 @@ function summaryOf({ resource, route, operation, nesting }: GeneratedRoute): str
   const { name } = operation.resource.entity;
   if (route.action) return `${capitalized(kebabCase(route.action.name).replaceAll('-', ' '))} (${name})`;
   return SUMMARIES[route.kind].replace('#', name) + (nesting ? ` of one ${resource.entity.name}` : '');
-}
-
-function parametersOf(generated: GeneratedRoute): Parameter[] {
-  const { route, operation } = generated;
-  const { resource, action, view } = operation;
-  const isGet = route.method === 'GET';
-  const own = [...pathParameters(generated), ...(action && isGet ? formParameters(action) : [])];
-  if (route.kind === 'findAll' || route.action?.isOnList) {
-    return [
-      ...own,
-      ...listParameters(resource, operation).filter(
-        ({ name }) => !own.some((one) => one.in === 'query' && one.name === name),
-      ),
-    ];
-  }
-  const hasTag =
-    !['create', 'patchAll', 'deleteAll'].includes(route.kind) &&
-    !(action && isGet) &&
-    (isLink(route) ? generated.resource : resource).entity.version;
-  const conditional = isGet
-    ? header('If-None-Match', 'An earlier ETag. If the response is unchanged, it is 304.')
-    : header('If-Match', 'An earlier ETag. If the row has changed since, it is 412.');
-  return [
-    ...own,
-    ...(route.kind === 'deleteAll' ? bulkKeyParameters(resource) : []),
-    ...(statusOf(route, operation) === 204 ? [] : fieldsetParameters(resource, view)),
-    ...(isGet ? deletedParameters(resource) : []),
-    ...(hasTag ? [conditional] : []),
-  ];
 }
 
 function errorsOf({ resource, route, path }: GeneratedRoute): ErrorStatus[] {

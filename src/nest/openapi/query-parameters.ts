@@ -6,8 +6,8 @@ import { parametersIn } from '../../resource/build/build-path.js';
 import {
   type Action,
   fieldNamesOf,
+  type Finder,
   LIST_PARAMETERS,
-  type Operation,
   type Resource,
 } from '../../resource/model/resource.js';
 import { expansionMode, type View } from '../../resource/model/view.js';
@@ -17,7 +17,7 @@ import type { Parameter } from './swagger-metadata.js';
 
 const TEXT = { type: 'string' };
 
-function query(name: string, schema: Schema, description: string, required = false): Parameter {
+export function query(name: string, schema: Schema, description: string, required = false): Parameter {
   // Swagger UI would send an example along with every request.
   const { example, ...plain } = schema;
   return { name, in: 'query', required, description, schema: plain };
@@ -82,9 +82,8 @@ export function deletedParameters({ operations }: Resource): Parameter[] {
     : [];
 }
 
-export function listParameters(resource: Resource, { view, action }: Operation): Parameter[] {
+export function listParameters(resource: Resource, view: View, finders: readonly Finder[]): Parameter[] {
   const { catalog, searchable } = resource;
-  const finders = action ? [] : resource.finders;
   const { defaultPageSize, maxPageSize } = catalog.settings;
   const selectors = finders.flatMap(({ parameters, method }) =>
     parameters.map(({ name, type, fixed }) =>

@@ -1,6 +1,8 @@
 import type { Schema } from '../../database/value/value-type.js';
 import { PROBLEM_STATUSES } from '../../foundation/problem.js';
-import type { Operation, Resource } from '../../resource/model/resource.js';
+import { jsonServer } from '../../pipeline/protocol/json-server.js';
+import type { Protocol } from '../../pipeline/protocol/protocol.js';
+import type { Operation } from '../../resource/model/resource.js';
 import type { View } from '../../resource/model/view.js';
 import type { Components } from './components.js';
 import { arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
@@ -37,20 +39,26 @@ export function jsonResponse(description: string, schema: Schema, headers: Recor
   };
 }
 
-export function errorResponses(components: Components, statuses: readonly ErrorStatus[]): Record<string, Schema> {
-  const problem = components.refer(ERRORS, 'problem', 'Problem', () => {
+export function errorResponses(
+  components: Components,
+  statuses: readonly ErrorStatus[],
+  protocol?: Protocol,
+): Record<string, Schema> {
+  const problem = components.refer(protocol ?? ERRORS, 'problem', 'Problem', () => {
     const always = {
       title: TEXT,
       status: INTEGER,
       code: { ...TEXT, enum: Object.keys(PROBLEM_STATUSES) },
       detail: TEXT,
       statusCode: INTEGER,
-      message: TEXT,
+      message: protocol && protocol !== jsonServer ? { anyOf: [TEXT, arrayOf(TEXT)] } : TEXT,
     };
-    return objectSchema(
-      Object.entries({ ...always, errors: arrayOf(closed({ field: TEXT, message: TEXT })) }),
-      Object.keys(always),
-    );
+    const list = arrayOf(closed({ field: TEXT, message: TEXT }));
+    const named =
+      protocol === jsonServer
+        ? { errors: { type: 'object', additionalProperties: TEXT }, errorList: list }
+        : { errors: list, ...(protocol && { error: TEXT }) };
+    return objectSchema(Object.entries({ ...always, ...named }), Object.keys(always));
   });
   // What guards, overrides and the HTTP adapter throw keeps Nest's own format.
   const nestError = components.refer(ERRORS, 'nest', 'NestError', () =>
@@ -78,14 +86,23 @@ export function errorResponses(components: Components, statuses: readonly ErrorS
 export function listSchema(
   components: Components,
   reads: ReadSchemas,
-  { operations, includes, declaration, ...resource }: Resource,
-  { view: own, isEnabled, action }: Operation = operations.findAll,
+  { view: own, isEnabled, action, resource }: Operation,
+  protocol?: Protocol,
 ): Schema {
+  const { includes, declaration } = resource;
   const finders = action ? [] : resource.finders;
   const listsOf = (view: View): Schema[] => {
     const row = reads.of(view, includes);
     const name = String(row.$ref).split('/').at(-1)!;
     const content = (): Schema => arrayOf(reads.of(view, includes));
+    if (protocol === jsonServer) return [arrayOf(row)];
+    if (protocol) {
+      const totals = { count: INTEGER, total: INTEGER, page: INTEGER, pageCount: INTEGER };
+      const page = components.refer(view, `crud page of ${name}`, `GetMany${name}ResponseDto`, () =>
+        closed({ data: content(), ...totals }),
+      );
+      return [...(declaration.options.pagedOnly ? [] : [arrayOf(row)]), page];
+    }
     const counts = {
       number: INTEGER,
       size: INTEGER,

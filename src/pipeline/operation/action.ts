@@ -33,7 +33,7 @@ export function runAction(call: Call): Promise<Answer> {
 async function changeRow(call: Call, action: Action): Promise<Answer> {
   const { caller, service } = call;
   const { entity } = call.resource;
-  const query = await parseRowQuery(caller, call.queryString);
+  const query = await parseRowQuery(caller, call.parameters);
   const row = (await lockRows(call, [await keyAt(call, query.scoped)], query.scope))[0]!;
   checkPreconditions(call, [row]);
   const previous = snapshot(entity.subtypeOf(row), row);
@@ -57,7 +57,7 @@ async function readRow(call: Call, action: Action): Promise<Answer> {
   let sent: Properties = {};
   const query = await parseRowQuery(
     call.caller,
-    call.queryString,
+    call.parameters,
     (parameters) => (sent = takeForm(action, parameters)),
   );
   const row = await findRow(call, { ...query, selection: Selection.standard(call.resource.entity) });
@@ -72,7 +72,7 @@ async function onList(call: Call, action: Action): Promise<Answer> {
   let sent: Properties = {};
   const query = await parseListQuery(
     caller,
-    call.queryString,
+    call.parameters,
     (parameters) => isWrite || (sent = takeForm(action, parameters)),
   );
   const narrowed = await narrowedRows(caller, resource.entity, caller.operation.name, caller.operation);

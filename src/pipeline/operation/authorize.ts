@@ -4,11 +4,14 @@ import { requireRule } from '../../resource/access/permissions.js';
 import { CLOSED } from '../../resource/access/rule.js';
 import type { Finder, Nesting, Operation } from '../../resource/model/resource.js';
 import { matchFinder } from '../request/query/finders.js';
-import { Parameters } from '../request/query/parameters.js';
+import type { ReadParameters } from '../request/query/parameters.js';
 
-/** Requires the route's rule, or that of the custom query which answers in its place. Gives that query. */
-export function authorize(caller: Caller, queryString: string): Finder | undefined | Promise<Finder | undefined> {
-  const finder = finderFor(caller.operation, queryString);
+/** Requires the route's rule, or that of the custom query which answers in its place. Gives that query. Only a list has `read`. */
+export function authorize(
+  caller: Caller,
+  read: ReadParameters | undefined,
+): Finder | undefined | Promise<Finder | undefined> {
+  const finder = finderFor(caller.operation, read);
   return requireRule(caller, (finder ?? caller.operation).rule)?.then(() => finder) ?? finder;
 }
 
@@ -22,12 +25,9 @@ export async function authorizeParent(caller: Caller, { relation, read, write }:
   await requireRule(caller, write || CLOSED, `change "${relation.shownName}"`);
 }
 
-function finderFor({ name, resource, isEnabled, action }: Operation, queryString: string): Finder | undefined {
-  if (name !== 'findAll' || action) return undefined;
-  const finder =
-    resource.finders.length > 0
-      ? matchFinder(resource, new Parameters(queryString, resource.catalog.settings.ignoreParameters))
-      : undefined;
+function finderFor({ name, resource, isEnabled }: Operation, read: ReadParameters | undefined): Finder | undefined {
+  if (name !== 'findAll' || !read) return undefined;
+  const finder = resource.finders.length > 0 ? matchFinder(resource, read()) : undefined;
   if (finder ?? isEnabled) return finder;
   throw new Problem('not_found', `${resource.entity.name} has no list, and no query takes these parameters.`);
 }

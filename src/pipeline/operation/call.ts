@@ -4,6 +4,7 @@ import type { CrudService } from '../../layers/crud.service.js';
 import type { Caller } from '../../resource/access/caller.js';
 import type { Nesting, Resource } from '../../resource/model/resource.js';
 import type { SentBody } from '../request/body/body.js';
+import type { ReadParameters } from '../request/query/parameters.js';
 
 /** One request to a generated route. */
 export interface Call {
@@ -11,7 +12,7 @@ export interface Call {
   readonly caller: Caller;
   readonly service: CrudService<object>;
   readonly path: string;
-  readonly queryString: string;
+  readonly parameters: ReadParameters;
   /** On a nested route, the same request as the parent's resource sees it. */
   readonly parent?: Call;
   readonly nesting?: Nesting;

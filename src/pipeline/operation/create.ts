@@ -9,9 +9,10 @@ import type { Call } from './call.js';
 import { insertDirectly } from './single-statement.js';
 import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 
-export async function create(call: Call): Promise<Answer> {
-  const query = await parseRowQuery(call.caller, call.queryString);
-  const body = bodyOf(call);
+/** `rowsIn` finds the row or the rows in the body. */
+export async function create(call: Call, rowsIn = (body: unknown) => body): Promise<Answer> {
+  const query = await parseRowQuery(call.caller, call.parameters);
+  const body = rowsIn(bodyOf(call));
   if (call.resource.params.length > 0) await requireRowsInPath(call.caller);
   return Array.isArray(body) ? createAll(call, query, body) : createOne(call, query, body);
 }

@@ -7,7 +7,7 @@ import { unlessUnchanged } from './preconditions.js';
 
 export async function findOne(call: Call, address?: Address): Promise<Answer> {
   const { caller } = call;
-  const query = await parseRowQuery(caller, call.queryString);
+  const query = await parseRowQuery(caller, call.parameters);
   const row = await findRow(call, query, address);
   return unlessUnchanged(caller, await rowAnswer(caller, query, row));
 }

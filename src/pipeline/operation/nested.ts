@@ -1,5 +1,4 @@
 // A nested route finds the parent, and then runs the child's own operation on the rows below it.
-import { Parameters } from '../request/query/parameters.js';
 import { queryOfAll } from '../../database/read/query.js';
 import { readByKeys } from '../../database/read/read-rows.js';
 import { keyIn } from '../../database/schema/column.js';
@@ -52,8 +51,7 @@ export function changeLink(call: Call, isLinked: boolean): Promise<Answer> {
   const [parent, nesting] = [call.parent!, call.nesting!];
   const { relation } = nesting;
   return relation.entity.database.transaction(async () => {
-    const query = await parseRowQuery(call.caller, '');
-    new Parameters(call.queryString, call.caller.catalog.settings.ignoreParameters).refuseRest([]);
+    const query = await parseRowQuery(call.caller, call.parameters);
     const row = await findParent(parent, nesting);
     checkPreconditions(parent, [await lockParent(parent, nesting, row)]);
     const scoped = allOf(query.scoped, rowsOf(relation.target));

@@ -13,7 +13,7 @@ import { readBack } from './read-back.js';
 /** Restoring a row that is not deleted changes nothing, so that a retry gets the same answer. */
 export async function restore(call: Call): Promise<Answer> {
   const { entity } = call.resource;
-  const query = await parseRowQuery(call.caller, call.queryString);
+  const query = await parseRowQuery(call.caller, call.parameters);
   const address = addressInPath(call.caller);
   return entity.database.transaction(async () => {
     const where = allOf(rowsOf(entity, 'include'), query.scope.condition);

@@ -63,7 +63,12 @@ export async function patchDirectly(
   for (const [column, value] of changes) {
     const isFixed = column.isFixed || query.scope.stamps.has(column);
     // The database may hold microseconds, which a timestamp that is sent back does not have.
-    if (isFixed || !isComparable(column.stored) || column.isTransformed || column.stored.kind === 'timestamp') {
+    if (
+      isFixed ||
+      !isComparable(column.stored) ||
+      column.isTransformed ||
+      /^(timestamp|other)$/.test(column.stored.kind)
+    ) {
       return undefined;
     }
     // SQLite may hold these in another spelling, which is no change if it is sent back.

@@ -14,7 +14,7 @@ import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 
 export async function updateOne(call: Call, mode: 'replace' | 'patch'): Promise<Answer> {
   const { caller, resource } = call;
-  const query = await parseRowQuery(caller, call.queryString);
+  const query = await parseRowQuery(caller, call.parameters);
   const address = addressInPath(caller);
   const bodies = bodiesOf(call, mode, [asObject(bodyOf(call))], false);
   const drafts = await earlyDrafts(caller, bodies);
@@ -29,7 +29,7 @@ export async function updateOne(call: Call, mode: 'replace' | 'patch'): Promise<
 
 export async function patchAll(call: Call): Promise<Answer> {
   const { caller, resource } = call;
-  const query = await parseRowQuery(caller, call.queryString);
+  const query = await parseRowQuery(caller, call.parameters);
   const rows = asObjects(asRows(bodyOf(call), caller.catalog.settings.limits));
   const names = keyNames(resource.entity.keys, resource.operations.findOne.view);
   const bodies = bodiesOf(call, 'patch', rows, true, names);

@@ -81,6 +81,6 @@ async function pageOfRows(query: Query, given: readonly object[], complete: Comp
   const reachable = mayBeMadeUp(query) ? given : given.filter((row) => rankOf(row) < ranks.size);
   const rows = query.order.length > 0 ? reachable.toSorted((one, other) => rankOf(one) - rankOf(other)) : reachable;
   if (paging.kind === 'all' && rows.length > (paging.limit ?? Infinity)) throw tooManyRows(paging.limit!);
-  const slice = paging.kind === 'all' ? rows : rows.slice(paging.page * paging.size, (paging.page + 1) * paging.size);
+  const slice = paging.kind === 'all' ? rows : rows.slice(paging.offset, paging.offset + paging.size);
   return { content: await complete(slice), totalElements: rows.length };
 }

@@ -9,6 +9,8 @@ export interface Answer {
   readonly status?: number;
   readonly headers?: Readonly<Record<string, string>>;
   readonly body?: unknown;
+  /** What the body of a list is made of, unless it is paged by cursor. */
+  readonly list?: { readonly content: readonly unknown[]; readonly total: number; readonly paging: Paging };
 }
 
 export function listAnswer(
@@ -18,14 +20,17 @@ export function listAnswer(
   nextCursor: string | null | undefined,
 ): Answer {
   if (paging.kind === 'cursor') return { body: { content, size: paging.size, nextCursor: nextCursor ?? null } };
-  const total = totalElements ?? content.length + (paging.kind === 'page' ? paging.page * paging.size : 0);
+  const total = totalElements ?? content.length + (paging.kind === 'page' ? paging.offset : 0);
   const headers = { 'X-Total-Count': String(total) };
-  if (paging.kind === 'all') return { headers, body: content };
-  const { page, size } = paging;
+  const list = { content, total, paging };
+  if (paging.kind === 'all') return { headers, list, body: content };
+  const { size } = paging;
+  const page = Math.floor(paging.offset / size);
   const totalPages = Math.ceil(total / size);
   const [first, last, empty] = [page === 0, page + 1 >= totalPages, content.length === 0];
   return {
     headers,
+    list,
     body: {
       content,
       number: page,

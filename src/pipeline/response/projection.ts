@@ -8,6 +8,7 @@ import type { ValueField, View } from '../../resource/model/view.js';
 /** One level of a response: which fields it has, and what lies below them. */
 export interface Projection {
   readonly view: View;
+  readonly names: readonly string[];
   /** It is given entities, which have to be mapped to the view's result class first. */
   readonly mapsRows: boolean;
   /** Makes the JSON of an object, with gaps for the nested fields. `row` is the entity that it is, or comes from. */

@@ -14,7 +14,7 @@ import {
   type ViewField,
 } from '../../resource/model/view.js';
 import { tooDeep } from '../request/query/field-path.js';
-import { type Fieldset, type PathTree, resolveFieldset, unknownName } from '../request/query/fieldset.js';
+import { ALL_FIELDS, type Fieldset, type PathTree, resolveFieldset, unknownName } from '../request/query/fieldset.js';
 import { queryProblem } from '../request/query/parameters.js';
 import { isBlank } from './blank-row.js';
 import {
@@ -60,7 +60,7 @@ export class Projector {
     const slots: Slot[] = [];
     const nested: NestedProjection[] = [];
     const isWanted = ({ name }: ViewField): boolean =>
-      at.fields.size === 0 || at.fields.has(name) || at.includes.has(name);
+      at.fields.size === 0 || at.fields.has(ALL_FIELDS) || at.fields.has(name) || at.includes.has(name);
     // A getter of an entity may read its eager relations, whichever fields are shown.
     const runsGetter =
       !view.isResult && [...view.fields.values()].some((one) => one.kind === 'value' && !one.column && isWanted(one));
@@ -87,7 +87,8 @@ export class Projector {
     }
     const keys = keyFieldsOf(view);
     const repeatKeys = keys.length > 0 && keys.every((key) => this.mayRead(key)) ? keys : undefined;
-    return { view, mapsRows: mapsRows && view.isResult, show: compileShow(slots), nested, repeatKeys };
+    const names = slots.map(({ name }) => name);
+    return { view, names, mapsRows: mapsRows && view.isResult, show: compileShow(slots), nested, repeatKeys };
   }
 
   private partFor(field: ViewField, at: Branch, isIncluded: boolean): Part {

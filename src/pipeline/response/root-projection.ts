@@ -43,7 +43,7 @@ export function projectionFor(
     view,
     () => new Map(),
   );
-  const fieldset = `${includes.join()}\n${fields.join()}`;
+  const fieldset = includes.length + fields.length === 0 ? '' : JSON.stringify([includes, fields]);
   const variants = byFieldset.get(fieldset) ?? [];
   let entry = variants.find(({ answers }) => answers.every(([question, answer]) => question(caller) === answer));
   if (!entry) {

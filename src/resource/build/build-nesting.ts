@@ -105,11 +105,13 @@ function ownedChild(
     ({ kind, joins }) => kind === 'object' && joins.length === 1 && joins[0] === relation,
   );
   const when = (cascades: boolean): OperationOptions => ({ enabled: isWritable && metadata.isOneToMany && cascades });
-  const { pagedOnly, put, patch } = parent.declaration.options;
+  const { pagedOnly, put, patch, csv, aggregate } = parent.declaration.options;
   const options: RestResourceOptions = {
     pagedOnly,
     put,
     patch,
+    csv,
+    aggregate,
     secured: 'permitAll',
     resultType: shown?.kind === 'object' && shown.view.isResult ? shown.view.type : undefined,
     inputType: leafFor(parent, relation)?.childInput?.().type,

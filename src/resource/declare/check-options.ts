@@ -6,6 +6,7 @@ import type { Declaration } from './declarations.js';
 import {
   ACTION_OPTIONS,
   OPERATION_OPTIONS,
+  PROTOCOL_NAMES,
   QUERY_OPTIONS,
   RESOURCE_OPTIONS,
   SCOPED_OPTIONS,
@@ -61,13 +62,19 @@ export function checkAction({ name, options, path }: DeclaredAction, report: (pr
   }
 }
 
-function checkStated(stated: object | undefined, known: readonly string[], report: (problem: string) => void): void {
+export function checkStated(
+  stated: object | undefined,
+  known: readonly string[],
+  report: (problem: string) => void,
+): void {
   checkNames(stated, known, report);
   for (const [name, value] of Object.entries(stated ?? {})) {
     if (name.endsWith('Type') && value === undefined) {
       report(`has an undefined ${name}, as a circular import gives. Write ${name}: () => TheClass.`);
     } else if (name === 'scope' && value !== undefined && typeof value !== 'function') {
       report('has a scope that is not a function. Write scope: ({ user }) => ({ … }).');
+    } else if (name === 'protocol' && value !== undefined && !PROTOCOL_NAMES.includes(value)) {
+      report(`has the unknown protocol "${value}". Use one of ${PROTOCOL_NAMES.join(', ')}.`);
     }
   }
 }

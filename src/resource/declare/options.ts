@@ -7,6 +7,8 @@ import { OPERATIONS, type RequestInfo, type RestzillaUser, type SecurityRule } f
 export interface Limits {
   /** Rows in an unpaged list. Default: 10,000. */
   readonly rows: number;
+  /** Rows in a CSV download. Default: 1,000,000. */
+  readonly csvRows: number;
   /** Related rows in one response. Default: 100,000. */
   readonly includedRows: number;
   /** Rows in one write, and values in one `in` list. Default: 1,000. */
@@ -21,6 +23,9 @@ export interface Limits {
 
 /** One rule, or one for reading and one for writing. */
 export type Secured = SecurityRule | { readonly read?: SecurityRule; readonly modify?: SecurityRule };
+
+/** What the routes speak: our own requests and answers, or those that an existing front end already has. */
+export type ProtocolName = 'restzilla' | 'json-server' | 'nestjsx-crud';
 
 export interface RestzillaOptions {
   /** Serve only these entities. Default: every `@RestResource` entity of the app's data sources. */
@@ -45,6 +50,8 @@ export interface RestzillaOptions {
   readonly ignoreWarnings?: readonly string[];
   /** Repositories from `@InjectRepository` and the data source's own manager join the running transaction. Default: `false`. */
   readonly shareTransaction?: boolean;
+  /** Default: `'restzilla'`. */
+  readonly protocol?: ProtocolName;
 }
 
 export type InputType = ClassRef | StandardSchemaV1 | (() => StandardSchemaV1);
@@ -115,7 +122,13 @@ export interface RestResourceOptions<T = unknown> extends Omit<OperationOptions,
   readonly queries?: readonly CustomQuery[];
   /** Relation paths that `?include=` may expand, besides those to other resources. */
   readonly include?: readonly RelationPath<T>[];
-  /** The text fields that `?q=` looks in. */
+  /** Adds `GET …/aggregate`, for counts and totals of the list. Default: `false`. */
+  readonly aggregate?: boolean;
+  /** The list also answers `?format=csv` and `Accept: text/csv`. Default: `false`. */
+  readonly csv?: boolean;
+  /** Default: that of the module. */
+  readonly protocol?: ProtocolName;
+  /** The fields that `?q=` looks in: text, and integers and UUIDs as whole words. */
   readonly searchable?: readonly string[];
   /** Adds PATCH and DELETE for many rows at once. Default: `false`. */
   readonly bulk?: boolean;
@@ -158,7 +171,7 @@ export interface RestFieldOptions {
 // Start-up refuses an option that is not listed here.
 export const MODULE_OPTIONS = [
   ...['resources', 'defaultPageSize', 'maxPageSize', 'secured', 'roles', 'groups', 'ignoreParameters', 'limits'],
-  ...['mapper', 'strict', 'ignoreWarnings', 'shareTransaction'],
+  ...['mapper', 'strict', 'ignoreWarnings', 'shareTransaction', 'protocol'],
 ];
 const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
 export const OPERATION_OPTIONS = [...TYPE_OPTIONS, 'enabled', 'secured', 'decorators'];
@@ -171,4 +184,6 @@ export const RESOURCE_OPTIONS = [
   ...OPERATIONS,
   ...['basePath', 'entityType', 'readOnly', 'pagedOnly', 'patch', 'secured', 'scope', 'queries'],
   ...['include', 'searchable', 'bulk', 'decorators', 'dataSource', 'put', 'params', 'lookup', 'nested'],
+  ...['aggregate', 'csv', 'protocol'],
 ];
+export const PROTOCOL_NAMES: readonly ProtocolName[] = ['restzilla', 'json-server', 'nestjsx-crud'];

@@ -1,11 +1,11 @@
 import { didYouMean } from '../../foundation/names.js';
-import { checkNames, checkSecured } from './check-options.js';
+import { checkNames, checkSecured, checkStated } from './check-options.js';
 import { type Limits, MODULE_OPTIONS, type RestzillaOptions } from './options.js';
 import type { RestzillaUser } from './request-info.js';
 import { WARNING_KINDS } from './warning.js';
 
 /** The module's options, with their defaults. */
-export interface Settings extends Pick<RestzillaOptions, 'secured' | 'groups'> {
+export interface Settings extends Pick<RestzillaOptions, 'secured' | 'groups' | 'protocol'> {
   readonly defaultPageSize: number;
   readonly maxPageSize: number;
   readonly roles: (user: RestzillaUser) => unknown;
@@ -15,6 +15,7 @@ export interface Settings extends Pick<RestzillaOptions, 'secured' | 'groups'> {
 
 const DEFAULT_LIMITS: Limits = {
   rows: 10_000,
+  csvRows: 1_000_000,
   includedRows: 100_000,
   bulk: 1000,
   includeDepth: 3,
@@ -22,7 +23,7 @@ const DEFAULT_LIMITS: Limits = {
   bodyDepth: 32,
 };
 export function resolveSettings(options: RestzillaOptions, report: (problem: string) => void): Settings {
-  checkNames(options, MODULE_OPTIONS, report);
+  checkStated(options, MODULE_OPTIONS, report);
   checkNames(options.limits, Object.keys(DEFAULT_LIMITS), report);
   checkSecured(options.secured, report);
   for (const [kind = ''] of [options.ignoreWarnings ?? []].flat().map((id) => String(id).split(':'))) {
@@ -51,6 +52,7 @@ export function resolveSettings(options: RestzillaOptions, report: (problem: str
     limits,
     secured: options.secured,
     groups: options.groups,
+    protocol: options.protocol,
     roles: options.roles ?? ((user: RestzillaUser) => user.roles ?? user.role),
     ignoreParameters: new Set(options.ignoreParameters ?? ['_']),
   });

@@ -1,3 +1,4 @@
+import { likePattern, type TextPosition } from '../../../database/dialect/dialect.js';
 import type { Column } from '../../../database/schema/column.js';
 import type { Join } from '../../../database/schema/relation.js';
 import {
@@ -9,14 +10,24 @@ import {
   exists,
   isIn,
   isNull,
+  NO_ROW,
   not,
   rowsOf,
 } from '../../../database/sql/condition.js';
+import {
+  jsonCompare,
+  jsonHas,
+  jsonIsIn,
+  jsonIsPresent,
+  jsonText,
+  listHas,
+} from '../../../database/sql/json-conditions.js';
+import type { Statement } from '../../../database/sql/statement.js';
 import { booleanType, checkText } from '../../../database/value/simple-types.js';
-import { parseOperand, refuse } from '../../../database/value/value-type.js';
+import { isComparable, parseOperand, refuse } from '../../../database/value/value-type.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import { isSearchable, type RelationField, type ValueField } from '../../../resource/model/view.js';
-import type { FieldPath } from './field-path.js';
+import { type FieldPath, isJson } from './field-path.js';
 
 export const OPERATORS = [
   'eq',
@@ -31,8 +42,24 @@ export const OPERATORS = [
   'contains',
   'startsWith',
   'endsWith',
+  'has',
+  'hasAny',
+  'hasAll',
 ] as const;
 export type Operator = (typeof OPERATORS)[number];
+
+/** Those that take several operands. */
+export const LIST_OPERATORS: readonly string[] = ['in', 'nin', 'hasAny', 'hasAll'];
+
+/** One operator with its operands. The rest is for protocols whose operators are those of SQL. */
+export interface Term {
+  readonly operator: Operator;
+  readonly operands: readonly string[];
+  /** Asks for the rows that have a value, and one that fails the test. */
+  readonly isOpposite?: boolean;
+  /** Text is compared by the database's own `LIKE`, or after it is put in lower case. */
+  readonly letters?: 'asStored' | 'lower';
+}
 
 const RANGES = { gt: '>', gte: '>=', lt: '<', lte: '<=' } as const;
 const LONGEST_PATTERN = 1000;
@@ -43,17 +70,23 @@ interface Test {
   readonly isNegated: boolean;
   /** Where the test is neither true nor false. */
   readonly column?: Column;
+  /** For a test that is false without a value: the rows that have one. */
+  readonly present?: Condition;
 }
 
 /** The condition for one operator on one field. Throws `InvalidValue` for an operand that does not fit. */
-export function comparison(
-  caller: Caller,
-  { joins, field }: FieldPath,
-  operator: Operator,
-  operands: readonly string[],
-): Condition {
-  const { condition, isNegated, column } =
-    field.kind === 'value' ? testValue(field, operator, operands) : testRelation(caller, field, operator, operands);
+export function comparison(caller: Caller, { joins, field, keys }: FieldPath, term: Term): Condition {
+  const {
+    condition,
+    isNegated,
+    column,
+    present = EVERY_ROW,
+  } = field.kind === 'relation'
+    ? testRelation(caller, field, term)
+    : keys
+      ? testJson(field.column!, keys, term)
+      : testValue(field, term);
+  if (term.isOpposite) return across(caller, joins, allOf(present, not(condition)));
   if (!isNegated) return across(caller, joins, condition);
 
   // A negation keeps rows whose value is null, which includes those whose to-one relation is missing.
@@ -75,21 +108,77 @@ function asksForNull([operand]: readonly string[]): boolean {
   return parseOperand(booleanType, operand!) as boolean;
 }
 
-function testValue(
-  { column, toColumn, isVerbatim }: ValueField,
-  operator: Operator,
-  operands: readonly string[],
-): Test {
+function testValue(field: ValueField, term: Term): Test {
+  const { column, toColumn, isVerbatim } = field;
+  const { operator, operands } = term;
+  if (column && operator.startsWith('has'))
+    return isJson(field) ? testJson(column, [], term) : testList(field, column, term);
   if (!column || (!toColumn && !(operator === 'null' && isVerbatim))) refuse('cannot be filtered on');
   if (operator === 'null') return { condition: not(isNull(column)), isNegated: asksForNull(operands) };
-  if (operator === 'contains' || operator === 'startsWith' || operator === 'endsWith') {
+  if (isOnText(term)) {
     if (!isVerbatim || !isSearchable(column)) refuse(`is not text, so it has no operator "${operator}"`);
-    const text = checkText(column.isTransformed ? column.toDatabase(checkText(operands[0])) : operands[0]);
-    if (text.length > LONGEST_PATTERN) refuse(`must be at most ${LONGEST_PATTERN} characters long`);
-    return { condition: { kind: 'match', column, text, position: operator }, isNegated: false };
+    const texts = operands.map((text) => (column.isTransformed ? column.toDatabase(checkText(text)) : text));
+    return { condition: { kind: 'sql', column, write: textTest(term, texts) }, isNegated: false };
   }
   if (operator in RANGES && !isVerbatim) refuse(`has no order, so it has no operator "${operator}"`);
   return testColumn(column, operator, operands.map(toColumn!));
+}
+
+function isOnText({ operator, letters }: Term): boolean {
+  return !!letters || operator === 'contains' || operator === 'startsWith' || operator === 'endsWith';
+}
+
+function textTest(
+  { operator, letters }: Term,
+  operands: readonly unknown[],
+): (sql: string, statement: Pick<Statement, 'dialect' | 'bind'>) => string {
+  const texts = operands.map(checkText);
+  if (texts.some(({ length }) => length > LONGEST_PATTERN))
+    refuse(`must be at most ${LONGEST_PATTERN} characters long`);
+  const position = operator as TextPosition;
+  return (sql, { dialect, bind }) => {
+    if (!letters) return dialect.matches(sql, texts[0]!, position, bind);
+    const text = dialect.concat(sql, "''");
+    if (letters === 'lower') return `LOWER(${text}) IN (${texts.map((one) => bind(one)).join(', ')})`;
+    return `(${text}) LIKE ${bind(likePattern(texts[0]!, position))} ESCAPE '!'`;
+  };
+}
+
+function testJson(column: Column, keys: readonly string[], term: Term): Test {
+  const { operator } = term;
+  const operands = term.operands.map(checkText);
+  const present = keys.length > 0 ? jsonIsPresent(column, keys) : not(isNull(column));
+  const test = (condition: Condition, isNegated = false): Test => ({ condition, isNegated, present });
+  if (operator === 'null') return test(present, asksForNull(operands));
+  if (operator.startsWith('has'))
+    return test(
+      combined(
+        term,
+        operands.map((text) => jsonHas(column, keys, text)),
+      ),
+    );
+  if (isOnText(term)) return test(jsonText(column, keys, textTest(term, operands)));
+  if (operator in RANGES) return test(jsonCompare(column, keys, RANGES[operator as keyof typeof RANGES], operands[0]!));
+  return test(jsonIsIn(column, keys, operands), operator === 'ne' || operator === 'nin');
+}
+
+function testList({ isVerbatim }: ValueField, column: Column, term: Term): Test {
+  const { stored, element, isTransformed, typed } = column;
+  if (!isVerbatim || stored.kind !== 'array' || isTransformed || (typed.isArray && !isComparable(element))) {
+    refuse(`is not a list of plain values, so it has no operator "${term.operator}"`);
+  }
+  // In a list that is stored as text, no element has a comma.
+  const has = (text: string): Condition =>
+    typed.isArray
+      ? listHas(column, parseOperand(element, text))
+      : checkText(text).includes(',')
+        ? NO_ROW
+        : listHas(column, text);
+  return { condition: combined(term, term.operands.map(has)), isNegated: false, present: not(isNull(column)) };
+}
+
+function combined({ operator }: Term, conditions: readonly Condition[]): Condition {
+  return (operator === 'hasAny' ? anyOf : allOf)(...conditions);
 }
 
 function testColumn(column: Column, operator: Operator, values: readonly unknown[]): Test {
@@ -122,12 +211,8 @@ function timeBound(column: Column, operator: '>=' | '<', date: unknown, millisec
   };
 }
 
-function testRelation(
-  caller: Caller,
-  { relation, origin }: RelationField,
-  operator: Operator,
-  operands: readonly string[],
-): Test {
+function testRelation(caller: Caller, { relation, origin }: RelationField, term: Term): Test {
+  const { operator, operands } = term;
   const { keys, sourceColumns, target } = relation;
   const isReference = relation.isOwner && origin !== 'foreign';
   const isOnForeignKey = isReference && !target.deleteDate;
@@ -140,7 +225,7 @@ function testRelation(
     };
   }
   if (keys.length > 1) refuse(`has a key of several parts. Filter on each: ${keys.map(({ name }) => name).join(', ')}`);
-  if (/^(contains|startsWith|endsWith)$/.test(operator)) refuse(`is a relation, so it has no operator "${operator}"`);
+  if (isOnText(term) || operator.startsWith('has')) refuse(`is a relation, so it has no operator "${operator}"`);
 
   const test = testColumn(
     isOnForeignKey ? sourceColumns[0]! : keys[0]!,

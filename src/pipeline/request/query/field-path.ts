@@ -1,7 +1,9 @@
 import type { Join } from '../../../database/schema/relation.js';
 import { didYouMean } from '../../../foundation/names.js';
 import { limitProblem } from '../../../foundation/problem.js';
+import { type Member, membersOf, propertyNamed } from '../../../foundation/transformer-metadata.js';
 import type { Caller } from '../../../resource/access/caller.js';
+import { marksOf, membersIn } from '../../../resource/model/marks.js';
 import {
   expansionMode,
   fieldNamed,
@@ -9,13 +11,19 @@ import {
   type ValueField,
   type View,
 } from '../../../resource/model/view.js';
+import { elementOf, isMap, statedType } from '../../../resource/transform/stated-type.js';
 import { queryProblem } from './parameters.js';
 
 /** A field that a filter or a sort names, and the joins that lead to its row. */
 export interface FieldPath {
   readonly joins: readonly Join[];
   readonly field: ValueField | RelationField;
+  /** Where the path goes on inside a JSON value. */
+  readonly keys?: readonly string[];
 }
+
+const OTHER_PAGING = ['limit', 'offset', 'per_page'];
+const MAX_JSON_DEPTH = 16;
 
 export function tooDeep(limit: number): Error {
   return limitProblem('includeDepth', limit, 'relations in one path', 'Follow the rest with another request.');
@@ -55,7 +63,9 @@ export function resolvePath(
     const suggestions = [...known, ...(index === 0 ? otherNames : [])].map((name) =>
       [...names.slice(0, index), name].join('.'),
     );
-    const hint = didYouMean(names.slice(0, index + 1).join('.'), suggestions);
+    const hint = OTHER_PAGING.includes(parameter)
+      ? ' To page the list, use "size" and "page".'
+      : didYouMean(names.slice(0, index + 1).join('.'), suggestions);
     return queryProblem(
       parameter,
       parameter.startsWith(path)
@@ -78,7 +88,11 @@ export function resolvePath(
     for (const join of field.joins) caller.visible(join);
     if (field.kind === 'value') {
       if (isLast) return { joins, field };
-      throw unknown(index + 1, []);
+      const keys = names.slice(index + 1);
+      if (!isJson(field) || keys.some((key) => key === '' || key.includes('\0'))) throw unknown(index + 1, []);
+      if (keys.length > MAX_JSON_DEPTH)
+        throw queryProblem(parameter, `may go at most ${MAX_JSON_DEPTH} keys into a JSON value`);
+      return { joins, field, keys: storedKeys(membersIn(marksOf(field.column!))[0], keys) };
     }
     if (field.joins.length > 0 && ++depth > includeDepth) throw tooDeep(includeDepth);
     if (field.kind === 'object') {
@@ -114,4 +128,17 @@ export function resolvePath(
     parameter,
     `names the object "${path}". Name one of its fields: ${visibleNames(caller, view, grants).join(', ')}`,
   );
+}
+
+export function isJson({ column, isVerbatim }: ValueField): boolean {
+  return isVerbatim && column?.stored.kind === 'json' && !column.isTransformed;
+}
+
+/** `@Expose({ name })` may show a key under another name than it is stored with. */
+function storedKeys(member: Member | undefined, [name, ...rest]: readonly string[]): string[] {
+  if (name === undefined) return [];
+  if (member && isMap(member)) return [name, ...storedKeys(elementOf(member), rest)];
+  const type = member && statedType(member);
+  const key = type ? propertyNamed(type, name) : name;
+  return [key, ...storedKeys(type && membersOf(type).get(key), rest)];
 }

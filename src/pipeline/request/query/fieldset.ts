@@ -1,7 +1,7 @@
 import { joinPath } from '../../../foundation/dotted-path.js';
 import { didYouMean } from '../../../foundation/names.js';
 import type { Caller } from '../../../resource/access/caller.js';
-import { expansionMode, fieldNamed, type View, type ViewField } from '../../../resource/model/view.js';
+import { expansionMode, fieldNamed, keyFieldsOf, type View, type ViewField } from '../../../resource/model/view.js';
 import { visibleNames } from './field-path.js';
 import { queryProblem } from './parameters.js';
 
@@ -18,6 +18,10 @@ export interface Fieldset {
   readonly grants: readonly string[];
 }
 
+// A protocol asks for these at any level. No parameter can, since it is split at commas.
+export const ALL_FIELDS = ',all';
+export const KEY_FIELDS = ',key';
+
 export function toTree(paths: readonly string[]): PathTree {
   type Branch = Map<string, Branch>;
   const root: Branch = new Map();
@@ -33,11 +37,15 @@ export function resolveFieldset(caller: Caller, view: View, fieldset: Fieldset):
   const visible = visibleNames(caller, view, grants);
   const shownName = (name: string): string => visible.find((one) => one === fieldNamed(view, name)?.name) ?? name;
   const [includes, fields] = [renamed(fieldset.includes, shownName), renamed(fieldset.fields, shownName)];
+  if (fields.delete(KEY_FIELDS)) {
+    for (const { name } of keyFieldsOf(view)) if (visible.includes(name)) fields.set(name, new Map());
+  }
   const expandable = visible.filter((name) => view.fields.get(name)!.kind !== 'value');
   for (const name of includes.keys()) {
     if (!expandable.includes(name)) throw unknownName('include', path, name, expandable);
   }
   for (const name of fields.keys()) {
+    if (name === ALL_FIELDS) continue;
     if (!visible.includes(name)) throw unknownName('fields', path, name, visible);
     if (includes.has(name) || !needsInclude(view.fields.get(name)!)) continue;
     throw queryProblem(
@@ -48,7 +56,7 @@ export function resolveFieldset(caller: Caller, view: View, fieldset: Fieldset):
   return { path, grants, includes, fields };
 }
 
-function renamed(tree: PathTree, rename: (name: string) => string): PathTree {
+function renamed(tree: PathTree, rename: (name: string) => string): Map<string, PathTree> {
   const result = new Map<string, PathTree>();
   for (const [name, branch] of tree) {
     result.set(rename(name), new Map([...(result.get(rename(name)) ?? []), ...branch]));

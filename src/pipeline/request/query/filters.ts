@@ -1,16 +1,16 @@
 import type { ExpressionNode } from '@rsql/ast';
 import { parse as parseRsql } from '@rsql/parser';
-import { allOf, anyOf, type Condition } from '../../../database/sql/condition.js';
+import { allOf, anyOf, type Condition, NO_ROW } from '../../../database/sql/condition.js';
 import { attempt } from '../../../database/value/value-type.js';
 import { didYouMean } from '../../../foundation/names.js';
 import { limitProblem, Problem } from '../../../foundation/problem.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import type { Limits } from '../../../resource/declare/options.js';
 import { LIST_PARAMETERS } from '../../../resource/model/resource.js';
-import type { View } from '../../../resource/model/view.js';
-import { comparison, type Operator, OPERATORS } from './comparison.js';
+import { isSearchable, type View } from '../../../resource/model/view.js';
+import { comparison, LIST_OPERATORS, type Operator, OPERATORS, type Term } from './comparison.js';
 import { type FieldPath, resolvePath } from './field-path.js';
-import { type Parameters, queryProblem } from './parameters.js';
+import { type Filter, type Parameters, queryProblem } from './parameters.js';
 
 const RSQL_OPERATORS = new Map<string, Operator>([
   ...OPERATORS.map((operator) => [`=${operator.toLowerCase()}=`, operator] as const),
@@ -42,6 +42,7 @@ export function parseFilters(caller: Caller, view: View, parameters: Parameters)
       .takeAll('q')
       .flatMap((text) => text.split(/\s+/).filter(Boolean))
       .map((word) => parser.search(word)),
+    ...parameters.filters.map((filter) => parser.filter(filter)),
     ...[...parameters.rest()].map(([name, values]) => parser.parameter(name, values)),
   );
 }
@@ -68,16 +69,18 @@ class FilterParser {
         `has the unknown operator "${stated}".${didYouMean(stated, OPERATORS)} The operators are ${OPERATORS.join(', ')}`,
       );
     }
-    if (operator === 'in' || operator === 'nin') {
-      return this.term(
-        name,
-        field,
-        operator,
-        values.flatMap((value) => (value === '' ? [] : value.split(','))),
-      );
-    }
-    if (operator === 'eq' || operator === 'ne') return this.term(name, field, operator, values);
-    return allOf(...values.map((value) => this.term(name, field, operator, [value])));
+    const term = (operands: readonly string[]): Condition => this.term(name, field, { operator, operands });
+    if (LIST_OPERATORS.includes(operator))
+      return term(values.flatMap((value) => (value === '' ? [] : value.split(','))));
+    return operator === 'eq' || operator === 'ne' ? term(values) : allOf(...values.map((value) => term([value])));
+  }
+
+  filter(filter: Filter): Condition {
+    if (filter.kind !== 'term')
+      return (filter.kind === 'allOf' ? allOf : anyOf)(...filter.filters.map((one) => this.filter(one)));
+    const { parameter, path } = filter;
+    const field = resolvePath(this.caller, this.view, path, parameter);
+    return this.term(parameter, field, filter, parameter.startsWith(path) ? '' : path);
   }
 
   search(word: string): Condition {
@@ -85,14 +88,28 @@ class FilterParser {
     this.count();
     const fields = searchable.flatMap((path) => this.searchField(path) ?? []);
     if (fields.length === 0) throw queryProblem('q', 'is not available, since this resource has no searchable fields');
-    return anyOf(...fields.map((field) => this.compare('q', '', field, 'contains', [word])));
+    return anyOf(
+      ...fields.map((path) => {
+        const column = path.field.kind === 'value' ? path.field.column : undefined;
+        if (!column || path.keys || isSearchable(column))
+          return this.compare('q', '', path, { operator: 'contains', operands: [word] });
+        // A word that is no such number or UUID may still be in another field.
+        const isWhole = column.type.kind === 'uuid' || /^-?\d+$/.test(word);
+        return isWhole
+          ? attempt(
+              () => comparison(this.caller, path, { operator: 'eq', operands: [word] }),
+              () => NO_ROW,
+            )
+          : NO_ROW;
+      }),
+    );
   }
 
   expression(text: string): Condition {
     let depth = 0;
     for (const [token] of text.matchAll(RSQL_TOKENS)) {
       depth += token === '(' ? 1 : token === ')' ? -1 : 0;
-      if (depth > this.limits.filterTerms) throw this.tooManyTerms();
+      if (depth > this.limits.filterTerms) throw tooManyTerms(this.limits);
     }
     let root: ExpressionNode;
     try {
@@ -105,7 +122,7 @@ class FilterParser {
   }
 
   private node(node: ExpressionNode, depth: number): Condition {
-    if (depth > this.limits.filterTerms) throw this.tooManyTerms();
+    if (depth > this.limits.filterTerms) throw tooManyTerms(this.limits);
     if (node.type === 'LOGIC') {
       const combine = node.operator === ';' || node.operator === 'and' ? allOf : anyOf;
       return combine(this.node(node.left, depth + 1), this.node(node.right, depth + 1));
@@ -120,10 +137,10 @@ class FilterParser {
       );
     }
     const { value } = node.right;
-    if (Array.isArray(value) && operator !== 'in' && operator !== 'nin') {
+    if (Array.isArray(value) && !LIST_OPERATORS.includes(operator)) {
       throw queryProblem('filter', `gives "${selector}" a list, which only =in= and =out= take`);
     }
-    return this.term('filter', field, operator, [value].flat(), selector);
+    return this.term('filter', field, { operator, operands: [value].flat() }, selector);
   }
 
   /** A field that the caller may not read is left out of the search. */
@@ -136,45 +153,35 @@ class FilterParser {
     }
   }
 
-  private term(
-    parameter: string,
-    field: FieldPath,
-    operator: Operator,
-    operands: readonly string[],
-    selector = '',
-  ): Condition {
-    this.count();
+  private term(parameter: string, field: FieldPath, term: Term, selector = ''): Condition {
+    const { operator, operands } = term;
+    // Each element that is looked for is a condition of its own.
+    this.count(operator.startsWith('has') ? operands.length : 1);
     if (operands.length > this.limits.bulk) {
       throw limitProblem('bulk', this.limits.bulk, 'values in one list', 'Split them over several requests.');
     }
-    return this.compare(parameter, selector, field, operator, operands);
+    return this.compare(parameter, selector, field, term);
   }
 
-  private compare(
-    parameter: string,
-    selector: string,
-    field: FieldPath,
-    operator: Operator,
-    operands: readonly string[],
-  ): Condition {
+  private compare(parameter: string, selector: string, field: FieldPath, term: Term): Condition {
     return attempt(
-      () => comparison(this.caller, field, operator, operands),
+      () => comparison(this.caller, field, term),
       (message) => {
         throw queryProblem(parameter, selector ? `has a condition on "${selector}", which ${message}` : message);
       },
     );
   }
 
-  private count(): void {
-    if (++this.terms > this.limits.filterTerms) throw this.tooManyTerms();
+  private count(terms = 1): void {
+    if ((this.terms += terms) > this.limits.filterTerms) throw tooManyTerms(this.limits);
   }
+}
 
-  private tooManyTerms(): Error {
-    return limitProblem(
-      'filterTerms',
-      this.limits.filterTerms,
-      'conditions in one request',
-      'Simplify the filter, or use an "in" list.',
-    );
-  }
+export function tooManyTerms({ filterTerms }: Limits): Error {
+  return limitProblem(
+    'filterTerms',
+    filterTerms,
+    'conditions in one request',
+    'Simplify the filter, or use an "in" list.',
+  );
 }

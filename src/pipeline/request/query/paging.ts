@@ -1,6 +1,7 @@
 import { decodeCursor, type Position, WITHHELD } from '../../../database/read/cursor.js';
 import type { Paging } from '../../../database/read/query.js';
 import { type SortKey, totalOrder } from '../../../database/sql/order.js';
+import { limitProblem } from '../../../foundation/problem.js';
 import type { Resource } from '../../../resource/model/resource.js';
 import { type Parameters, queryProblem } from './parameters.js';
 
@@ -10,6 +11,9 @@ export function parsePaging(
   parameters: Parameters,
 ): Paging {
   const { defaultPageSize, maxPageSize, limits } = catalog.settings;
+  const { range } = parameters;
+  if (range && range.size > limits.rows) throw limitProblem('rows', limits.rows, 'rows in one range', 'Ask for fewer.');
+  if (range) return { kind: 'page', ...range };
   const page = wholeNumber(parameters, 'page', 0);
   const requestedSize = wholeNumber(parameters, 'size', 1);
   const size = Math.min(requestedSize ?? defaultPageSize, maxPageSize);
@@ -24,7 +28,7 @@ export function parsePaging(
     return { kind: 'all', limit: limits.rows };
   }
   if (!Number.isSafeInteger((page ?? 0) * size)) throw queryProblem('page', 'is too large');
-  return { kind: 'page', page: page ?? 0, size };
+  return { kind: 'page', offset: (page ?? 0) * size, size };
 }
 
 /** A cursor is not signed, and a guess in place of a secret value would be a filter on it. */
@@ -34,7 +38,7 @@ function positionOf(order: readonly SortKey[], cursor: string): Position {
   return decodeCursor(order, cursor).map((value, index) => (isWithheld(order[index]!) ? WITHHELD : value));
 }
 
-function wholeNumber(parameters: Parameters, name: string, minimum: number): number | undefined {
+export function wholeNumber(parameters: Parameters, name: string, minimum: number): number | undefined {
   const text = parameters.takeOne(name);
   if (!text) return undefined;
   if (/^\d+$/.test(text) && Number(text) >= minimum) return Number(text);

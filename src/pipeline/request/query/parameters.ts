@@ -1,13 +1,26 @@
 import { remember } from '../../../foundation/maps.js';
 import { didYouMean } from '../../../foundation/names.js';
 import { fieldProblem, type Problem } from '../../../foundation/problem.js';
+import type { Term } from './comparison.js';
 
 export function queryProblem(parameter: string, message: string): Problem {
   return fieldProblem('invalid_query', parameter, message);
 }
 
+/** Conditions as a request words them. `parameter` is where errors are reported. */
+export type Filter =
+  | { readonly kind: 'allOf' | 'anyOf'; readonly filters: readonly Filter[] }
+  | ({ readonly kind: 'term'; readonly parameter: string; readonly path: string } & Term);
+
+/** Gives a request's parameters anew, since a step that is run again has taken some. */
+export type ReadParameters = () => Parameters;
+
 /** The parameters of a query string. Each step takes those that it understands, so that none is dropped silently. */
 export class Parameters {
+  // What a protocol has read that our own parameters have no words for.
+  readonly filters: Filter[] = [];
+  readonly fields: string[] = [];
+  range?: { readonly offset: number; readonly size: number };
   private readonly values = new Map<string, string[]>();
 
   constructor(query: string, ignored: ReadonlySet<string>) {
@@ -18,6 +31,10 @@ export class Parameters {
       if (pair === '' || ignored.has(name)) continue;
       remember(this.values, name, () => []).push(decode(pair.slice(equals + 1), name));
     }
+  }
+
+  add(name: string, ...values: readonly string[]): void {
+    if (values.length > 0) remember(this.values, name, () => []).push(...values);
   }
 
   peek(name: string): readonly string[] | undefined {

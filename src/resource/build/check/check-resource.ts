@@ -121,7 +121,8 @@ function searchProblem(
   if (!field) return `which its list does not show.${didYouMean(name!, view.fields.keys())}`;
   if (field.isMasked && !field.isTransformed) return 'which has a when. Search another field.';
   if (field.kind === 'value') {
-    return rest.length === 0 && field.toColumn && field.isVerbatim && isSearchable(field.column!)
+    const isWord = /^(integer|bigint|uuid)$/.test(field.column?.type.kind ?? '');
+    return rest.length === 0 && field.toColumn && field.isVerbatim && (isWord || isSearchable(field.column!))
       ? undefined
       : 'which is not a text column.';
   }

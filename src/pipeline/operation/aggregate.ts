@@ -1,0 +1,53 @@
+import { type Page, QueryLog } from '../../database/read/query.js';
+import { readGroups } from '../../database/read/read-groups.js';
+import { keysIn } from '../../database/schema/column.js';
+import { allOf, type Condition, EVERY_ROW, hasKey } from '../../database/sql/condition.js';
+import { limitProblem } from '../../foundation/problem.js';
+import { ListQuery } from '../../layers/list-query.js';
+import { skipsService } from '../../layers/shortcuts.js';
+import { showGroup } from '../request/query/aggregates.js';
+import { parseAggregateQuery, type ParsedQuery } from '../request/query/parse-query.js';
+import type { Answer } from '../response/answer.js';
+import type { Call } from './call.js';
+import { pageFromUserCode } from './user-page.js';
+import { forUserCode } from './user-rows.js';
+
+export async function aggregate(call: Call): Promise<Answer> {
+  const [query, asked] = await parseAggregateQuery(call.caller, call.parameters);
+  const { rows } = call.caller.catalog.settings.limits;
+  const narrowed = skipsService(call.service, 'findAll') ? EVERY_ROW : await listedBy(call, query);
+  const groups = await readGroups({ ...query, filter: allOf(query.filter, narrowed) }, asked, rows + 1);
+  if (groups.length > rows)
+    throw limitProblem('rows', rows, 'groups in an aggregate', 'Group by less, or add a filter.');
+  return { body: groups.map((group) => showGroup(asked, group)) };
+}
+
+/** Tells whether an override does anything to its list but narrow the query. */
+class Probe extends QueryLog {
+  readonly runs: { page: Page<object>; narrowed: Condition }[] = [];
+  isTouched = false;
+
+  override note(page: Page<object>, narrowed: Condition = EVERY_ROW): void {
+    let { content } = page;
+    this.runs.push({ page, narrowed });
+    Object.defineProperty(page, 'content', {
+      get: () => ((this.isTouched = true), content),
+      set: (rows: object[]) => ([this.isTouched, content] = [true, rows]),
+    });
+  }
+}
+
+/** The rows that an overridden list has: by its conditions if those are all there is to it, and else by their keys. */
+async function listedBy({ service, resource: { entity, catalog } }: Call, query: ParsedQuery): Promise<Condition> {
+  const probe = new Probe();
+  const first = new ListQuery<object>({ ...forUserCode(query), paging: { kind: 'page', offset: 0, size: 1 } }, probe);
+  const found = await service.findAll(first);
+  const [run, another] = probe.runs;
+  if (run?.page === found && !another && !probe.isTouched) return run.narrowed;
+
+  const whole = { ...query, paging: { kind: 'all', limit: catalog.settings.limits.rows } } as const;
+  const { content } = await pageFromUserCode(whole, `${service.constructor.name}.findAll`, (list) =>
+    service.findAll(list),
+  );
+  return hasKey(entity.keys, keysIn(content, entity.keys));
+}
