@@ -22,7 +22,7 @@ export function successesOf(
 ): Record<number, Schema> {
   const { route, operation, status, protocol } = generated;
   const { resource, action } = operation;
-  const unchanged = route.method === 'GET' && UNCHANGED;
+  const unchanged = route.method === 'GET' ? UNCHANGED : {};
   const isEmpty =
     status === 204 || (route.kind === 'delete' && protocol?.deleted === 'nothing' && !operation.hasOwnResult);
   if (isEmpty) return { [status]: { description: isLink(route) ? 'Done.' : 'Deleted.' } };
