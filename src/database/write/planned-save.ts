@@ -1,4 +1,5 @@
 import type { EntityManager, SaveOptions } from 'typeorm';
+import { Problem } from '../../foundation/problem.js';
 import { Selection } from '../read/selection.js';
 import { type Column, isComplete, keyIn } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
@@ -129,6 +130,9 @@ async function writeRow(entity: EntityModel, row: object, previous: object | und
   const [stored] = await (previous
     ? updateRows(entity, [keyIn(previous, entity.keys)], changes)
     : insertRows(entity, [row]));
+  if (!stored && previous && !entity.isIrregular && !changed.some(({ metadata }) => metadata.isPrimary)) {
+    throw new Problem('write_conflict', `A ${entity.name} that this request changes is deleted by another part of it.`);
+  }
   if (!stored) return;
   adoptGenerated(entity, row, stored);
   if (returnsFinalRow(entity)) UnitOfWork.current.noteWritten(entity, [stored]);

@@ -46,8 +46,8 @@ async function changeRow(call: Call, action: Action): Promise<Answer> {
   const isTouched = hasUnmappedChanges(entity, row, previous);
   let saved = row;
   if (isTouched || hasChanges(entity.subtypeOf(row), row, previous)) {
-    UnitOfWork.current.planSave(row, { previous, isTouched });
-    saved = (await service.update(row, previous)) ?? row;
+    const planned = { entity: entity.subtypeOf(row), row, plan: { previous, isTouched } };
+    saved = (await UnitOfWork.current.saveThrough(planned, () => service.update(row, previous))) ?? row;
   }
   const [shown] = await readBack(call, query, [saved]);
   return isOwn ? rowAnswer(caller, query, shown!) : resultAnswer(call, query, returned);

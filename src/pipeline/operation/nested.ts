@@ -85,8 +85,8 @@ function updateParent({ caller, service, resource: { entity } }: Call, nesting: 
   return runAs(caller, async () => {
     const [row] = await readByKeys(nesting.selections.update, [keyIn(found, entity.keys)], EVERY_ROW, FOR_WRITING);
     const previous = snapshot(entity.subtypeOf(row!), row!);
-    UnitOfWork.current.planSave(row!, { previous, isRelinked: true });
-    await service.update(row!, previous);
+    const planned = { entity: entity.subtypeOf(row!), row: row!, plan: { previous, isRelinked: true } };
+    await UnitOfWork.current.saveThrough(planned, () => service.update(row!, previous));
     await requireInScope(caller, entity, await admitTo(caller, entity, 'do this', 'update'), [row!]);
   });
 }

@@ -41,6 +41,8 @@ const has = (rows: ObjectLiteral[], row: ObjectLiteral) => rows.some(({ label })
 export class Judge {
   /** The rows in which something has changed. An update "that changes nothing writes nothing, and keeps the version". */
   private readonly written = new Set<ObjectLiteral>();
+  /** By label. A node is saved after its children, whose moves have to reckon with its own. */
+  private readonly newParents = new Map<string, ObjectLiteral[]>();
 
   constructor(
     private readonly manager: EntityManager,
@@ -52,6 +54,9 @@ export class Judge {
     const entity = this.manager.dataSource.getMetadata(draft.entity.name);
     const isStored = !!draft.stored;
     const row = isStored ? await this.find(draft) : fresh(entity);
+    // `save()` would write back a foreign key that the database has cleared since, along with a dropped child.
+    for (const column of isStored ? entity.columns : [])
+      if (column.referencedColumn && !column.isPrimary && !column.isVirtual) delete row[column.propertyName];
     const links = new Map([...draft.links].map(([{ propertyName }, items]) => [propertyName, items]));
     this.assignValues(entity, row, draft, isStored ? await this.withHiddenValues(entity, draft) : undefined);
 
@@ -81,9 +86,10 @@ export class Judge {
     return row;
   }
 
-  /** Follows `cascade` along eager relations. */
-  async delete(named: Named) {
+  /** Follows `cascade` along eager relations, but not `back` to a parent that drops the row. */
+  async delete(named: Named, back?: Relation) {
     const row = await this.find(named, true);
+    if (back) delete row[back.propertyName];
     if (!this.entityOf(row).deleteDateColumn) return void (await this.manager.remove(row));
     const rows = this.cascade(row, (relation, child) => relation.isCascadeSoftRemove && child.deletedAt === null);
     for (const one of rows) await this.manager.softRemove(await this.find(one));
@@ -159,22 +165,21 @@ export class Judge {
 
   private async drop(child: Named, relation: Relation) {
     const back = relation.inverseRelation!;
-    if (back.orphanedRowAction !== 'nullify') return this.delete(child);
+    if (back.orphanedRowAction !== 'nullify') return this.delete(child, back);
     if (back.isNullable) {
       const row = await this.find(child);
       await this.link(row, back, undefined, true);
       return this.save(row);
     }
     const { isCascadeInsert, isCascadeUpdate, isCascadeRemove, isCascadeSoftRemove } = relation;
-    if (isCascadeInsert || isCascadeUpdate || isCascadeRemove || isCascadeSoftRemove) return this.delete(child);
+    if (isCascadeInsert || isCascadeUpdate || isCascadeRemove || isCascadeSoftRemove) return this.delete(child, back);
     throw new Refusal('A child needs its parent.');
   }
 
   private async refuseCircle(row: ObjectLiteral, parent?: ObjectLiteral) {
     const relation = this.entityOf(row).treeParentRelation!;
-    // The row that the request is about may have a new parent that is yet to be saved.
-    const parentOf = async (node: ObjectLiteral) =>
-      relation.getEntityValue(node) === undefined ? this.related(node, relation) : heldBy(node, relation);
+    this.newParents.set(row.label, parent ? [parent] : []);
+    const parentOf = async (node: ObjectLiteral) => this.newParents.get(node.label) ?? this.related(node, relation);
     for (let above = parent; above; [above] = await parentOf(above))
       if (above.label === row.label) throw new Refusal('A node cannot be below itself.');
   }

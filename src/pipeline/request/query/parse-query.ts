@@ -1,6 +1,6 @@
 import type { Paging, Query } from '../../../database/read/query.js';
 import { allOf, anyOf, type Deleted, EVERY_ROW, exists, rowsOf } from '../../../database/sql/condition.js';
-import type { SortKey } from '../../../database/sql/order.js';
+import { type SortKey, totalOrder } from '../../../database/sql/order.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import { intersect, type Scope } from '../../../resource/access/scope.js';
 import { fieldNamesOf, type Finder } from '../../../resource/model/resource.js';
@@ -92,6 +92,9 @@ function parseList(caller: Caller, view: View, parameters: Parameters): ParsedQu
     named.length > 0
       ? named
       : resource.order.map((key) => (isReadable(caller, view, key) ? key : { ...key, isSecret: true }));
+  // Without a key every column breaks ties, and the order of hidden ones must not show.
+  const ties = resource.entity.keys.length > 0 ? [] : totalOrder(resource.entity, order).slice(order.length);
+  order.push(...ties.filter((key) => isReadable(caller, view, key)));
   for (const { joins } of order) for (const join of joins) caller.visible(join);
   const isCsv = !caller.operation.action && wantsCsv(caller, parameters);
   const isWhole = isCsv && !parameters.range && !parameters.peek('page') && !parameters.peek('size');
