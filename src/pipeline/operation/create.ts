@@ -2,7 +2,7 @@ import { isComplete, keyIn } from '../../database/schema/column.js';
 import { asObject, asObjects, asRows } from '../request/body/body.js';
 import { readDrafts } from '../request/body/read-drafts.js';
 import { pathOf } from '../request/keys.js';
-import { requireRowsInPath } from '../request/path-scope.js';
+import { requireRowsInPath, stampRowsInPath } from '../request/path-scope.js';
 import { type ParsedQuery, parseRowQuery } from '../request/query/parse-query.js';
 import { type Answer, rowAnswer, rowsAnswer } from '../response/answer.js';
 import type { Call } from './call.js';
@@ -11,6 +11,7 @@ import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 
 /** `rowsIn` finds the row or the rows in the body. */
 export async function create(call: Call, rowsIn = (body: unknown) => body): Promise<Answer> {
+  if (call.resource.params.length > 0) await stampRowsInPath(call.caller);
   const query = await parseRowQuery(call.caller, call.parameters);
   const body = rowsIn(bodyOf(call));
   if (call.resource.params.length > 0) await requireRowsInPath(call.caller);

@@ -1,8 +1,10 @@
 // What requests are made of. A new route needs an entry here, and its rows in worlds.ts.
 import fc, { type Arbitrary } from 'fast-check';
 import { guess, ids } from './guesses.js';
+import { GHOST } from './worlds.js';
 
 export interface Route {
+  /** `#` stands for the key of a parent. */
   path: string;
   table: string;
   weight?: number;
@@ -30,6 +32,8 @@ const under = (prefix, names) => names.map((name) => `${prefix}.${name}`);
 const some = (model) => fc.record(model, { requiredKeys: [] });
 const few = (items) => fc.array(items, { maxLength: 3 });
 const link = fc.oneof(ids, fc.record({ id: ids }), fc.constant(null));
+// A badge has no scope, so anyone can link any, and learn that it exists.
+const badges = link.filter((one) => (one?.['id'] ?? one) !== GHOST);
 const text = fc.constantFrom('fresh', 'new', 'newer', 'y'.repeat(50));
 const query = (by, field) =>
   guess(field).map((value) => [
@@ -78,7 +82,7 @@ const locker = {
   relations: ['account'],
 };
 
-export const ROUTES: Route[] = [
+const OWN_ROUTES: Route[] = [
   {
     ...person,
     path: '/person',
@@ -97,7 +101,7 @@ export const ROUTES: Route[] = [
       ),
       guarded: [...PERSON, ...words('tenant version badge.serial')],
     },
-    parts: { team: link, vault: link, tags: few(ids), tasks, badge: link, 'profile.contacts': contacts },
+    parts: { team: link, vault: link, tags: few(ids), tasks, badge: badges, 'profile.contacts': contacts },
     unguessed: words('recovery password card door iban'),
     bulk: true,
     restores: true,
@@ -171,5 +175,42 @@ export const ROUTES: Route[] = [
     guarded: words('turnover forecast till licence supplier'),
     required: { sign: 'fresh' },
     bulk: true,
+  },
+];
+
+/** The rows of a route once more, below a parent. */
+const below = (parent, path): Route => ({
+  ...OWN_ROUTES.find((route) => route.path === path)!,
+  path: parent,
+  weight: 1,
+  bulk: false,
+  restores: false,
+});
+
+export const ROUTES: Route[] = [
+  ...OWN_ROUTES,
+  below('/team/#/members', '/person'),
+  below('/person/#/tasks', '/task'),
+  { ...below('/person/#/tags', '/tag'), required: undefined },
+  {
+    path: '/team/#/goals',
+    table: 'goal',
+    open: words('id aim team team.title'),
+    guarded: words('bonus voucher doubt team.budget team.invite'),
+    relations: words('team team.members'),
+    required: { aim: 'fresh' },
+    form: { open: words('aim voucher'), guarded: words('bonus doubt') },
+    parts: { team: link },
+  },
+  {
+    path: '/floor/#/desk',
+    table: 'desk',
+    weight: 2,
+    open: words('id seat plate sitter.name'),
+    guarded: [...words('rent drawer login'), ...under('sitter', words('salary card_no pin'))],
+    relations: words('sitter team'),
+    required: { seat: 7 },
+    form: { open: words('plate drawer login'), guarded: words('rent ownerId tenant') },
+    parts: { team: link, sitter: link },
   },
 ];
