@@ -2,6 +2,7 @@ import { parseArgs } from 'node:util';
 import { choose, exitAfter, keysOf, wholeNumber } from '../harness/command-line.js';
 import { type Database, withDatabase } from '../harness/database.js';
 import { printHardware, printTable, verdict } from '../harness/figures.js';
+import { csvCosts } from './csv.js';
 import { CURSOR_PAGE_SIZE, cursorDepth } from './cursor.js';
 import type { Finding } from './finding.js';
 import { heapGrowth } from './heap.js';
@@ -28,6 +29,7 @@ async function main(): Promise<void> {
     size: (database: Database) => requestSize(database, rounds),
     relations: (database: Database) => relationCosts(database, rounds),
     sorts: (database: Database) => sortCosts(database, rounds),
+    csv: (database: Database) => csvCosts(database, rows, rounds),
     'start-up': (database: Database) => startUp(database, rounds),
     heap: (database: Database) => heapGrowth(database, requests),
   };

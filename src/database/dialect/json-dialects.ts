@@ -15,8 +15,7 @@ export const postgresJson: JsonDialect = {
 };
 
 function mysqlValue({ sql, keys, bind }: JsonPlace): string {
-  // MariaDB takes a star for a wildcard even inside quotes.
-  const steps = keys.map((key) => `.${JSON.stringify(key).replaceAll('*', '\\u002a')}`);
+  const steps = keys.map((key) => `.${JSON.stringify(key)}`);
   return `JSON_EXTRACT(${sql}, ${bind(`$${steps.join('')}`)})`;
 }
 
