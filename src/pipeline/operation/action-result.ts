@@ -116,7 +116,8 @@ async function queryOf(
   query: ParsedQuery,
 ): Promise<ParsedQuery | undefined> {
   const { rule, view } = operations.findOne;
-  const scope = (await isAllowed(caller, rule)) && (await caller.decide(() => caller.scopeOf(operations.findOne)));
+  const isOpen = caller.hasPassedGuardsOf(operations.findOne) && (await isAllowed(caller, rule));
+  const scope = isOpen && (await caller.decide(() => caller.scopeOf(operations.findOne)));
   if (!scope) return undefined;
   const projection = await parseIncludes(caller, view, []);
   const scoped = allOf(rowsOf(entity), scope.condition, view.source ? exists(view.source, EVERY_ROW) : EVERY_ROW);

@@ -9,10 +9,11 @@ import type { Call } from './call.js';
 import { insertDirectly } from './single-statement.js';
 import { bodiesOf, bodyOf, writeRows } from './write-rows.js';
 
-export async function create(call: Call): Promise<Answer> {
+/** `rowsIn` finds the row or the rows in the body. */
+export async function create(call: Call, rowsIn = (body: unknown) => body): Promise<Answer> {
   if (call.resource.params.length > 0) await stampRowsInPath(call.caller);
-  const query = await parseRowQuery(call.caller, call.queryString);
-  const body = bodyOf(call);
+  const query = await parseRowQuery(call.caller, call.parameters);
+  const body = rowsIn(bodyOf(call));
   if (call.resource.params.length > 0) await requireRowsInPath(call.caller);
   return Array.isArray(body) ? createAll(call, query, body) : createOne(call, query, body);
 }

@@ -93,6 +93,6 @@ async function pageOfKeylessRows(query: Query, given: readonly object[], complet
 
 async function sliceOf({ paging }: Query, rows: readonly object[], complete: Complete): Promise<Page<object>> {
   if (paging.kind === 'all' && rows.length > (paging.limit ?? Infinity)) throw tooManyRows(paging.limit!);
-  const slice = paging.kind === 'page' ? rows.slice(paging.page * paging.size, (paging.page + 1) * paging.size) : rows;
+  const slice = paging.kind === 'page' ? rows.slice(paging.offset, paging.offset + paging.size) : rows;
   return { content: await complete(slice), totalElements: rows.length };
 }

@@ -113,11 +113,13 @@ function ownedChild(
   );
   const when = (cascades: boolean): OperationOptions => ({ enabled: isWritable && metadata.isOneToMany && cascades });
   const isChecked = !isWritable || !relation.isMany || canCheckChild(builder, parent, relation);
-  const { pagedOnly, put, patch } = parent.declaration.options;
+  const { pagedOnly, put, patch, csv, aggregate } = parent.declaration.options;
   const options: RestResourceOptions = {
     pagedOnly,
     put,
     patch,
+    csv,
+    aggregate,
     secured: 'permitAll',
     resultType: shown?.kind === 'object' && shown.view.isResult ? shown.view.type : undefined,
     inputType: leafFor(parent, relation)?.childInput?.().type,

@@ -108,6 +108,9 @@ class TeamService extends DefaultCrudService<Team> {
   @RestAction({ decorators: [Needs('draw')], secured: 'permitAll' }) draw(team: Team) {
     team.points += 1;
   }
+  @RestAction({ method: 'GET' }) async everyTag() {
+    return { tags: await this.repository.manager.find(Tag) };
+  }
   @RestAction({ method: 'GET', on: 'list' }) @guardFor('table') @Version(['1', '2']) table() {
     return ['first'];
   }
@@ -166,6 +169,10 @@ describeApp(
     it("do not let an action's rule open a controller", async () => {
       await send('post', '/v2/league/1/draw', ['draw'], { id: 1 }).expect(403);
       await send('post', '/v2/league/1/draw', ['draw']).expect(200);
+    });
+
+    it('keep the rows of a guarded resource out of what an action returns', async () => {
+      expect((await send('get', '/v1/team/1/every-tag', ['team', 'door'])).body).toEqual({ tags: [] });
     });
 
     it('drop PUT with put: false', async () => {

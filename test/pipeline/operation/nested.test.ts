@@ -76,7 +76,7 @@ describeApp('nested routes', { ...tracker, options: { strict: true } }, (app) =>
     it('refuse a body that names another parent', async () => {
       const before = await allRows(app);
       const message = 'differs from the parent in the path';
-      for (const project of [2, 3, { id: 2 }, null, 'x', [1]]) {
+      for (const project of [2, 3, { id: 2 }, { name: 'App' }, null, 'x', [1]]) {
         expectInvalid(await send(ann, 'post', '/project/1/issues', { title: 'New', project }), { project: message });
         expectInvalid(await send(ann, 'patch', '/project/1/issues/1', { project }), { project: message });
       }

@@ -17,7 +17,10 @@ export function withoutParent(body: Body, { relation }: Nesting, { stamps }: Sco
     const part = isPlainObject(json) ? (json[key.shownName] ?? json[key.propertyName] ?? values[index]) : json;
     return part === values[index] || key.isSame(tryParse(key.type, part), values[index]);
   };
-  const isParent = (json: unknown): boolean => columns.every((_, index) => isPart(index, json));
+  const namesPart = (json: Properties): boolean =>
+    relation.sourceColumns.some(({ shownName, propertyName }) => shownName in json || propertyName in json);
+  const isParent = (json: unknown): boolean =>
+    (!isPlainObject(json) || namesPart(json)) && columns.every((_, index) => isPart(index, json));
 
   const tests = new Map<string, (json: unknown) => boolean>();
   for (const field of views.flatMap((view) => fieldsShowing(view, [relation.inverse!]))) {
