@@ -23,6 +23,7 @@ import { Tag } from './tag.entity.js';
   secured: { modify: "hasRole('ADMIN')" },
   searchable: ['name', 'categoryName'],
   bulk: true,
+  csv: true,
   restore: { enabled: true },
   queries: [{ parameters: ['runningLow=true'], method: 'findAllRunningLow', secured: "hasRole('ADMIN')" }],
 })

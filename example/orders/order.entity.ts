@@ -9,6 +9,8 @@ import { OrderLine } from './order-line.entity.js';
   secured: 'isAuthenticated()',
   scope: ({ user }) => ({ owner: { id: user.id } }),
   nested: ['lines'],
+  aggregate: true,
+  csv: true,
   // Stock is taken once, when the order is placed. This also makes the nested lines read-only.
   update: { enabled: false },
   // Only cancelling gives the stock back, so that comes first.

@@ -48,6 +48,10 @@ const guides: Record<string, Guide> = {
     examples: [1, 2],
     rows: { Team: [{ id: 3, name: 'Core' }], Invoice: [{ lines: [{ sku: 'tea' }, { sku: 'mug' }, { sku: 'jar' }] }] },
   },
+  reports: {
+    examples: [1],
+    rows: { Sale: ['19.90', '-5.00'].map((total) => ({ status: 'paid', total, placedAt: new Date('2026-01-15') })) },
+  },
   resources: { examples: [1] },
   security: { examples: [1, 3], rows: { Issue: [{ id: 9, authorId: 1 }] } },
   trees: { examples: [1] },

@@ -68,7 +68,7 @@ export function buildAddress(
   if (!column) report(`has lookup: "${lookup}", ${describeMiss(end, 'a column of its own that a path can hold')}`);
   else if (!isUnique(column, params)) {
     report(
-      `has lookup: "${lookup}", which is not unique, so a path could name several rows. Give the column unique: true.`,
+      `has lookup: "${lookup}", which is not unique, so a path could name several rows. Give the column unique: true. Or bind the other columns of its unique index in params.`,
     );
   }
   return column ? [{ name: nameOf(column), column }] : ofKey;
