@@ -1,6 +1,5 @@
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import type { Class } from '../../../foundation/class.js';
-import { joinPath } from '../../../foundation/dotted-path.js';
 import {
   type Assignment,
   declaredFields,
@@ -9,7 +8,7 @@ import {
   type Plan,
   sourceOf,
 } from '../../../mapper/internals.js';
-import { both, OPEN, type Permission, type Rule } from '../../access/rule.js';
+import { both, type Rule } from '../../access/rule.js';
 import { warning } from '../../declare/warning.js';
 import { followSteps, type PathEnd, rootOf } from '../../model/entity-path.js';
 import { type Marks, marksOf, membersIn } from '../../model/marks.js';
@@ -18,10 +17,11 @@ import { hidesInside } from '../../transform/nested-classes.js';
 import type { BuildContext } from '../build-context.js';
 import { checkResultLimits } from '../check/mapping-limits.js';
 import { fieldsByTrial } from '../classes/factory-fields.js';
-import { classAt, entityView, readOf, readsAlong, relationField } from './entity-view.js';
-import { accessAlong, marksAlong, marksInto } from './json-path.js';
+import { classAt, entityView, readOf, relationField } from './entity-view.js';
+import { marksAlong, marksInto } from './json-path.js';
 import { columnField, conditionalField, isCopy, looseField, sharedField } from './result-field.js';
 import { needsOf, seesEverything } from './result-needs.js';
+import { addGuard, resultRead } from './result-rules.js';
 import { type Origin, resultMarks, withKeyTransforms, withSourceTransforms } from './result-transforms.js';
 import { asShown } from './shown-field.js';
 
@@ -126,10 +126,10 @@ export class ResultViews {
       );
       const read = sources
         .filter((source) => source.assignment !== assignment)
-        .map((source) => this.readOf(plan.target, name, source.end, marksInto(source.end, guard), guard))
-        .reduce(both, this.readOf(plan.target, name, end, keys, guard));
+        .map((source) => resultRead(this.context, plan.target, name, source.end, marksInto(source.end, guard), guard))
+        .reduce(both, resultRead(this.context, plan.target, name, end, keys, guard));
       view.converts ||= !assignment || !isCopy(assignment, end);
-      for (const source of sources) this.addGuard(view, source.end, this.context.rules.guardOf(plan.target, name));
+      for (const source of sources) addGuard(view.guards, source.end, this.context.rules.guardOf(plan.target, name));
       if (!read) {
         hidden.push(name);
         continue;
@@ -144,19 +144,6 @@ export class ResultViews {
       this.add(view, isSubtype && !view.fields.has(name) ? { ...shown, isOptional: true } : shown);
     }
     return hidden;
-  }
-
-  private addGuard({ guards }: GrowingView, end: PathEnd, rule: Rule): void {
-    const [through, further] = end.joins;
-    const showsKey = end.kind === 'column' && !further && through?.keys.includes(end.column);
-    const own =
-      end.kind === 'column'
-        ? end.column.name
-        : end.kind === 'relation'
-          ? end.relation.name
-          : joinPath(end.place.prefix, end.kind === 'unmapped' ? end.name : '');
-    const path = through ? showsKey && through.name : own;
-    if (path && rule.length > 0) guards.set(path, [...(guards.get(path) ?? []), ...rule]);
   }
 
   /** Every plan that a row can be mapped by, since the mapper goes by the row's own class. */
@@ -216,34 +203,6 @@ export class ResultViews {
         `${type.name}.${field.name} shows different relations or nested results for different subclasses. Give each its own name.`,
       );
     }
-  }
-
-  /** A result field shares the rules of what it shows, unless it has a `@RestField` of its own. */
-  private readOf(
-    type: Class,
-    name: string,
-    end: PathEnd | undefined,
-    keys: readonly Marks[],
-    guard?: EntityModel,
-  ): Permission {
-    const { rules, findings } = this.context;
-    const own = rules.of(type, name);
-    if (own.isStated || !own.read) return own.read;
-    const inherited = [
-      ...(end ? readsAlong(this.context, end, guard) : []),
-      ...accessAlong(rules, keys).map(({ read }) => read),
-    ];
-    const read = inherited.reduce(both, OPEN);
-    if (!read) {
-      findings.warnings.add(
-        warning(
-          'hidden-source',
-          `${type.name}.${name}`,
-          'comes from a hidden property, so no response shows it. Remove it from the result, or put @Exclude() on it.',
-        ),
-      );
-    }
-    return both(read, own.read);
   }
 
   private mappedField(assignment: Assignment, end: PathEnd | undefined, read: Rule, json?: Marks): ViewField {
