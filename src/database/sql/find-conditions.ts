@@ -86,8 +86,9 @@ function onRelation(relation: Relation, where: unknown): Condition {
 
 /** A value in the column's own type, if it has one there. MySQL would find every text equal to the number 0. */
 function fitted({ type, isTransformed }: Column, value: unknown): unknown {
-  if (isTransformed || !isComparable(type) || ['timestamp', 'date', 'time', 'binary', 'other'].includes(type.kind))
+  if (isTransformed || !isComparable(type) || ['timestamp', 'date', 'time', 'binary', 'other'].includes(type.kind)) {
     return value;
+  }
   const isFit = typeof value !== 'object' && (typeof value !== 'boolean' || type.kind === 'boolean');
   return isFit ? tryParseOperand(type, String(value)) : undefined;
 }

@@ -1,6 +1,6 @@
 // Nest runs the guards of one handler. A nested route stands for several, so it runs those of the others itself.
-import { isDeepStrictEqual } from 'node:util';
 import { type ExecutionContext, ForbiddenException } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
 import { isObservable, lastValueFrom } from 'rxjs';
 import { remember } from '../../foundation/maps.js';
 import type { HttpRequest } from '../../resource/declare/request-info.js';

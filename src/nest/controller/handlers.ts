@@ -51,12 +51,13 @@ export function addHandlers(type: Class, declaration: Declaration): ResourceCont
   const controller = { type, declaration, methodNames: new Map<Route, string>(), forEachMethod };
   resourceControllers.set(type, controller);
 
-  for (const route of ROUTES)
+  for (const route of ROUTES) {
     addHandler(controller, route, [
       ...forEachMethod,
       ...(options[route.operation]?.decorators ?? []),
       ...(route.kind === 'aggregate' ? [keepingOnly('behaviour')] : []),
     ]);
+  }
   for (const route of [...new Set([options.nested ?? []].flat())].flatMap(nestedRoutes)) {
     addHandler(controller, route, [...(options.findOne?.decorators ?? []), keepingOnly('access'), ...forEachMethod]);
   }

@@ -167,8 +167,9 @@ function* checkChild({ resource, home, handler, nesting, lenders }: GeneratedRou
   for (const lender of lenders.filter(({ isChild }) => isChild)) {
     for (const type of enhancersOn('interceptors', lender.home.type, lender.handler).map(typeOf)) {
       // Answers are the same without a cache, and come to a serializer finished.
-      if (own.includes(type) || 'trackBy' in type.prototype || lineage(type).includes(ClassSerializerInterceptor))
+      if (own.includes(type) || 'trackBy' in type.prototype || lineage(type).includes(ClassSerializerInterceptor)) {
         continue;
+      }
       yield warning(
         'interceptor-skipped',
         `${resource.name}.${nesting!.relation.name}`,

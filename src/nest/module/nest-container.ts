@@ -1,7 +1,7 @@
 // Everything that relies on Nest's container. It holds for Nest 11 and 12.
 import type { CanActivate } from '@nestjs/common';
-import { ContextIdFactory, ModuleRef } from '@nestjs/core';
 import { type InjectionToken, type Provider, type VersioningOptions } from '@nestjs/common';
+import { ContextIdFactory, ModuleRef } from '@nestjs/core';
 import { type ApplicationConfig, type ModulesContainer } from '@nestjs/core';
 import { type Class, isClass } from '../../foundation/class.js';
 import { HOST, listOf, PATH, VERSION } from './nest-metadata.js';

@@ -58,8 +58,9 @@ export class ActionSchemas {
   private classSchema(catalog: Catalog, type: Class): Schema {
     const entity = catalog.databases.find(type);
     const resource = entity && catalog.resourceOf(entity);
-    if (entity)
+    if (entity) {
       return resource ? this.reads.of(resource.operations.findOne.view, resource.includes) : { type: 'object' };
+    }
     const { shapes } = catalog.planner;
     const fieldSchema = (field: FieldShape): Schema => {
       const nested = shapes.isStructured(field.type) && this.classSchema(catalog, field.type!);

@@ -17,8 +17,9 @@ export async function aggregate(call: Call): Promise<Answer> {
   const { rows } = call.caller.catalog.settings.limits;
   const narrowed = skipsService(call.service, 'findAll') ? EVERY_ROW : await listedBy(call, query);
   const groups = await readGroups({ ...query, filter: allOf(query.filter, narrowed) }, asked, rows + 1);
-  if (groups.length > rows)
+  if (groups.length > rows) {
     throw limitProblem('rows', rows, 'groups in an aggregate', 'Group by less, or add a filter.');
+  }
   return { body: groups.map((group) => showGroup(asked, group)) };
 }
 

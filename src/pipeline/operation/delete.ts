@@ -37,8 +37,9 @@ function remove(
     const rows = await lockRows(call, keys, query.scope);
     checkPreconditions(call, rows);
     const last = showsRows ? await findRows(call, keys, query) : undefined;
-    if (last?.includes(undefined))
+    if (last?.includes(undefined)) {
       throw notFound(resource.entity, { columns: resource.entity.keys, values: keys[last.indexOf(undefined)]! });
+    }
     const shown = last && (await present(caller, query.projection, last as object[]));
     await deleteThrough(service, resource.entity, rows);
     call.hasWritten = true;

@@ -1,6 +1,6 @@
 // A list as CSV. Each batch is a query of its own, so a slow client keeps no connection waiting.
-import { Readable } from 'node:stream';
 import { Logger, StreamableFile } from '@nestjs/common';
+import { Readable } from 'node:stream';
 import { decodeCursor } from '../../database/read/cursor.js';
 import type { Page, Paging } from '../../database/read/query.js';
 import type { Selection } from '../../database/read/selection.js';
@@ -65,15 +65,16 @@ async function* pagesOf(asked: ParsedQuery, find: FindPage): AsyncGenerator<read
     entity.keys.length > 0 ? { kind: 'cursor', size } : { kind: 'page', offset: 0, size };
   while (paging) {
     const { content, nextCursor, totalElements = 0 }: Page<object> = await find({ ...query, paging });
-    if (paging.kind === 'page')
+    if (paging.kind === 'page') {
       paging = paging.offset + size < totalElements ? { ...paging, offset: paging.offset + size } : undefined;
-    else if (nextCursor === undefined)
+    } else if (nextCursor === undefined) {
       throw new Error(`The list of ${entity.name} has lost its nextCursor. Return the Page that findPage gives.`);
-    else
+    } else {
       paging =
         nextCursor === null
           ? undefined
           : { kind: 'cursor', size, after: decodeCursor(totalOrder(entity, query.order), nextCursor) };
+    }
     yield content;
   }
 }

@@ -80,8 +80,9 @@ function formOf(
   }
   const reserved = isOnList ? LIST_PARAMETERS : ['include', 'fields', 'deleted'];
   for (const name of method === 'GET' ? names : []) {
-    if (reserved.includes(name))
+    if (reserved.includes(name)) {
       report(`has the field "${name}" in its inputType, which is a reserved parameter. Rename it.`);
+    }
   }
   return form;
 }

@@ -61,8 +61,9 @@ export class Catalog {
     const reached = new Set<EntityModel>();
     const children = this.resources.flatMap(({ nestings }) => nestings.map(({ child }) => child));
     for (const { entity, operations, finders, actions } of [...this.resources, ...children]) {
-      for (const { view } of [...Object.values(operations), ...finders, ...actions])
+      for (const { view } of [...Object.values(operations), ...finders, ...actions]) {
         reached.add(entity).add(view.entity!);
+      }
       for (const { form } of [operations.create, operations.update]) this.inputOf(entity, form);
     }
     for (const entity of reached) {

@@ -121,9 +121,9 @@ describeApp('nested routes', { ...tracker, options: { strict: true } }, (app) =>
 
     it('link and unlink one row, repeatably, as an update of the parent', async () => {
       expect(await ids(ann, '/project/1/labels')).toEqual([1]);
-      for (const _ of [1, 2]) await send(boss, 'put', '/project/1/labels/2').expect(204);
+      for (let time = 0; time < 2; time++) await send(boss, 'put', '/project/1/labels/2').expect(204);
       expect([await linked(), await version()]).toEqual([[1, 2, 3], 2]);
-      for (const _ of [1, 2]) await send(boss, 'delete', '/project/1/labels/1').expect(204);
+      for (let time = 0; time < 2; time++) await send(boss, 'delete', '/project/1/labels/1').expect(204);
       expect([await linked(), await version()]).toEqual([[2, 3], 3]);
       expect(calls).toEqual(['update Site', 'update Site']);
       expect(await app.dataSource.manager.count(Label)).toBe(3);

@@ -113,7 +113,7 @@ describeApp(
     });
 
     it('logs once which condition was undefined', async () => {
-      for (const _ of [1, 2])
+      for (let time = 0; time < 2; time++)
         await app.http
           .post('/remark')
           .set(as({ Name: 'ann' }))

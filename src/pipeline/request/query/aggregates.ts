@@ -33,8 +33,9 @@ export function parseAggregate(caller: Caller, view: View, parameters: Parameter
   const named = (['groupBy', ...MEASURES] as const).flatMap((parameter) =>
     [...new Set(parameters.takeList(parameter))].map((text) => ({ parameter, text })),
   );
-  if (named.length > limits.filterTerms)
+  if (named.length > limits.filterTerms) {
     throw limitProblem('filterTerms', limits.filterTerms, 'fields in one aggregate', 'Ask for fewer.');
+  }
   const shown = named.map(({ parameter, text }) =>
     parameter === 'groupBy' ? parseGroup(caller, view, text) : parseMeasure(caller, view, parameter, text),
   );
@@ -56,8 +57,9 @@ export function parseAggregate(caller: Caller, view: View, parameters: Parameter
   });
   if (order.length > MAX_SORT_KEYS) throw queryProblem('sort', `may name at most ${MAX_SORT_KEYS} fields`);
   const unused = ['page', 'size', 'cursor', 'fields', 'include'].find((name) => parameters.peek(name));
-  if (unused ?? parameters.range)
+  if (unused ?? parameters.range) {
     throw queryProblem(unused ?? 'size', 'is not a parameter of an aggregate, which has every group');
+  }
   const measures = shown.flatMap(({ section, parts }) => (section === 'group' ? [] : (parts as Measured[])));
   return { groups, measures, order, shown };
 }
@@ -66,8 +68,9 @@ function parseGroup(caller: Caller, view: View, text: string): Shown {
   const [, path = text, unit] = /^(.*):([^:]*)$/s.exec(text) ?? [];
   const { field } = resolvePath(caller, view, path, 'groupBy');
   const keys = sortKeys(caller, view, path, 'groupBy');
-  if (field.kind === 'value' && !field.isVerbatim)
+  if (field.kind === 'value' && !field.isVerbatim) {
     throw queryProblem('groupBy', `names "${path}", which is not shown as it is stored`);
+  }
   const { type, stored } = keys[0]!.column;
   if (unit === undefined) {
     const isReference = field.kind === 'relation' && [field.name, field.property].includes(path.split('.').at(-1)!);
@@ -75,10 +78,12 @@ function parseGroup(caller: Caller, view: View, text: string): Shown {
       !isComplete(values) ? null : isReference ? referenceTo(values, field.relation.keys) : toJson(type, values[0]);
     return { section: 'group', path, parts: keys, format };
   }
-  if (!/^(year|month|day)$/.test(unit))
+  if (!/^(year|month|day)$/.test(unit)) {
     throw queryProblem('groupBy', `has the unknown unit "${unit}". Use year, month or day`);
-  if (field.kind !== 'value' || !DATES.test(stored.kind))
+  }
+  if (field.kind !== 'value' || !DATES.test(stored.kind)) {
     throw queryProblem('groupBy', `names "${path}", which is no date, so it has no ${unit}`);
+  }
   return { section: 'group', path, parts: [{ ...keys[0]!, unit: unit as DateUnit }], format: ([value]) => value };
 }
 

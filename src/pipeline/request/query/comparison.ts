@@ -111,8 +111,9 @@ function asksForNull([operand]: readonly string[]): boolean {
 function testValue(field: ValueField, term: Term): Test {
   const { column, toColumn, isVerbatim } = field;
   const { operator, operands } = term;
-  if (column && operator.startsWith('has'))
+  if (column && operator.startsWith('has')) {
     return isJson(field) ? testJson(column, [], term) : testList(field, column, term);
+  }
   if (!column || (!toColumn && !(operator === 'null' && isVerbatim))) refuse('cannot be filtered on');
   if (operator === 'null') return { condition: not(isNull(column)), isNegated: asksForNull(operands) };
   if (isOnText(term)) {
@@ -133,8 +134,9 @@ function textTest(
   operands: readonly unknown[],
 ): (sql: string, statement: Pick<Statement, 'dialect' | 'bind'>) => string {
   const texts = operands.map(checkText);
-  if (texts.some(({ length }) => length > LONGEST_PATTERN))
+  if (texts.some(({ length }) => length > LONGEST_PATTERN)) {
     refuse(`must be at most ${LONGEST_PATTERN} characters long`);
+  }
   const position = operator as TextPosition;
   return (sql, { dialect, bind }) => {
     if (!letters) return dialect.matches(sql, texts[0]!, position, bind);
@@ -150,13 +152,14 @@ function testJson(column: Column, keys: readonly string[], term: Term): Test {
   const present = keys.length > 0 ? jsonIsPresent(column, keys) : not(isNull(column));
   const test = (condition: Condition, isNegated = false): Test => ({ condition, isNegated, present });
   if (operator === 'null') return test(present, asksForNull(operands));
-  if (operator.startsWith('has'))
+  if (operator.startsWith('has')) {
     return test(
       combined(
         term,
         operands.map((text) => jsonHas(column, keys, text)),
       ),
     );
+  }
   if (isOnText(term)) return test(jsonText(column, keys, textTest(term, operands)));
   if (operator in RANGES) return test(jsonCompare(column, keys, RANGES[operator as keyof typeof RANGES], operands[0]!));
   return test(jsonIsIn(column, keys, operands), operator === 'ne' || operator === 'nin');

@@ -90,8 +90,9 @@ export function resolvePath(
       if (isLast) return { joins, field };
       const keys = names.slice(index + 1);
       if (!isJson(field) || keys.some((key) => key === '' || key.includes('\0'))) throw unknown(index + 1, []);
-      if (keys.length > MAX_JSON_DEPTH)
+      if (keys.length > MAX_JSON_DEPTH) {
         throw queryProblem(parameter, `may go at most ${MAX_JSON_DEPTH} keys into a JSON value`);
+      }
       return { joins, field, keys: storedKeys(membersIn(marksOf(field.column!))[0], keys) };
     }
     if (field.joins.length > 0 && ++depth > includeDepth) throw tooDeep(includeDepth);

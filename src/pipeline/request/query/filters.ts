@@ -70,14 +70,16 @@ class FilterParser {
       );
     }
     const term = (operands: readonly string[]): Condition => this.term(name, field, { operator, operands });
-    if (LIST_OPERATORS.includes(operator))
+    if (LIST_OPERATORS.includes(operator)) {
       return term(values.flatMap((value) => (value === '' ? [] : value.split(','))));
+    }
     return operator === 'eq' || operator === 'ne' ? term(values) : allOf(...values.map((value) => term([value])));
   }
 
   filter(filter: Filter): Condition {
-    if (filter.kind !== 'term')
+    if (filter.kind !== 'term') {
       return (filter.kind === 'allOf' ? allOf : anyOf)(...filter.filters.map((one) => this.filter(one)));
+    }
     const { parameter, path } = filter;
     const field = resolvePath(this.caller, this.view, path, parameter);
     return this.term(parameter, field, filter, parameter.startsWith(path) ? '' : path);
@@ -91,8 +93,9 @@ class FilterParser {
     return anyOf(
       ...fields.map((path) => {
         const column = path.field.kind === 'value' ? path.field.column : undefined;
-        if (!column || path.keys || isSearchable(column))
+        if (!column || path.keys || isSearchable(column)) {
           return this.compare('q', '', path, { operator: 'contains', operands: [word] });
+        }
         // A word that is no such number or UUID may still be in another field.
         const isWhole = column.type.kind === 'uuid' || /^-?\d+$/.test(word);
         return isWhole

@@ -156,8 +156,9 @@ function wantsCsv({ resource, info }: Caller, parameters: Parameters): boolean {
     throw queryProblem('format', 'must be "csv" or "json". To filter on a field of that name, write format[eq]');
   }
   const isCsv = format ? format === 'csv' : prefersCsv(String(info.request.headers.accept ?? ''));
-  if (isCsv && parameters.peek('cursor'))
+  if (isCsv && parameters.peek('cursor')) {
     throw queryProblem('cursor', 'cannot be combined with CSV, which has every row');
+  }
   return isCsv;
 }
 

@@ -22,8 +22,9 @@ export function checkResource(
   const { problems, warnings } = findings;
   const report = (problem: string): void => void problems.add(`${name} ${problem}`);
   const needsKey = OPERATIONS.some((operation) => operation !== 'findAll' && operations[operation].isEnabled);
-  if ((needsKey || resource.nestings.length > 0) && entity.keys.length === 0)
+  if ((needsKey || resource.nestings.length > 0) && entity.keys.length === 0) {
     report('has no key. Give it a primary column, or a column named "id".');
+  }
 
   for (const path of resource.includes) {
     const end = followPath(rootOf(entity), path.split('.'));
@@ -71,8 +72,9 @@ export function checkResource(
   for (const column of entity.columns) {
     const isMapped = input.mapped.some((path) => isWithin(column.name, path));
     if (!isRequiredColumn(column) || filled.has(column) || isMapped || column.get(sample) !== undefined) continue;
-    if ([resource.scope, operations.create.narrowing?.scope].some((scope) => scope && mayStamp(scope, column)))
+    if ([resource.scope, operations.create.narrowing?.scope].some((scope) => scope && mayStamp(scope, column))) {
       continue;
+    }
     warnings.add(
       warning(
         'required-unfilled',
