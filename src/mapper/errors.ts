@@ -14,7 +14,7 @@ export class MappingError extends Error {
   }
 }
 
-/** @internal A getter, setter or computed field has thrown. That is a fault in the code rather than in the value. */
+/** A getter, setter or computed field has thrown. That is a fault in the code rather than in the value. */
 export class CodeFailure extends MappingError {}
 
 /** Mappings that cannot work, whatever the values. */
