@@ -24,7 +24,12 @@ export class ListQuery<T> {
   /** The page number, from 0, if the request asks for one. */
   get page(): number | undefined {
     const paging = this.route?.paging;
-    return paging?.kind === 'page' ? Math.floor(paging.offset / paging.size) : undefined;
+    return paging?.kind === 'page' ? Math.floor(paging.offset / (paging.size || 1)) : undefined;
+  }
+
+  /** The rows to skip, if the request asks for a page. A range of rows need not start where a page does. */
+  get offset(): number | undefined {
+    return this.route?.paging.kind === 'page' ? this.route.paging.offset : undefined;
   }
 
   /** The page size, unless the list is unpaged. */
