@@ -10,6 +10,7 @@ import { authorize, authorizeParent } from '../../pipeline/operation/authorize.j
 import type { Call } from '../../pipeline/operation/call.js';
 import { runFinder } from '../../pipeline/operation/custom-query.js';
 import { belowParent } from '../../pipeline/operation/nested.js';
+import { takeAppsOwn, translate } from '../../pipeline/protocol/protocol.js';
 import { scopeOfPath } from '../../pipeline/request/path-scope.js';
 import { Parameters, type ReadParameters } from '../../pipeline/request/query/parameters.js';
 import type { Answer } from '../../pipeline/response/answer.js';
@@ -107,10 +108,9 @@ export class Endpoints {
           }
         : this.callFor(generated, caller, service, request);
       const { status, headers, body, list } = await runAs(caller, () => perform(call, generated));
+      const { protocol } = generated;
       const shown =
-        list && generated.protocol
-          ? generated.protocol.list(list, this.parametersOf(undefined, caller, request)(), caller.resource)
-          : body;
+        list && protocol ? protocol.list(list, this.askedOfProtocol(caller, request), caller.resource) : body;
       if (status) adapter.status(response, status);
       for (const name in headers) adapter.setHeader(response, name, headers[name]!);
       if (request.headers.origin) exposeHeaders(adapter, response);
@@ -143,8 +143,9 @@ export class Endpoints {
     if (problem.code === 'database_unavailable') new Logger('Restzilla').error(String(problem.cause));
     if (problem.code === 'unauthorized') challenge(adapter, response);
     const body = problem.getResponse() as { errors?: FieldError[] };
-    if (generated?.protocol && Array.isArray(body.errors)) {
-      Object.assign(body, generated.protocol.problem(body.errors, problem, shapeOf(generated.route)));
+    if (generated?.protocol) {
+      const errors = Array.isArray(body.errors) ? body.errors : [];
+      Object.assign(body, generated.protocol.problem(errors, problem, shapeOf(generated.route)));
     }
     labelAsProblem(adapter, response, problem);
     return problem;
@@ -169,9 +170,15 @@ export class Endpoints {
     const { queryString } = this.urlOf(request);
     return () => {
       const parameters = new Parameters(queryString, caller.catalog.settings.ignoreParameters);
-      generated?.protocol?.translate(parameters, shapeOf(generated.route), caller);
+      if (generated?.protocol) translate(generated.protocol, parameters, shapeOf(generated.route), caller);
       return parameters;
     };
+  }
+
+  private askedOfProtocol(caller: Caller, request: HttpRequest): Parameters {
+    const parameters = this.parametersOf(undefined, caller, request)();
+    takeAppsOwn(parameters, caller);
+    return parameters;
   }
 
   private urlOf(request: HttpRequest): { path: string; queryString: string } {

@@ -177,7 +177,7 @@ function summaryOf({ resource, route, operation, nesting }: GeneratedRoute): str
 function errorsOf({ resource, route, path }: GeneratedRoute): ErrorStatus[] {
   const hasParameter = path.includes(':') || resource.params.length > 0;
   const isWrite = route.method !== 'GET';
-  const mayMiss = route.kind === 'findAll' ? resource.finders.length > 0 : route.kind !== 'create';
+  const mayMiss = route.kind === 'findAll' ? resource.finders.length > 0 : !route.kind.startsWith('create');
   // Field rules and other resources' rules can refuse a request to an open route too.
   const statuses: (ErrorStatus | false | undefined)[] = [
     400,
@@ -185,7 +185,7 @@ function errorsOf({ resource, route, path }: GeneratedRoute): ErrorStatus[] {
     403,
     (mayMiss || hasParameter) && 404,
     isWrite && 409,
-    isWrite && route.kind !== 'create' && 412,
+    isWrite && !route.kind.startsWith('create') && 412,
     route.takesBody && 413,
     hasParameter && 414,
     route.takesBody && 415,

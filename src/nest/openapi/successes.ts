@@ -1,4 +1,5 @@
 import type { Schema } from '../../database/value/value-type.js';
+import { jsonServer } from '../../pipeline/protocol/json-server.js';
 import { MEASURES } from '../../pipeline/request/query/aggregates.js';
 import type { GeneratedRoute } from '../controller/route-table.js';
 import { isLink } from '../controller/routes.js';
@@ -27,13 +28,18 @@ export function successesOf(
     status === 204 || (route.kind === 'delete' && protocol?.deleted === 'nothing' && !operation.hasOwnResult);
   if (isEmpty) return { [status]: { description: isLink(route) ? 'Done.' : 'Deleted.' } };
   if (action) return Object.assign(actions.successes(operation, action, protocol), unchanged);
-  if (route.kind === 'aggregate')
+  if (route.kind === 'aggregate') {
     return { 200: jsonResponse('One element for each group.', arrayOf(groupSchema(components))), ...UNCHANGED };
+  }
   if (route.kind === 'findAll') {
     const schema = listSchema(components, reads, operation, protocol);
-    const json = jsonResponse('An array, or a page when one is asked for.', schema, {
-      'X-Total-Count': 'The number of matching rows, except with a cursor.',
-    });
+    const json = jsonResponse(
+      protocol === jsonServer ? 'The rows.' : 'An array, or a page when one is asked for.',
+      schema,
+      {
+        'X-Total-Count': `The number of matching rows${protocol ? '' : ', except with a cursor'}.`,
+      },
+    );
     const csv = resource.declaration.options.csv && { 'text/csv': { schema: { type: 'string' } } };
     return { 200: { ...json, content: { ...(json.content as Schema), ...csv } }, ...UNCHANGED };
   }

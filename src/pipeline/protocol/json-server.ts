@@ -29,37 +29,39 @@ export const jsonServer: Protocol = {
     return list.content;
   },
 
-  // Both clients put each message beside the input of that name.
+  // The forms of both clients take a message for each input by its name.
   problem(errors) {
+    if (errors.length === 0) return {};
     const byField = [...groupBy(errors, ({ field }) => field)];
     const messages = byField.map(([field, own]) => [field, own.map(({ message }) => message).join(', ')]);
     return { errors: Object.fromEntries(messages), errorList: errors };
   },
 };
 
-function translateFilters(parameters: Parameters, { operation: { view }, resource }: Caller): void {
-  const selectors = resource.finders.flatMap((finder) => finder.parameters.map(({ name }) => name));
+function translateFilters(parameters: Parameters, { operation: { view } }: Caller): void {
   for (const parameter of [...parameters.rest().keys()]) {
     const isField = !!fieldNamed(view, parameter);
     const [, stem, suffix] = /^(.+)_(ne|gte|lte|like)$/s.exec(parameter) ?? [];
     // These clients mean a field by its name, even if one of our own parameters has it too.
     const isShadowed = isField && parameter !== 'q' && LIST_PARAMETERS.includes(parameter);
-    if (selectors.includes(parameter) || !(isShadowed || (suffix && !isField))) continue;
+    if (!(isShadowed || (suffix && !isField))) continue;
     const values = parameters.takeAll(parameter);
     const [path, operator] = isShadowed ? [parameter, 'eq' as const] : [stem!, SUFFIXES[suffix!]!];
     const term = (operands: readonly string[]): Filter => ({ kind: 'term', parameter, path, operator, operands });
     if (operator === 'eq' || operator === 'ne') parameters.filters.push(term(values));
     else if (operator !== 'contains') parameters.filters.push(...values.map((value) => term([value])));
     // Refine sends an empty search box too.
-    else if (!values.includes(''))
+    else if (!values.includes('')) {
       parameters.filters.push({ kind: 'anyOf', filters: values.map((value) => term([value])) });
+    }
   }
 }
 
 function translateSort(parameters: Parameters): void {
   const [paths, directions] = [parameters.takeList('_sort'), parameters.takeList('_order')];
-  if (directions.some((direction) => !/^(asc|desc)$/i.test(direction)))
+  if (directions.some((direction) => !/^(asc|desc)$/i.test(direction))) {
     throw queryProblem('_order', 'must be "asc" or "desc"');
+  }
   parameters.add('sort', ...paths.map((path, index) => `${path},${directions[index] ?? 'asc'}`));
 }
 

@@ -43,9 +43,12 @@ export class ConditionReader {
   condition(text: string): Filter {
     const [field = '', operator = '', ...rest] = text.split('||');
     const [name, value] = [operator.replace(/^\$/, ''), rest.join('||')];
-    if (!operator) throw queryProblem(this.parameter, 'must be written as field||$operator||value');
     const takesList = name === 'between' || MEANINGS.get(name)?.takesList;
-    return this.term(field, operator, takesList ? value.split(',') : value);
+    const values = takesList ? value.split(',') : [value];
+    if (!operator || (values.includes('') && name !== 'isnull' && name !== 'notnull')) {
+      throw queryProblem(this.parameter, 'must be written as field||$operator||value');
+    }
+    return this.term(field, operator, takesList ? values : value);
   }
 
   search(text: string): Filter {
@@ -104,8 +107,9 @@ export class ConditionReader {
       );
     }
     // There, null stands for `$isnull` whatever the operator is.
-    if (name === 'isnull' || name === 'notnull' || value === null)
+    if (name === 'isnull' || name === 'notnull' || value === null) {
       return term({ operator: 'null' }, [String(name !== 'notnull' || value === null)]);
+    }
 
     const meaning = MEANINGS.get(name);
     const values: unknown[] = Array.isArray(value) ? value : [value];
@@ -125,8 +129,9 @@ export class ConditionReader {
 }
 
 function opposite(filter: Filter): Filter {
-  if (filter.kind !== 'term')
+  if (filter.kind !== 'term') {
     return { kind: filter.kind === 'allOf' ? 'anyOf' : 'allOf', filters: filter.filters.map(opposite) };
+  }
   return filter.operator === 'null'
     ? { ...filter, operands: [String(filter.operands[0] !== 'true')] }
     : { ...filter, isOpposite: !filter.isOpposite };

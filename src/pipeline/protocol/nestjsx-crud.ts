@@ -1,7 +1,10 @@
 // The requests and answers of nestjsx/crud and @dataui/crud.
+import { STATUS_CODES } from 'node:http';
+import { tryParseOperand } from '../../database/value/value-type.js';
 import { joinPath } from '../../foundation/dotted-path.js';
 import { remember } from '../../foundation/maps.js';
 import { Problem } from '../../foundation/problem.js';
+import type { Caller } from '../../resource/access/caller.js';
 import type { Limits } from '../../resource/declare/options.js';
 import type { Resource } from '../../resource/model/resource.js';
 import { fieldNamed } from '../../resource/model/view.js';
@@ -12,12 +15,18 @@ import { type Filter, type Parameters, queryProblem } from '../request/query/par
 import { ConditionReader } from './nestjsx-conditions.js';
 import { type Protocol, rangeOf, requireRest } from './protocol.js';
 
+const PAGING = ['limit', 'per_page', 'offset', 'page'];
+
+/** Other messages continue the name of their field. */
+const WHOLE_SENTENCE = /^(\p{Lu}|each value in )/u;
+
 export const nestjsxCrud: Protocol = {
   mergesPut: true,
   deleted: 'nothing',
 
   translate(parameters, shape, caller) {
     const { resource, operation } = caller;
+    checkKey(caller);
     for (const name of [...parameters.rest().keys()]) {
       const [, plain] = /^(fields|select|filter|or|join|sort)\[\d+\]$/.exec(name) ?? [];
       if (plain) parameters.add(plain, ...parameters.takeAll(name));
@@ -33,11 +42,18 @@ export const nestjsxCrud: Protocol = {
     if (showsDeleted && resource.operations.restore.isEnabled) parameters.add('deleted', 'include');
 
     const sorts = parameters.takeAll('sort');
-    const { offset, size } = takePaging(parameters, resource);
     if (shape === 'list' || shape === 'aggregate') {
       translateFilters(parameters, resource.catalog.settings.limits, pathOf);
       parameters.add('sort', ...sorts.map((sort) => sort.replace(/^[^,]*/, pathOf)));
-      if (offset > 0 || size) parameters.range = rangeOf(offset, size, resource, 'offset');
+    }
+    if (shape === 'aggregate') return;
+    // Our own `size` would go with a `page` that counts from 0.
+    if (parameters.peek('size')) throw queryProblem('size', 'is not a parameter of this route. Use "limit"');
+    // With no range, a download has every row even where lists are always paged.
+    const isAsked = PAGING.some((name) => parameters.peek(name));
+    const { offset, size } = takePaging(parameters, resource);
+    if (shape === 'list' && isAsked && (offset > 0 || size)) {
+      parameters.range = rangeOf(offset, size, resource, 'offset');
     }
   },
 
@@ -55,13 +71,17 @@ export const nestjsxCrud: Protocol = {
     };
   },
 
-  problem(errors, { code }, shape) {
-    if (code !== 'validation_failed') return {};
+  problem(errors, problem, shape) {
+    const error = STATUS_CODES[problem.getStatus()];
+    if (problem.code !== 'validation_failed') return { error };
     const named = errors.map(({ field, message }) => ({
       field: shape === 'bulk' ? joinPath('bulk', field) : field,
       message,
     }));
-    return { errors: named, message: named.map(({ field, message }) => `${field} ${message}`), error: 'Bad Request' };
+    const sentences = named.map(({ field, message }) =>
+      WHOLE_SENTENCE.test(message) ? message : `${field} ${message}`,
+    );
+    return { errors: named, message: sentences, error };
   },
 };
 
@@ -69,10 +89,23 @@ export const nestjsxCrud: Protocol = {
 export function rowsInBulk(body: unknown): unknown {
   const { bulk, ...rest } = asObject(body);
   const [other] = Object.keys(rest);
-  if (other !== undefined)
+  if (other !== undefined) {
     throw new Problem('invalid_body', `The body has "${other}", but takes nothing beside "bulk".`);
+  }
   if (Array.isArray(bulk) && bulk.length > 0) return bulk;
   throw new Problem('invalid_body', 'The body must have "bulk", an array of at least one row.');
+}
+
+/** There, a key of the wrong form is a 400. Its form says nothing about the rows. */
+function checkKey({ resource, info }: Caller): void {
+  for (const { name, column } of resource.address) {
+    const [text, { kind }] = [info.request.params[name], column.type];
+    if (text === undefined) continue;
+    if ((kind === 'integer' || kind === 'bigint') && !/^-?\d+$/.test(text)) {
+      throw queryProblem(name, 'must be a whole number');
+    }
+    if (kind === 'uuid' && tryParseOperand(column.type, text) === undefined) throw queryProblem(name, 'must be a UUID');
+  }
 }
 
 /** Gives the paths that are joined. A level that names its fields also gets its key. */
@@ -86,8 +119,9 @@ function translateFields(parameters: Parameters, isAggregate: boolean): string[]
         `has conditions on "${path}", but a relation is shown whole. Use "filter" to choose the rows`,
       );
     }
-    for (let end = path.indexOf('.'); end >= 0; end = path.indexOf('.', end + 1))
+    for (let end = path.indexOf('.'); end >= 0; end = path.indexOf('.', end + 1)) {
       remember(chosen, path.slice(0, end), () => []);
+    }
     remember(chosen, path, () => []).push(...fields.split(',').filter(Boolean));
   }
   const joins = [...chosen.keys()].slice(1);
@@ -118,12 +152,9 @@ function takePaging(
   parameters: Parameters,
   { catalog, declaration }: Resource,
 ): { offset: number; size?: number; isPaged: boolean } {
-  const [limit, perPage, skipped, page] = ['limit', 'per_page', 'offset', 'page'].map((name) =>
-    wholeNumber(parameters, name, 0),
-  );
-  const { pagedOnly = false, csv } = declaration.options;
-  const isDownload = csv && parameters.peek('format')?.includes('csv');
-  const size = (limit ?? perPage) || (pagedOnly && !isDownload ? catalog.settings.defaultPageSize : undefined);
+  const [limit, perPage, skipped, page] = PAGING.map((name) => wholeNumber(parameters, name, 0));
+  const { pagedOnly = false } = declaration.options;
+  const size = (limit ?? perPage) || (pagedOnly ? catalog.settings.defaultPageSize : undefined);
   const offset = page && size ? size * (page - 1) : (skipped ?? 0);
   return { offset, size, isPaged: pagedOnly || page !== undefined || skipped !== undefined };
 }

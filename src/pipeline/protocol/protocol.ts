@@ -1,7 +1,8 @@
 import type { Properties } from '../../foundation/class.js';
 import { type FieldError, limitProblem, type Problem } from '../../foundation/problem.js';
 import type { Caller } from '../../resource/access/caller.js';
-import type { Resource } from '../../resource/model/resource.js';
+import { fieldNamesOf, type Resource } from '../../resource/model/resource.js';
+import { matchFinder } from '../request/query/finders.js';
 import { type Parameters, queryProblem } from '../request/query/parameters.js';
 import type { Answer } from '../response/answer.js';
 
@@ -18,8 +19,24 @@ export interface Protocol {
   translate(parameters: Parameters, shape: RouteShape, caller: Caller): void;
   /** The body of a list. `asked` has the parameters as they were sent. */
   list(list: NonNullable<Answer['list']>, asked: Parameters, resource: Resource): unknown;
-  /** The members that a problem with fields gains or has replaced. */
+  /** The members that a problem gains or has replaced. */
   problem(errors: readonly FieldError[], problem: Problem, shape: RouteShape): Properties;
+}
+
+/** Takes the parameters that the app has named for an action or a custom query, which win over a protocol's. */
+export function takeAppsOwn(parameters: Parameters, { operation, resource }: Caller): [string, readonly string[]][] {
+  const { action, name } = operation;
+  const finder = name === 'findAll' && !action ? matchFinder(resource, parameters) : undefined;
+  const names = [...fieldNamesOf(action?.form), ...(finder?.parameters.map((one) => one.name) ?? [])];
+  return names.map((own) => [own, parameters.takeAll(own)]);
+}
+
+export function translate(protocol: Protocol, parameters: Parameters, shape: RouteShape, caller: Caller): void {
+  const own = takeAppsOwn(parameters, caller);
+  protocol.translate(parameters, shape, caller);
+  // A protocol's list has no place for the next one.
+  if (parameters.peek('cursor')) throw queryProblem('cursor', 'is not a parameter of this route');
+  for (const [name, values] of own) parameters.add(name, ...values);
 }
 
 /** The rows from `offset` on. Without a size it is all the rest, as far as the limit allows. */
