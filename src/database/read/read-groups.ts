@@ -4,7 +4,7 @@ import type { Column } from '../schema/column.js';
 import type { Join } from '../schema/relation.js';
 import { allOf } from '../sql/condition.js';
 import { orderTerm, type SortKey } from '../sql/order.js';
-import { columnSql, Statement } from '../sql/statement.js';
+import { Statement } from '../sql/statement.js';
 import { isNumericEnum } from '../value/simple-types.js';
 import type { Query } from './query.js';
 
@@ -63,7 +63,11 @@ export async function readGroups(
     );
 
   const parts = [...groups, ...measures];
-  const cells = parts.map((part) => cellsOf(part, columnSql(part.column, part.joins.reduce(join, 't0')), dialect));
+  const cells = parts.map((part) => {
+    const shown = statement.shownColumn(part.column, part.joins.reduce(join, 't0'));
+    from += shown.join;
+    return cellsOf(part, shown.sql, dialect);
+  });
   const each = (write: (sql: string, name: string, cell: Cells) => string): string[] =>
     cells.flatMap((cell, index) => cell.sql.map((sql, position) => write(sql, `c${index}_${position}`, cell)));
   const where = statement.where(allOf(query.scoped, query.filter), 't0');

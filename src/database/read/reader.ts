@@ -6,7 +6,7 @@ import { type Join, relatedRows, Relation } from '../schema/relation.js';
 import { announceLoad } from '../schema/typeorm-internals.js';
 import { type Condition, EVERY_ROW, hasKey, rowsOf } from '../sql/condition.js';
 import { orderTerm, type SortKey, totalOrder } from '../sql/order.js';
-import { columnSql, junctionJoin, type RawRow, Statement } from '../sql/statement.js';
+import { junctionJoin, type RawRow, Statement } from '../sql/statement.js';
 import { isFromKey, parentKeySql, speltOtherwise } from './collation.js';
 import type { Position, Range } from './cursor.js';
 import { queryPlan, type ReadStyle } from './query-plan.js';
@@ -125,7 +125,9 @@ export class Reader {
       for (const join of joins) {
         from += statement.leftJoin(join, alias, (alias = statement.newAlias()), this.visible(join));
       }
-      const sql = dialect.sortable(dialect.comparable(columnSql(column, alias), column), column);
+      const shown = statement.shownColumn(column, alias);
+      from += shown.join;
+      const sql = dialect.sortable(dialect.comparable(shown.sql, column), column);
       if (query.withPositions) list += `, ${dialect.cursorValue(sql, column)} AS p${index}`;
       return sql;
     });

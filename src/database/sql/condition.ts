@@ -58,6 +58,16 @@ export function hasKey(columns: readonly Column[], keys: readonly Key[]): Condit
   };
 }
 
+/** The rows whose class has the column. In single-table inheritance the others get its default too, and do not show it. */
+export function rowsWith(column: Column): Condition {
+  if (!column.isOfSubclass || !(column.hasDefault || column.isServerOwned)) return EVERY_ROW;
+  const { discriminator, subtypes } = column.entity;
+  return isIn(
+    discriminator!,
+    subtypes.filter((subtype) => subtype.hasOwn(column)).map(({ metadata }) => metadata.discriminatorValue),
+  );
+}
+
 export type Deleted = 'exclude' | 'include' | 'only';
 
 /** The rows of the table that are this entity's: of its class, and as a rule not soft-deleted. */

@@ -3,7 +3,7 @@ import type { Bind, Dialect } from '../dialect/dialect.js';
 import { failureOf } from '../dialect/dialects.js';
 import type { Column } from '../schema/column.js';
 import type { Join } from '../schema/relation.js';
-import { type Condition, EVERY_ROW } from './condition.js';
+import { type Condition, EVERY_ROW, rowsWith } from './condition.js';
 
 export type RawRow = Record<string, unknown>;
 
@@ -60,6 +60,19 @@ export class Statement {
   /** A LEFT JOIN to the one related row that meets `condition`. */
   leftJoin(join: Join, from: string, alias: string, condition: Condition): string {
     return ` LEFT JOIN ${join.target.table} ${alias} ON ${pairs(join, from, alias)}${this.and(condition, alias)}`;
+  }
+
+  /** A column that is null in rows whose class lacks it, and the join for that. A CASE would lose its affinity on SQLite. */
+  shownColumn(column: Column, from: string): { sql: string; join: string } {
+    const own = rowsWith(column);
+    if (own === EVERY_ROW) return { sql: columnSql(column, from), join: '' };
+    const [{ table, keys }, alias] = [column.entity, this.newAlias()];
+    const isSame = equalities(
+      keys.map((key) => columnSql(key, alias)),
+      keys,
+      from,
+    );
+    return { sql: columnSql(column, alias), join: ` LEFT JOIN ${table} ${alias} ON ${isSame}${this.and(own, alias)}` };
   }
 
   condition(condition: Condition, alias: string): string {

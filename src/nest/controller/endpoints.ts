@@ -1,4 +1,4 @@
-import { type ExecutionContext, Logger, Scope } from '@nestjs/common';
+import { type ExecutionContext, Logger, Scope, StreamableFile } from '@nestjs/common';
 import { ContextIdFactory, type HttpAdapterHost, type ModuleRef } from '@nestjs/core';
 import type { Class } from '../../foundation/class.js';
 import { remember } from '../../foundation/maps.js';
@@ -22,6 +22,7 @@ import type { HttpRequest } from '../../resource/declare/request-info.js';
 import type { Finder, Operation, Resource } from '../../resource/model/resource.js';
 import type { NestContainer } from '../module/nest-container.js';
 import { childParameters, passBorrowedGuards } from './borrowed-guards.js';
+import { noteDownload } from './downloads.js';
 import { sentBodyOf } from './media-types.js';
 import { privateRequests } from './private-answers.js';
 import { challenge, exposeHeaders, labelAsProblem, markPrivate, varyBy } from './response-headers.js';
@@ -119,6 +120,7 @@ export class Endpoints {
         privateRequests.add(request);
         varyBy(adapter, response, 'Accept');
       }
+      if (shown instanceof StreamableFile) noteDownload(response, shown);
       return shown;
     } catch (error) {
       throw this.refusal(error, caller.resource, generated, response);

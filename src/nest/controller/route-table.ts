@@ -49,6 +49,8 @@ export class RouteTable {
   private withBodies: Entry[] = [];
   /** The hand-written handlers that stand in the place of a generated one, in the same controller. */
   private readonly replacements = new Map<object, object[]>();
+  /** The generated handlers that any hand-written route stands in for. */
+  private readonly replaced = new Set<object>();
 
   constructor(
     private readonly container: NestContainer,
@@ -87,6 +89,7 @@ export class RouteTable {
     const byRoot = groupByRoot(written);
     this.keptRules.clear();
     this.replacements.clear();
+    this.replaced.clear();
     this.entries = [...written];
     this.withBodies = [];
     for (const { controller } of this.served) {
@@ -135,11 +138,12 @@ export class RouteTable {
 
   /** The aggregates that would get round a hand-written list. */
   bypasses(): string[] {
-    return this.routes.flatMap(({ route, resource, controller }) => {
-      const list =
-        route.kind === 'aggregate' && !route.relation && handlerOf(controller, ({ kind }) => kind === 'findAll');
-      return list && this.replacements.has(list)
-        ? `${resource.name} has aggregate, but its list is a hand-written route, whose conditions the totals would not follow. Move those to the findAll of its service.`
+    return this.routes.flatMap(({ route, resource, controller, handler, nesting }) => {
+      if (route.kind !== 'aggregate' || !this.entries.some((entry) => entry.handler === handler)) return [];
+      const list = handlerOf(controller, ({ kind, relation }) => kind === 'findAll' && relation === route.relation);
+      const name = nesting ? `${nesting.child.name} below ${resource.name}` : resource.name;
+      return list && this.replaced.has(list)
+        ? `${name} has aggregate, but its list is a hand-written route, whose conditions the totals would not follow. Move those to the findAll of its service.`
         : [];
     });
   }
@@ -166,6 +170,7 @@ export class RouteTable {
 
   private noteReplacement({ resource, route, home, handler, ...offer }: GeneratedRoute, rival: Entry): void {
     const operation = offer.parentOperation ?? offer.operation;
+    this.replaced.add(handler);
     if (rival.home.type === home.type) {
       remember(this.replacements, handler, () => []).push(rival.handler);
       this.keptRules.set(home.type, new Map(this.keptRules.get(home.type)).set(rival.handler, operation));

@@ -8,10 +8,11 @@ import { decideShortcuts } from '../../layers/shortcuts.js';
 import type { Plan } from '../../mapper/internals.js';
 import type { RestzillaOptions } from '../../resource/declare/options.js';
 import type { Catalog } from '../../resource/model/catalog.js';
+import { unwrapDownloads } from '../controller/downloads.js';
 import { Endpoints } from '../controller/endpoints.js';
 import { acceptMediaTypes } from '../controller/media-types.js';
 import { keepPrivateAnswersFrom } from '../controller/private-answers.js';
-import { type GeneratedRoute, RouteTable } from '../controller/route-table.js';
+import { RouteTable } from '../controller/route-table.js';
 import { RuleGuard } from '../controller/rule.guard.js';
 import { describeRoutes } from '../openapi/describe-routes.js';
 import { buildCatalog } from './build-catalog.js';
@@ -31,7 +32,7 @@ export class StartUp implements OnModuleInit {
   private readonly plans: readonly Plan[];
   private readonly converters: Converters;
   private readonly log: WarningLog;
-  private readonly routes: readonly GeneratedRoute[];
+  private readonly table: RouteTable;
 
   constructor(
     private readonly options: RestzillaOptions,
@@ -64,15 +65,15 @@ export class StartUp implements OnModuleInit {
     for (const module of [home, ...features]) {
       container.keepControllers(module, new Set(served.map(({ controller }) => controller.type)));
     }
-    this.routes = table.routes;
+    this.table = table;
     this.guardRoutes();
     table.arrange();
-    this.log.stopAt(table.bypasses());
     container.onVersioningEnabled(() => table.arrange());
     describeRoutes(table.routes, container.controllers(), this.endpoints.keptRules);
-    onHttpAdapter(adapterHost, (adapter) =>
-      acceptMediaTypes(adapter, (method, path) => table.isGenerated(method, path)),
-    );
+    onHttpAdapter(adapterHost, (adapter) => {
+      acceptMediaTypes(adapter, (method, path) => table.isGenerated(method, path));
+      if (this.catalog.resources.some(({ declaration }) => declaration.options.csv)) unwrapDownloads(adapter);
+    });
   }
 
   async inspectDatabases(): Promise<this> {
@@ -88,20 +89,22 @@ export class StartUp implements OnModuleInit {
   /** By now every provider that a converter may depend on is there, and so are the app's global enhancers. */
   async onModuleInit(): Promise<void> {
     const { container } = this.discovery;
+    // Which routes are replaced depends on versioning, which is settled only now.
+    this.log.stopAt(this.table.bypasses());
     const interceptors = new Set([
       ...container.globalEnhancers('interceptors'),
-      ...this.routes.flatMap(({ home, handler }) => enhancersOn('interceptors', home.type, handler)),
+      ...this.table.routes.flatMap(({ home, handler }) => enhancersOn('interceptors', home.type, handler)),
     ]);
     for (const interceptor of interceptors) keepPrivateAnswersFrom(typeOf(interceptor));
     this.catalog.convertsImplicitly = container
       .globalEnhancers('pipes')
       .some((pipe) => pipeOptionsOf(pipe).enableImplicitConversion);
-    for (const route of this.routes) checkEnhancers(container, route).forEach(this.log.add);
+    for (const route of this.table.routes) checkEnhancers(container, route).forEach(this.log.add);
     this.log.finish(await this.converters.prepare(this.plans, this.options.mapper));
   }
 
   private guardRoutes(): void {
-    for (const generated of this.routes) {
+    for (const generated of this.table.routes) {
       const { route, operation, handler, nesting } = generated;
       const ruled = [operation, ...(route.kind === 'findAll' ? operation.resource.finders : [])];
       this.endpoints.add(generated);

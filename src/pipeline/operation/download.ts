@@ -24,7 +24,7 @@ export async function download(caller: Caller, query: ParsedQuery, find: FindPag
   const { name } = caller.resource.entity;
   if (query.paging.kind === 'all') await checkCount(caller, query, find);
   const columns = csvColumns(query.projection);
-  const pages = pagesOf(query, find);
+  const pages = pagesOf(query, find, caller.catalog.settings.limits.rows);
   // The stream asks for a batch from outside the request.
   const next = (): Promise<string | undefined> =>
     runAs(caller, async () => {
@@ -55,7 +55,11 @@ async function checkCount({ catalog }: Caller, query: ParsedQuery, find: FindPag
   if (totalElements > limit) throw limitProblem('csvRows', limit, 'rows in a download', 'Add a filter.');
 }
 
-async function* pagesOf(asked: ParsedQuery, find: FindPage): AsyncGenerator<readonly object[], undefined> {
+async function* pagesOf(
+  asked: ParsedQuery,
+  find: FindPage,
+  limit: number,
+): AsyncGenerator<readonly object[], undefined> {
   if (asked.paging.kind !== 'all') return void (yield (await find(asked)).content);
   // These cursors never leave the server.
   const query = { ...asked, order: asked.order.map((key) => ({ ...key, isSecret: false })) };
@@ -65,6 +69,10 @@ async function* pagesOf(asked: ParsedQuery, find: FindPage): AsyncGenerator<read
     entity.keys.length > 0 ? { kind: 'cursor', size } : { kind: 'page', offset: 0, size };
   while (paging) {
     const { content, nextCursor, totalElements = 0 }: Page<object> = await find({ ...query, paging });
+    // A Page that user code has built leads to no next one, so the file is the unpaged list.
+    if (paging.kind === 'cursor' && !paging.after && nextCursor === undefined) {
+      return void (yield (await find({ ...asked, paging: { kind: 'all', limit } })).content);
+    }
     if (paging.kind === 'page') {
       paging = paging.offset + size < totalElements ? { ...paging, offset: paging.offset + size } : undefined;
     } else if (nextCursor === undefined) {

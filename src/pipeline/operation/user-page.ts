@@ -32,6 +32,10 @@ export async function toPage(parsed: ParsedQuery, log: QueryLog, name: string, f
     const rows = [found ?? []].flat() as object[];
     if (!log.wasRun || query.paging.kind === 'all') {
       const page = query.selection.entity.keys.length > 0 ? pageOfRows : pageOfKeylessRows;
+      // A download takes an array in one batch, since a cursor would lose its order and the rows that it makes up.
+      if (parsed.isCsv && query.paging.kind === 'cursor') {
+        return { ...(await page({ ...query, paging: { kind: 'all' } }, rows, complete)), nextCursor: null };
+      }
       return page(query, rows, complete);
     }
     if (!Array.isArray(found)) return { content: await complete(rows) };

@@ -50,6 +50,8 @@ interface FieldBase {
   readonly isTransformed?: boolean;
   /** What is shown may be meant to hide what is stored, so nothing may compare with that. */
   readonly isMasked?: boolean;
+  /** A transform or a converter makes what is shown, so no answer may hold the stored value. */
+  readonly isAltered?: boolean;
   /** The schema of what is shown, where that is not the field's own. */
   readonly schema?: Schema;
   /** What `show` reads. */

@@ -1,8 +1,20 @@
 // Generated aggregates, against a plain computation over the same rows.
-import { Controller, Get } from '@nestjs/common';
+import { Controller, Get, VersioningType } from '@nestjs/common';
+import { Transform, Type } from 'class-transformer';
 import fc from 'fast-check';
-import { DefaultCrudService, type ListQuery, RestField, RestResource, RestService } from 'restzilla';
-import { Column, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryColumn, type Relation } from 'typeorm';
+import { DefaultCrudService, type ListQuery, Mapping, RestField, RestResource, RestService } from 'restzilla';
+import {
+  ChildEntity,
+  Column,
+  Entity,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToMany,
+  PrimaryColumn,
+  type Relation,
+  TableInheritance,
+} from 'typeorm';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { as, describeApp } from '../../support/app.js';
 import { expectAnswer, expectProblem, startUpProblems } from '../../support/assertions.js';
@@ -245,3 +257,165 @@ it('stops the start-up where a hand-written route is the list', async () => {
   const problems = await startUpProblems({ entities: [Note], controllers: [Memos], options: { resources: [Memos] } });
   expect(problems).toEqual([expect.stringContaining('its list is a hand-written route')]);
 });
+
+it('stops the start-up where a plain controller has the list, unless that is of another version', async () => {
+  @Controller({ path: 'note', version: '2' })
+  class Notes {
+    @Get() list() {}
+  }
+  const setup = { entities: [Note], controllers: [Notes] };
+  expect(await startUpProblems(setup)).toEqual([expect.stringContaining('its list is a hand-written route')]);
+  const configure = (app) => app.enableVersioning({ type: VersioningType.URI, defaultVersion: '1' });
+  expect(await startUpProblems({ ...setup, configure })).toEqual([]);
+});
+
+it('stops the start-up where a nested list is hand-written, unless its totals are too', async () => {
+  @Entity()
+  class Folder {
+    @PrimaryColumn() id!: number;
+    @OneToMany(() => Sheet, (sheet) => sheet.folder) sheets!: Relation<Sheet>[];
+  }
+  @Entity()
+  @RestResource({ aggregate: true })
+  class Sheet {
+    @PrimaryColumn() id!: number;
+    @ManyToOne(() => Folder, (folder) => folder.sheets) folder!: Relation<Folder>;
+  }
+  @Controller('folder')
+  @RestResource({ entityType: Folder, nested: ['sheets'] })
+  class Folders {
+    @Get(':id/sheets') list() {}
+  }
+  @Controller('folder')
+  class Totals {
+    @Get(':id/sheets/aggregate') totals() {}
+  }
+  const entities = [Folder, Sheet];
+  expect(await startUpProblems({ entities, controllers: [Folders] })).toEqual([
+    expect.stringMatching(/^Sheet below \w+ has aggregate/),
+  ]);
+  expect(await startUpProblems({ entities, controllers: [Folders, Totals] })).toEqual([]);
+});
+
+class Bank {
+  @Column({ default: 'NO93' }) iban!: string;
+}
+
+const reversed = (text?: string) => text && [...text].reverse().join('');
+
+@Entity()
+@RestResource({ aggregate: true, queries: [{ parameters: ['age'], method: 'findAllUpTo' }] })
+class Account {
+  @PrimaryColumn() id!: number;
+  @Column({ default: 30 }) age!: number;
+  @Column({ default: 500 }) salary!: number;
+  @Column({ default: '4111' }) @Transform(() => '****') card!: string;
+  @Column(() => Bank) @Transform(() => ({})) bank!: Bank;
+  @Column({ type: 'decimal', precision: 6, scale: 2, default: 1.5 }) @Type(() => Number) fee!: number;
+  @Column({ default: 'az', transformer: { to: reversed, from: reversed } }) cipher!: string;
+  @Column({ default: 1, transformer: { to: (n) => n && -n, from: (n) => -n } }) debt!: number;
+}
+
+class AccountCard {
+  id!: number;
+  @Mapping() age!: string;
+}
+
+@Controller('card')
+@RestResource({ entityType: Account, resultType: AccountCard, aggregate: true })
+class Cards {}
+
+const converters = [{ from: Number, to: String, convert: (age: number) => (age < 18 ? 'minor' : 'adult') }];
+
+@RestService(Account)
+class AccountService extends DefaultCrudService<Account> {
+  override async findAll(query: ListQuery<Account>) {
+    const page = await super.findAll(query);
+    for (const account of page.content) account.salary = 0;
+    return page;
+  }
+
+  findAllUpTo() {
+    return [];
+  }
+}
+
+@Entity()
+@TableInheritance({ column: { type: 'varchar', name: 'kind' } })
+@RestResource({ aggregate: true })
+class Pet {
+  @PrimaryColumn() id!: number;
+}
+
+@ChildEntity()
+class Cat extends Pet {
+  @Column({ default: 9 }) lives!: number;
+}
+
+@ChildEntity()
+class Dog extends Pet {}
+
+describeApp(
+  'values that the list does not show as they are stored',
+  {
+    entities: [Account, Pet, Cat, Dog],
+    providers: [AccountService],
+    controllers: [Cards],
+    options: { mapper: { converters } },
+  },
+  (app) => {
+    beforeAll(async () => {
+      const { manager } = app.dataSource;
+      await manager.insert(Account, [{ id: 1 }, { id: 2 }]);
+      await manager.insert(Dog, [{ id: 1 }, { id: 4 }]);
+      await manager.insert(Cat, [
+        { id: 2, lives: 9 },
+        { id: 3, lives: 10 },
+      ]);
+    });
+
+    it.each([
+      'groupBy=card',
+      'max=card',
+      'groupBy=bank.iban',
+      'sum=salary',
+      'groupBy=salary',
+      'max=cipher',
+      'min=debt',
+      'age=40',
+    ])('have no totals: %s', async (query) =>
+      expectProblem(await app.http.get(`/account/aggregate?${query}`), 400, 'invalid_query', [query.split('=')[0]]),
+    );
+
+    it("have no totals behind one of the mapper's converters", async () => {
+      expectAnswer(await app.http.get('/card?id=1'), 200, [{ id: 1, age: 'adult' }]);
+      expectProblem(await app.http.get('/card/aggregate?max=age'), 400, 'invalid_query', ['max']);
+    });
+
+    it('leave the totals of the others alone', async () => {
+      expectAnswer(await app.http.get('/account/aggregate?sum=age,fee&age[eq]=30'), 200, [
+        { group: {}, count: 2, sum: { age: 60, fee: '3.00' } },
+      ]);
+    });
+
+    it("count as null where a row has the default of another subclass's column", async () => {
+      expectAnswer(await app.http.get('/pet/aggregate?groupBy=lives&sum=lives&id[gt]=0'), 200, [
+        { group: { lives: 9 }, count: 1, sum: { lives: 9 } },
+        { group: { lives: 10 }, count: 1, sum: { lives: 10 } },
+        { group: { lives: null }, count: 2, sum: { lives: null } },
+      ]);
+      const idsOf = async (query: string) => (await app.http.get(`/pet?${query}`).expect(200)).body.map(({ id }) => id);
+      expect(await idsOf('lives=9')).toEqual([2]);
+      expect(await idsOf('lives[ne]=9')).toEqual([1, 3, 4]);
+      expect(await idsOf('lives[null]=true')).toEqual([1, 4]);
+
+      const walked: number[] = [];
+      for (let cursor: string | null = ''; cursor !== null;) {
+        const { body } = await app.http.get(`/pet?sort=lives,nullsLast&size=1&cursor=${cursor}`).expect(200);
+        walked.push(body.content[0].id);
+        cursor = body.nextCursor;
+      }
+      expect(walked).toEqual([2, 3, 1, 4]);
+    });
+  },
+);

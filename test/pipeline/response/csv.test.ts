@@ -1,6 +1,9 @@
 import { get } from 'node:http';
+import { ClassSerializerInterceptor, type NestInterceptor } from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
 import { parse } from 'csv-parse/sync';
 import { DefaultCrudService, type ListQuery, RestField, RestResource, RestService, SortingDefault } from 'restzilla';
+import { map } from 'rxjs';
 import { Column, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryColumn, type Relation } from 'typeorm';
 import { beforeAll, beforeEach, expect, it, vi } from 'vitest';
 import { as, describeApp } from '../../support/app.js';
@@ -154,6 +157,67 @@ describeApp(
       });
       expect(ending).toBe(false);
       await vi.waitFor(() => expect(app.logs.error.join()).toContain('Half-way.'));
+    });
+  },
+);
+
+@Entity()
+@RestResource({
+  csv: true,
+  queries: [
+    { parameters: ['ranked=true'], method: 'ranked' },
+    { parameters: ['rebuilt=true'], method: 'rebuilt' },
+  ],
+})
+class Score {
+  @PrimaryColumn() id!: number;
+}
+
+@RestService(Score)
+class ScoreService extends DefaultCrudService<Score> {
+  ranked() {
+    return [3, 9999, 1].map((id) => Object.assign(new Score(), { id }));
+  }
+
+  async rebuilt(query: ListQuery<Score>) {
+    const content = (await this.findAll(query)).content.filter(({ id }) => id % 1000 === 100);
+    return { content, totalElements: content.length };
+  }
+}
+
+const envelope: NestInterceptor = { intercept: (_, next) => next.handle().pipe(map((data) => ({ data }))) };
+
+describeApp(
+  'CSV among interceptors and custom queries',
+  {
+    entities: [Score],
+    providers: [ScoreService],
+    configure: (app) => app.useGlobalInterceptors(new ClassSerializerInterceptor(app.get(Reflector)), envelope),
+  },
+  (app) => {
+    const IDS = Array.from({ length: 2500 }, (_, id) => id);
+    beforeAll(() =>
+      app.dataSource.manager.insert(
+        Score,
+        IDS.map((id) => ({ id })),
+      ),
+    );
+    const idsOf = async (query: string) => {
+      const { text } = await app.http.get(`/score?format=csv&${query}`).expect(200).expect('Content-Type', /csv/);
+      return parse(text, { bom: true, from: 2 }).map(([id]) => Number(id));
+    };
+
+    it('is not put in the envelope that JSON gets', async () => {
+      expect(await idsOf('')).toEqual(IDS);
+      await app.http.get('/score?id=1').expect(200, { data: [{ id: 1 }] });
+    });
+
+    it.each([
+      ['ranked=true', [3, 9999, 1]],
+      ['rebuilt=true', [100, 1100, 2100]],
+    ])('has the rows of the list for %s', async (query, ids) => {
+      await app.http.get(`/score?${query}`).expect(200, { data: ids.map((id) => ({ id })) });
+      expect(await idsOf(query)).toEqual(ids);
     });
   },
 );

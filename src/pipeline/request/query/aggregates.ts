@@ -7,7 +7,8 @@ import { groupBy } from '../../../foundation/maps.js';
 import { limitProblem } from '../../../foundation/problem.js';
 import type { Caller } from '../../../resource/access/caller.js';
 import type { View } from '../../../resource/model/view.js';
-import { resolvePath } from './field-path.js';
+import { type FieldPath, resolvePath } from './field-path.js';
+import { matchFinder } from './finders.js';
 import { type Parameters, queryProblem } from './parameters.js';
 import { MAX_SORT_KEYS, sortKeys, takeSorts } from './sorting.js';
 
@@ -30,6 +31,11 @@ const DATES = /^(date|timestamp)$/;
 
 export function parseAggregate(caller: Caller, view: View, parameters: Parameters): Aggregate {
   const { limits } = caller.catalog.settings;
+  const finder = matchFinder(caller.resource, parameters);
+  // A filter of the same name would give other rows than the list has.
+  if (finder && finder.implementation.kind !== 'derived') {
+    throw queryProblem(finder.parameters[0]!.name, 'selects a custom query, which has no totals');
+  }
   const named = (['groupBy', ...MEASURES] as const).flatMap((parameter) =>
     [...new Set(parameters.takeList(parameter))].map((text) => ({ parameter, text })),
   );
@@ -64,13 +70,19 @@ export function parseAggregate(caller: Caller, view: View, parameters: Parameter
   return { groups, measures, order, shown };
 }
 
+/** The database computes with stored values, and the answer shows them. */
+function storedField(caller: Caller, view: View, path: string, parameter: string): FieldPath['field'] {
+  const { field, isAltered } = resolvePath(caller, view, path, parameter);
+  if (isAltered || (field.kind === 'value' && !field.isVerbatim)) {
+    throw queryProblem(parameter, `names "${path}", which is not shown as it is stored`);
+  }
+  return field;
+}
+
 function parseGroup(caller: Caller, view: View, text: string): Shown {
   const [, path = text, unit] = /^(.*):([^:]*)$/s.exec(text) ?? [];
-  const { field } = resolvePath(caller, view, path, 'groupBy');
+  const field = storedField(caller, view, path, 'groupBy');
   const keys = sortKeys(caller, view, path, 'groupBy');
-  if (field.kind === 'value' && !field.isVerbatim) {
-    throw queryProblem('groupBy', `names "${path}", which is not shown as it is stored`);
-  }
   const { type, stored } = keys[0]!.column;
   if (unit === undefined) {
     const isReference = field.kind === 'relation' && [field.name, field.property].includes(path.split('.').at(-1)!);
@@ -88,7 +100,7 @@ function parseGroup(caller: Caller, view: View, text: string): Shown {
 }
 
 function parseMeasure(caller: Caller, view: View, measure: Measure, path: string): Shown {
-  const { field } = resolvePath(caller, view, path, measure);
+  const field = storedField(caller, view, path, measure);
   const key = sortKeys(caller, view, path, measure)[0]!;
   const { column } = key;
   const { kind } = column.stored;
@@ -97,11 +109,14 @@ function parseMeasure(caller: Caller, view: View, measure: Measure, path: string
   const fits = isTotal
     ? unit !== undefined
     : NUMBERS.test(kind) || DATES.test(kind) || kind === 'text' || kind === 'time';
-  if (field.kind !== 'value' || !field.isVerbatim || !fits) {
+  if (field.kind !== 'value' || !fits) {
     throw queryProblem(
       measure,
       `names "${path}", which is not ${isTotal ? 'a number that adds up' : 'a number, a date or text'}`,
     );
+  }
+  if (!isTotal && !keepsOrder(column)) {
+    throw queryProblem(measure, `names "${path}", whose transformer may store it in another order`);
   }
   const staysText = measure === 'sum' && !column.isTransformed && (kind === 'decimal' || kind === 'bigint');
   const format = ([value]: readonly unknown[]): unknown => {
@@ -109,6 +124,14 @@ function parseMeasure(caller: Caller, view: View, measure: Measure, path: string
     return isTotal ? Number(value) / unit! : toJson(column.type, value);
   };
   return { section: measure, path, parts: [{ ...key, measure }], format };
+}
+
+/** A transformer that only gives a value another class, as for a date, keeps its order. A cipher does not. */
+function keepsOrder(column: Column): boolean {
+  const { isTransformed, type, stored } = column;
+  if (!isTransformed || DATES.test(stored.kind)) return true;
+  if (stored.kind === 'text') return DATES.test(type.kind);
+  return !NUMBERS.test(type.kind) || unitOf(column) !== undefined;
 }
 
 /** How many stored units make one that is shown, as with cents and euros. A transformer that is not so simple has none. */

@@ -13,6 +13,7 @@ import {
   NO_ROW,
   not,
   rowsOf,
+  rowsWith,
 } from '../../../database/sql/condition.js';
 import {
   jsonCompare,
@@ -83,9 +84,7 @@ export function comparison(caller: Caller, { joins, field, keys }: FieldPath, te
     present = EVERY_ROW,
   } = field.kind === 'relation'
     ? testRelation(caller, field, term)
-    : keys
-      ? testJson(field.column!, keys, term)
-      : testValue(field, term);
+    : inOwnRows(field, keys ? testJson(field.column!, keys, term) : testValue(field, term));
   if (term.isOpposite) return across(caller, joins, allOf(present, not(condition)));
   if (!isNegated) return across(caller, joins, condition);
 
@@ -102,6 +101,12 @@ export function comparison(caller: Caller, { joins, field, keys }: FieldPath, te
 /** A condition on the rows that `joins` lead to, among those that the caller can see. */
 export function across(caller: Caller, joins: readonly Join[], inner: Condition): Condition {
   return joins.reduceRight((rest, join) => exists(join, allOf(caller.visible(join), rest)), inner);
+}
+
+/** A row whose class lacks the field counts as having null there. */
+function inOwnRows({ column }: ValueField, test: Test): Test {
+  const own = rowsWith(column!);
+  return { ...test, condition: allOf(own, test.condition), present: allOf(own, test.present ?? EVERY_ROW) };
 }
 
 function asksForNull([operand]: readonly string[]): boolean {

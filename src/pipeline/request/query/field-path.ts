@@ -20,6 +20,8 @@ export interface FieldPath {
   readonly field: ValueField | RelationField;
   /** Where the path goes on inside a JSON value. */
   readonly keys?: readonly string[];
+  /** The field is altered, or one on the way to it. */
+  readonly isAltered?: boolean;
 }
 
 const OTHER_PAGING = ['limit', 'offset', 'per_page'];
@@ -59,6 +61,7 @@ export function resolvePath(
   const joins: Join[] = root.source ? [root.source] : [];
   let [view, grants] = [root, includes];
   let depth = 0;
+  let isAltered = false;
   const unknown = (index: number, known: readonly string[]): Error => {
     const suggestions = [...known, ...(index === 0 ? otherNames : [])].map((name) =>
       [...names.slice(0, index), name].join('.'),
@@ -83,11 +86,12 @@ export function resolvePath(
         `${parameter.startsWith(path) ? '' : `names "${path}", which `}is not shown as it is stored, so it cannot be filtered or sorted on`,
       );
     }
+    isAltered ||= !!field.isAltered;
     const isLast = index === names.length - 1;
     joins.push(...field.joins);
     for (const join of field.joins) caller.visible(join);
     if (field.kind === 'value') {
-      if (isLast) return { joins, field };
+      if (isLast) return { joins, field, isAltered };
       const keys = names.slice(index + 1);
       if (!isJson(field) || keys.some((key) => key === '' || key.includes('\0'))) throw unknown(index + 1, []);
       if (keys.length > MAX_JSON_DEPTH) {
@@ -108,7 +112,7 @@ export function resolvePath(
       (index === names.length - 2 &&
         relation.keys.length === 1 &&
         [relation.keys[0]!.shownName, relation.keys[0]!.propertyName].includes(names.at(-1)!));
-    if (namesKey && relation.isOwner && field.origin !== 'foreign') return { joins, field };
+    if (namesKey && relation.isOwner && field.origin !== 'foreign') return { joins, field, isAltered };
     const expansion = catalog.expansionOf(relation, grants, expansionMode(field));
     if (!expansion) {
       throw field.isOptional
@@ -121,7 +125,7 @@ export function resolvePath(
     if (++depth > includeDepth) throw tooDeep(includeDepth);
     if (expansion.resource) caller.admit(expansion.resource.operations.findOne, `read "${name}"`);
     caller.visible(relation);
-    if (isLast) return { joins, field };
+    if (isLast) return { joins, field, isAltered };
     joins.push(relation);
     ({ view, grants } = expansion);
   }

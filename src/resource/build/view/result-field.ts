@@ -60,6 +60,7 @@ export function sharedField(context: BuildContext, one: ViewField, other: ViewFi
       return {
         ...one,
         read,
+        isAltered: one.isAltered || other.isAltered,
         isOptional: one.isOptional || other.isOptional,
         isNullable: one.isNullable || other.isNullable,
       };
@@ -97,6 +98,7 @@ export function columnField(
     // A formatted date may show less than its column holds.
     toColumn: canCompare(column) && (table ? undo : !translate) ? parse : undefined,
     isVerbatim: !translate,
+    isAltered: isConverted,
     loads: [],
   };
 }

@@ -69,7 +69,7 @@ export function asCopied(context: BuildContext, field: ValueField, marks: Marks,
 }
 
 type Transformation = Partial<
-  Pick<ViewField, 'show' | 'isTransformed' | 'isMasked' | 'isOptional' | 'schema' | 'needs'>
+  Pick<ViewField, 'show' | 'isTransformed' | 'isMasked' | 'isAltered' | 'isOptional' | 'schema' | 'needs'>
 >;
 
 function transformation(
@@ -117,6 +117,7 @@ function transformation(
     show,
     isTransformed: true,
     isMasked,
+    isAltered: field.isAltered || transforms.length > 0,
     ...(isMasked ? { schema: documentedSchema(marks) } : converted && { schema: converted }),
     // Whether it gives a value at all may depend on the row and on the caller.
     ...(isMasked && transforms.length > 0 && { isOptional: true }),
