@@ -38,6 +38,14 @@ const guides: Record<string, Guide> = {
   errors: { codeFrom: 'querying', examples: [1] },
   'existing-apps': { examples: [1] },
   'forms-and-results': { examples: [1], own: ['Team'], rows: { Team: [{ id: 3, name: 'Core' }] } },
+  'from-nestjsx-crud': {
+    examples: [1],
+    rows: { User: Array.from({ length: 12 }, (_, index) => ({ name: index === 6 ? 'Ann' : 'Kim', age: 18 })) },
+  },
+  'front-ends': {
+    examples: [1],
+    rows: { Post: [{ title: 'Hello world', views: 10 }, { title: 'Hello' }, { title: 'Hello again', views: 30 }] },
+  },
   'nested-routes': { examples: [1], rows: { Project: [{ id: 3 }], Issue: [{ id: 8, title: 'a' }] } },
   overriding: { examples: [1, 3], own: ['User', 'Mailer'], rows: { User: users(2, false) } },
   querying: {
