@@ -34,6 +34,13 @@ export function checkResource(
     const problem = searchProblem(resource, operations.findAll.view, path.split('.'));
     if (problem) report(`has "${path}" in searchable, ${problem}`);
   }
+  const [searched, another] = resource.searchable;
+  const [key, otherKey] = entity.keys;
+  if (searched && !another && !otherKey && searched === key?.name && key.type.kind === 'integer') {
+    report(
+      `has "${searched}" in searchable and nothing else, which ?${searched}= already does. Add a field to search in.`,
+    );
+  }
   const lookup = entity.columns.find((column) => column.name === resource.declaration.options.lookup);
   const isOpen = ({ read, isMasked }: ViewField): boolean => read.length === 0 && !isMasked;
   if (lookup && !fieldsShowing(operations.findOne.view, [lookup]).some(isOpen)) {

@@ -35,9 +35,10 @@ class Vault {
 
 function docFor(database: string) {
   @Entity()
-  @RestResource({ searchable: ['id'] })
+  @RestResource({ searchable: ['id', 'label'] })
   class Doc {
     @PrimaryColumn() id!: number;
+    @Column({ default: '' }) label!: string;
     @Column({ type: database === 'postgres' ? 'jsonb' : 'json', nullable: true }) prefs!: object;
     @Column({ type: 'simple-json', nullable: true }) plain!: object;
     @Column({ type: 'simple-array', nullable: true }) words!: string[];
