@@ -55,7 +55,7 @@ INI
 }
 
 pooled() {
-  POSTGRES_URL=$pooled_url smoke "$1" postgres
+  POOLED=1 POSTGRES_URL=$pooled_url smoke "$1" postgres
 }
 
 # check_app <app> <title> [drivers to run on without the pooler...]

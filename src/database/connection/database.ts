@@ -2,9 +2,10 @@ import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { remember } from '../../foundation/maps.js';
 import type { Dialect } from '../dialect/dialect.js';
 import { DIALECTS } from '../dialect/dialects.js';
-import { readIntegersExactly } from '../schema/typeorm-internals.js';
+import { driverConnectionOf, readIntegersExactly } from '../schema/typeorm-internals.js';
 import { ConnectTimeout } from './connect-timeout.js';
 import { context } from './context.js';
+import { PreparedStatements } from './prepared-statements.js';
 import { queuedManager } from './queued-manager.js';
 import { Semaphore } from './semaphore.js';
 import { openTransaction, runEffects, Transaction } from './transaction.js';
@@ -30,6 +31,8 @@ const databases = new WeakMap<DataSource, Database>();
 /** The connections and transactions of one data source. */
 export class Database {
   readonly dialect: Dialect;
+  /** The app's `preparedStatements`. */
+  prepares?: boolean;
   private schemaFacts: ReadonlySet<string> = new Set();
   private readonly options: PoolOptions;
   private readonly connecting: ConnectTimeout;
@@ -149,6 +152,7 @@ export class Database {
   private async borrow<T>(mode: 'master' | 'slave', work: (runner: QueryRunner) => Promise<T>): Promise<T> {
     const runner = this.dataSource.createQueryRunner(mode);
     await this.connecting.connect(runner);
+    if (this.prepares !== false) PreparedStatements.attach(driverConnectionOf(runner), this.prepares);
     try {
       return await work(runner);
     } finally {

@@ -4,7 +4,7 @@ import { identify, isComplete, type Key, keyIn } from '../schema/column.js';
 import type { EntityModel } from '../schema/entity-model.js';
 import { type Join, relatedRows, Relation } from '../schema/relation.js';
 import { announceLoad } from '../schema/typeorm-internals.js';
-import { type Condition, EVERY_ROW, hasKey, rowsOf } from '../sql/condition.js';
+import { type Condition, EVERY_ROW, hasKey, pins, rowsOf } from '../sql/condition.js';
 import { orderTerm, type SortKey, totalOrder } from '../sql/order.js';
 import { junctionJoin, type RawRow, Statement } from '../sql/statement.js';
 import { isFromKey, parentKeySql, speltOtherwise } from './collation.js';
@@ -114,6 +114,7 @@ export class Reader {
     const { dialect } = entity.database;
     const plan = queryPlan(parents ? query.selection : forListeners(query.selection), this.styleOf(query.selection));
     const statement = new Statement(dialect);
+    statement.isOfOneRow = pins(query.where, entity.keys);
     let list = plan.selectList;
     let from = `${entity.table} t0`;
     for (const { join, from: owner, alias } of plan.joins) {

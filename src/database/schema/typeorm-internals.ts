@@ -225,3 +225,8 @@ export function readIntegersExactly(runner: QueryRunner, isWanted: () => boolean
     return { reader: true, all };
   };
 }
+
+/** The driver's own connection, once the runner has one. A runner on SQLite stands for the only one. */
+export function driverConnectionOf(runner: QueryRunner): object {
+  return (runner as { databaseConnection?: object }).databaseConnection ?? runner;
+}

@@ -68,6 +68,15 @@ export function rowsWith(column: Column): Condition {
   );
 }
 
+/** Whether a condition holds each of the columns to one value. */
+export function pins(condition: Condition, columns: readonly Column[]): boolean {
+  const holds = (part: Condition, column: Column): boolean =>
+    part.kind === 'allOf'
+      ? part.conditions.some((inner) => holds(inner, column))
+      : part.kind === 'compare' && part.operator === '=' && part.column === column;
+  return columns.length > 0 && columns.every((column) => holds(condition, column));
+}
+
 export type Deleted = 'exclude' | 'include' | 'only';
 
 /** The rows of the table that are this entity's: of its class, and as a rule not soft-deleted. */

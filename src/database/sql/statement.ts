@@ -1,4 +1,5 @@
 import type { QueryRunner } from 'typeorm';
+import { PreparedStatements } from '../connection/prepared-statements.js';
 import type { Bind, Dialect } from '../dialect/dialect.js';
 import { failureOf } from '../dialect/dialects.js';
 import type { Column } from '../schema/column.js';
@@ -27,6 +28,8 @@ export class Statement {
   /** The column of each stored value, by the value's position. */
   private readonly columns: Column[] = [];
   private aliases = 0;
+  /** It inserts one row or finds one by its key, so one plan serves whatever its values are. */
+  isOfOneRow = false;
 
   constructor(readonly dialect: Dialect) {}
 
@@ -40,6 +43,7 @@ export class Statement {
   }
 
   run(runner: QueryRunner, sql: string): Promise<Outcome> {
+    PreparedStatements.offer(runner, this.values, this.isOfOneRow);
     const outcome = runner.query(sql, this.values, true);
     if (this.columns.length === 0) return outcome;
     return outcome.catch((error: Error) => {

@@ -36,6 +36,7 @@ export function* insertStatements(entity: EntityModel, rows: readonly Values[]):
     while (++next < rows.length && hasRoom());
     const names = columns.map(({ sql }) => sql).join(', ');
     const sql = names ? `${into} (${names}) VALUES ${tuples.join(', ')}` : `${into} ${dialect.defaultRow}`;
+    statement.isOfOneRow = tuples.length === 1;
     yield { statement, sql, count: tuples.length };
   }
 }

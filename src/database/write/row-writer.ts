@@ -110,6 +110,7 @@ export async function updateRows(
   const stored: object[][] = [];
   for (const chunk of chunksOf(keys)) {
     const statement = new Statement(database.dialect);
+    statement.isOfOneRow = chunk.length === 1;
     const assignments = [...changes].map(
       ([column, value]) => `${column.sql} = ${statement.store(column.toDatabase(value), column)}`,
     );

@@ -78,6 +78,7 @@ export class StartUp implements OnModuleInit {
 
   async inspectDatabases(): Promise<this> {
     for (const database of new Set(this.catalog.resources.map(({ entity }) => entity.database))) {
+      database.prepares = this.options.preparedStatements;
       if (!database.dataSource.isInitialized) continue;
       await database.inspectSchema();
       await this.checkClock(database);

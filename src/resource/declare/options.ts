@@ -50,6 +50,8 @@ export interface RestzillaOptions {
   readonly ignoreWarnings?: readonly string[];
   /** Repositories from `@InjectRepository` and the data source's own manager join the running transaction. Default: `false`. */
   readonly shareTransaction?: boolean;
+  /** Named prepared statements on PostgreSQL. Default: on, unless a connection goes through a pooler. */
+  readonly preparedStatements?: boolean;
   /** Default: `'restzilla'`. */
   readonly protocol?: ProtocolName;
 }
@@ -171,7 +173,7 @@ export interface RestFieldOptions {
 // Start-up refuses an option that is not listed here.
 export const MODULE_OPTIONS = [
   ...['resources', 'defaultPageSize', 'maxPageSize', 'secured', 'roles', 'groups', 'ignoreParameters', 'limits'],
-  ...['mapper', 'strict', 'ignoreWarnings', 'shareTransaction', 'protocol'],
+  ...['mapper', 'strict', 'ignoreWarnings', 'shareTransaction', 'preparedStatements', 'protocol'],
 ];
 const TYPE_OPTIONS = ['inputType', 'resultType', 'queryType'];
 export const OPERATION_OPTIONS = [...TYPE_OPTIONS, 'enabled', 'secured', 'decorators'];

@@ -66,6 +66,13 @@ function smoke(adapter: keyof typeof adapters, factory: string): void {
     deepEqual({ content, totalElements }, { content: [dune], totalElements: 2 });
   });
 
+  it('prepares statements on a direct connection only', { skip: type !== 'postgres' }, async () => {
+    for (let time = 0; time < 6; time++) {
+      await get('/book/1');
+      equal((await sql('SELECT name FROM pg_prepared_statements')).length > 0, !process.env.POOLED);
+    }
+  });
+
   it('puts, patches and takes a merge patch', async () => {
     const replaced = { ...dune, title: 'Dune Messiah', pages: 256 };
     deepEqual((await send(200, 'PUT', '/book/2', replaced)).body, replaced);
