@@ -27,6 +27,7 @@ const INVALID = [
 
 const REFUSALS: Record<Variant, Refusal[]> = {
   plain: INVALID,
+  forms: INVALID,
   secured: [
     ...INVALID,
     [401, { method: 'GET', path: '/product/1', token: 'unknown' }],

@@ -2,6 +2,9 @@ import { format, median, printTable, ratios, spread, verdict } from './harness/f
 import { type Contender, CONTENDERS, type Rival, type Variant, VARIANTS } from './lineup.js';
 import type { Scenario } from './scenarios.js';
 
+/** What Restzilla's requests per second should be, divided by the hand-written controller's, in the other variants. */
+const TARGET_GAIN = 1.25;
+
 export interface Outcome {
   readonly scenario: Scenario;
   /** Requests per second, by round. */
@@ -28,11 +31,10 @@ export function report(variant: Variant, contenders: Contender[], outcomes: Outc
 
 function compare({ scenario, rates }: Outcome, variant: Variant, rival: Rival): string {
   const gains = ratios(rates.get('restzilla')!, rates.get(rival)!);
-  const target = variant === 'plain' ? scenario.targets[rival] : 1;
-  const percentages = gains.map((gain) => gain * 100);
-  const figures =
-    rival === 'driver'
-      ? `${spread(percentages, '%', 0)}, target ${format(target * 100)}%`
-      : `${spread(gains, '×')}, target ${target}×`;
-  return `${figures}: ${verdict(median(gains) >= target)}`;
+  if (rival === 'driver') {
+    const percentages = gains.map((gain) => gain * 100);
+    return `${spread(percentages, '%', 0)}, target ${format(scenario.target * 100)}%: ${verdict(median(gains) >= scenario.target)}`;
+  }
+  const target = variant === 'plain' ? '' : `, target ${TARGET_GAIN}×: ${verdict(median(gains) >= TARGET_GAIN)}`;
+  return spread(gains, '×') + target;
 }

@@ -32,7 +32,7 @@ function added(title: string, before: number[], after: number[]): Finding {
     from: `${format(median(before))} ms`,
     to: `${format(median(after))} ms`,
     change: spread(differences, ' ms', 0),
-    target: 'under 1,000 ms',
-    isMet: median(differences) < 1000,
+    target: 'under 600 ms',
+    isMet: median(differences) < 600,
   };
 }
