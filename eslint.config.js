@@ -6,7 +6,7 @@ import tseslint from 'typescript-eslint';
 const refuseImports = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
 
 /** The folders of src/, from the bottom up. Each imports only from those before it, types included. */
-const LAYERS = ['foundation', 'mapper', 'database', 'resource', 'layers', 'pipeline', 'nest'];
+const LAYERS = ['foundation', 'mapper', 'database', 'resource', 'layers', 'pipeline', 'nest', 'admin'];
 
 function layerRules(layer, index) {
   const above = [...LAYERS.slice(index + 1), 'index[.]js'].join('|');

@@ -8,6 +8,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^restzilla$/, replacement: source('index.ts') },
+      { find: /^restzilla\/admin$/, replacement: source('admin/index.ts') },
       { find: /^restzilla\/mapper$/, replacement: source('mapper/index.ts') },
     ],
   },

@@ -1,6 +1,6 @@
 // Nest runs the guards of one handler. A nested route stands for several, so it runs those of the others itself.
 import { isDeepStrictEqual } from 'node:util';
-import { type ExecutionContext, ForbiddenException } from '@nestjs/common';
+import { type CanActivate, type ExecutionContext, ForbiddenException } from '@nestjs/common';
 import { isObservable, lastValueFrom } from 'rxjs';
 import { remember } from '../../foundation/maps.js';
 import type { HttpRequest } from '../../resource/declare/request-info.js';
@@ -56,15 +56,20 @@ export async function passBorrowedGuards(
     // The request itself, since a guard may put the user on it.
     request.params = isChild ? childParameters(generated, params) : params;
     try {
-      for (const guard of await container.guardsFor(home, guards, differs, request)) {
-        const answer = await guard.canActivate(borrowed);
-        const allows = isObservable(answer) ? await lastValueFrom(answer, { defaultValue: false }) : answer;
-        if (!allows) throw new ForbiddenException('Forbidden resource');
-      }
+      const passes = await passGuards(await container.guardsFor(home, guards, differs, request), borrowed);
+      if (!passes) throw new ForbiddenException('Forbidden resource');
     } finally {
       request.params = params;
     }
   }
+}
+
+export async function passGuards(guards: readonly CanActivate[], context: ExecutionContext): Promise<boolean> {
+  for (const guard of guards) {
+    const answer = await guard.canActivate(context);
+    if (!(isObservable(answer) ? await lastValueFrom(answer, { defaultValue: false }) : answer)) return false;
+  }
+  return true;
 }
 
 /** The parameters as the child's own routes name them. Its rules must not take the parent's `id` for its own. */

@@ -24,6 +24,8 @@ export interface GeneratedRoute extends ServedResource, Offer {
   /** Below the controller's path. */
   readonly path: string;
   lenders: readonly Lender[];
+  /** The hand-written handlers that stand in its place, in the same controller. */
+  replacedBy?: readonly object[];
 }
 
 /** Where a resource is served, in a form that is equal for two that would collide. */
@@ -122,7 +124,10 @@ export class RouteTable {
       this.checkParameterNames(entries[0]!, byRoot.get(entries[0]!.segments[0]) ?? []);
     }
     this.putLiteralsFirst();
-    for (const generated of this.routes) if (generated.nesting) generated.lenders = this.lendersOf(generated);
+    for (const generated of this.routes) {
+      generated.replacedBy = this.replacements.get(generated.handler);
+      if (generated.nesting) generated.lenders = this.lendersOf(generated);
+    }
   }
 
   /** Whether a path, behind any prefix or version, is that of a generated route that takes a body, or ignores one. */

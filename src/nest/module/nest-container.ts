@@ -42,6 +42,10 @@ export class NestContainer {
     return this.config.getVersioning();
   }
 
+  get globalPrefix(): string {
+    return this.config.getGlobalPrefix();
+  }
+
   /** Instances, or the classes of request-scoped ones. They are complete only when the app initializes. */
   globalEnhancers(kind: 'interceptors' | 'pipes'): object[] {
     const { config } = this;

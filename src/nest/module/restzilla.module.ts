@@ -141,7 +141,7 @@ function rootModule(imports: ModuleMetadata['imports'], optionProviders: Provide
         parts: {
           controllers,
           providers: [...optionProviders, ...CORE_PROVIDERS, ...layerProviders(entities)],
-          exports: [Catalog, Endpoints, Databases, Mapper, ...tokens],
+          exports: [StartUp, Catalog, Endpoints, Databases, Mapper, ...tokens],
         },
       };
     }

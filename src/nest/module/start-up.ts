@@ -31,11 +31,11 @@ export class StartUp implements OnModuleInit {
   private readonly plans: readonly Plan[];
   private readonly converters: Converters;
   private readonly log: WarningLog;
-  private readonly routes: readonly GeneratedRoute[];
+  readonly routes: readonly GeneratedRoute[];
 
   constructor(
     private readonly options: RestzillaOptions,
-    private readonly discovery: Discovery,
+    readonly discovery: Discovery,
     dataSources: ReadonlyMap<string, DataSource>,
     adapterHost: HttpAdapterHost,
     moduleRef: ModuleRef,

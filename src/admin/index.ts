@@ -1,0 +1,1 @@
+export { RestzillaAdminModule, type RestzillaAdminOptions } from './admin.module.js';
