@@ -57,6 +57,13 @@ export default defineConfig(
   },
   LAYERS.map(layerRules),
   {
+    files: ['admin/**/*.{ts,tsx}'],
+    rules: {
+      'max-lines': ['error', 300],
+      ...refuseImports({ regex: '/src/(?!admin/model$)', message: 'The page shares only the types of its model.' }),
+    },
+  },
+  {
     files: ['example/**/*.ts'],
     rules: refuseImports({ regex: '/src/', message: 'The example uses the public API only.' }),
   },

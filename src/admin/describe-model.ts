@@ -8,6 +8,7 @@ import { pathOfResource } from '../nest/module/placement.js';
 import { Components } from '../nest/openapi/components.js';
 import { ReadSchemas } from '../nest/openapi/read-schemas.js';
 import { type BodySchema, WriteSchemas } from '../nest/openapi/write-schemas.js';
+import { keyNames } from '../pipeline/request/keys.js';
 import type { Caller } from '../resource/access/caller.js';
 import { parametersIn } from '../resource/build/build-path.js';
 import { isOnController } from '../resource/declare/declarations.js';
@@ -126,6 +127,7 @@ export class ModelDescriber {
     return {
       name,
       label: nesting ? name : host.name.replace(/Controller$/, ''),
+      home: nesting && resourceNameOf(entity),
       protocol: host.declaration.options.protocol ?? host.catalog.settings.protocol ?? 'restzilla',
       routes: Object.fromEntries(
         plain.map(({ generated }) => [generated.route.kind, endpointOf(this.config, generated)]),
@@ -136,11 +138,14 @@ export class ModelDescriber {
         parameter: (nesting?.address ?? address)[index]!.name,
       })),
       keys: paths(entity.keys),
+      keyParameters: on('deleteAll') ? keyNames(entity.keys, operations.findOne.view) : [],
       nameField: nameFieldOf(list ? listFields : fields),
       listFields,
       fields,
       create: await taken(on('create')),
       update: await taken(on('patch', 'replace')),
+      maxPageSize: host.catalog.settings.maxPageSize,
+      isVersioned: !!entity.version,
       isSearchable: !!list && searchable.length > 0,
       hasCsv: !!list && !!declaration.options.csv,
       showsDeleted: !!list && !!restore && list.caller.hasPassedGuardsOf(operations.restore),

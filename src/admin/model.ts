@@ -32,6 +32,8 @@ export interface ResourceModel {
   /** Its path without prefix and version, such as `order-line`. */
   readonly name: string;
   readonly label: string;
+  /** For a nested one, the resource that lists all such rows, if the caller is offered one. */
+  readonly home?: string;
   readonly protocol: 'restzilla' | 'json-server' | 'nestjsx-crud';
   readonly routes: Partial<Record<string, Endpoint>>;
   /** The parameters of the resource's own path, which only the user can give. */
@@ -40,12 +42,17 @@ export interface ResourceModel {
   readonly address: readonly Segment[];
   /** The fields of the key, which links and bulk requests use. */
   readonly keys: readonly string[];
+  /** The same, as a bulk DELETE names them. */
+  readonly keyParameters: readonly string[];
   /** The field that people know a row by. */
   readonly nameField?: string;
   readonly listFields: readonly FieldModel[];
   readonly fields: readonly FieldModel[];
   readonly create: readonly InputModel[];
   readonly update: readonly InputModel[];
+  readonly maxPageSize: number;
+  /** Its rows have an ETag that `If-Match` takes. */
+  readonly isVersioned: boolean;
   readonly isSearchable: boolean;
   readonly hasCsv: boolean;
   readonly showsDeleted: boolean;
