@@ -5,6 +5,8 @@ import { defineConfig } from 'vitest/config';
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
 export default defineConfig({
+  // The default leaves out src/admin/here.cts.
+  oxc: { include: /\.[cm]?ts$/ },
   resolve: {
     alias: [
       { find: /^restzilla$/, replacement: source('index.ts') },
@@ -19,7 +21,7 @@ export default defineConfig({
     // Most objects die with their request. A large young generation collects them less often, and needs no threads.
     execArgv: ['--min-semi-space-size=64', '--max-semi-space-size=64', '--single-threaded-gc'],
     setupFiles: ['test/support/fresh-state.ts'],
-    globalSetup: ['test/support/announce-databases.ts'],
+    globalSetup: ['test/support/announce-databases.ts', 'test/support/build-admin-page.ts'],
     // Tests mostly wait for databases, and each worker takes some of their connections.
     maxWorkers: Math.min(4, Math.max(2, availableParallelism())),
     testTimeout: 60_000,

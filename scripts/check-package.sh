@@ -52,6 +52,7 @@ from_tarball() {
   [ -e "$tarball" ] || return 0
   check 'publint' "$tools/publint" run --strict "$tarball"
   check 'attw' "$tools/attw" "$tarball"
+  check 'the licences of the admin page' tar -tf "$tarball" package/dist/admin/THIRD-PARTY-LICENSES.md
   check 'restzilla/mapper with no peer installed' mapper_alone
   check 'ESM: install from the tarball' new_app esm "$tarball" shop
   check 'ESM: tsc' within esm npx tsc

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import * as restzilla from 'restzilla';
+import * as admin from 'restzilla/admin';
 import * as mapper from 'restzilla/mapper';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
@@ -77,6 +78,13 @@ describe.each([
     types: [...MAPPER_TYPES, ...NEST_TYPES],
   },
   { name: 'restzilla/mapper', entry: 'mapper/index.ts', module: mapper, values: MAPPER_VALUES, types: MAPPER_TYPES },
+  {
+    name: 'restzilla/admin',
+    entry: 'admin/index.ts',
+    module: admin,
+    values: ['RestzillaAdminModule'],
+    types: ['RestzillaAdminOptions'],
+  },
 ])('the exports of $name', ({ entry, module, values, types }) => {
   it('are these values', () => {
     expect(Object.keys(module).sort()).toEqual(values.toSorted());

@@ -105,6 +105,15 @@ export const checks: Record<string, (shop: Shop) => Promise<void>> = {
       ok(components.schemas[name!], `${name} is referred to, but not defined.`);
   },
 
+  async 'serves the admin page, its script and its model'(shop) {
+    const html = await (await fetch(`${shop.url}/admin`)).text();
+    const script = await fetch(shop.url + /<script type="module" src="([^"]+)"/.exec(html)![1]);
+    match(script.headers.get('content-type')!, /^text\/javascript/);
+    match(await script.text(), /restzilla-settings/);
+    const { resources } = await get(shop, '/admin/-/model');
+    deepEqual(resources.map(({ name }: { name: string }) => name).sort(), ['product', 'team', 'user']);
+  },
+
   async 'logs no warning and no error'({ complaints }) {
     deepEqual(complaints, []);
   },

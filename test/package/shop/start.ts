@@ -1,4 +1,5 @@
 import { RestzillaModule } from 'restzilla';
+import { RestzillaAdminModule } from 'restzilla/admin';
 import { Product } from './product.entity.js';
 import { ProductService, Slugs } from './product.service.js';
 import { serve, type Served } from './serve.js';
@@ -10,7 +11,7 @@ export type Shop = Served;
 
 export function startShop(): Promise<Shop> {
   return serve([User, Team, Product], {
-    imports: [RestzillaModule.forRoot()],
+    imports: [RestzillaModule.forRoot(), RestzillaAdminModule.forRoot()],
     controllers: [UserController],
     providers: [ProductService, Slugs],
   });

@@ -1,36 +1,16 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { type Browser, chromium, type Page } from 'playwright-core';
+import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from 'vitest';
+import { launchBrowser, skipsBrowser } from '../../../support/browser.js';
 import { type Example, startExample } from '../../../support/running-example.js';
 
-const OFFLINE_FLAGS = [
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-  '--no-first-run',
-  '--disable-quic',
-  '--disable-gpu',
-];
-
-const executablePath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
-  .find(existsSync);
-
-const isSkipped = !executablePath && !process.env.REQUIRE_BROWSER;
-// Vitest drops the console output of a file in which nothing runs.
-if (isSkipped) process.stdout.write('Skipping Swagger UI. To test it, install Chromium and put "chromium" on PATH.\n');
-
-describe.skipIf(isSkipped)("the example's Swagger UI", () => {
+describe.skipIf(skipsBrowser('Swagger UI'))("the example's Swagger UI", () => {
   let shop: Example;
   let browser: Browser;
   let page: Page;
 
   beforeAll(async () => {
-    if (!executablePath) throw new Error('REQUIRE_BROWSER is set, but there is no "chromium" on PATH.');
     shop = await startExample();
-    browser = await chromium.launch({ executablePath, args: OFFLINE_FLAGS });
+    browser = await launchBrowser();
   });
   afterAll(async () => {
     await browser?.close();
