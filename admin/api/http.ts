@@ -15,9 +15,15 @@ export interface Request {
 /** Tells of each 401, with the event `unauthorized`. */
 export const refusals = new EventTarget();
 
+/** A browser resolves dots in a path, so they would lead to another route. */
+function segmentOf(value: string): string {
+  if (/^\.{0,2}$/.test(value)) throw new ApiError(404, { message: 'There is no such row.' });
+  return encodeURIComponent(value);
+}
+
 export async function send({ method, url, headers }: Endpoint, request: Request = {}): Promise<Response> {
   const { parameters = {}, query = [], body, etag, signal } = request;
-  const path = url.replace(/:(\w+)/g, (_, name: string) => encodeURIComponent(parameters[name] ?? ''));
+  const path = url.replace(/:(\w+)/g, (_, name: string) => segmentOf(parameters[name] ?? ''));
   const search = query.map((pair) => pair.map(encodeURIComponent).join('=')).join('&');
   const bearer = token.get();
   const response = await fetch(search ? `${path}?${search}` : path, {

@@ -10,7 +10,7 @@ export async function loadModel(): Promise<Model> {
     ...one,
     nested: one.nested.map((child) => ({ ...child, name: `${one.name}/${child.name}` })),
   }));
-  return { ...model, resources };
+  return { ...model, resources: resources.sort((one, other) => one.label.localeCompare(other.label)) };
 }
 
 /** An answer without a token is taken to have set a cookie. */

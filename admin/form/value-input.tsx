@@ -1,4 +1,5 @@
 import { Checkbox, FormControl, FormControlLabel, FormHelperText, MenuItem, TextField } from '@mui/material';
+import { useState } from 'react';
 import type { InputModel } from '../model/types';
 import { isJson } from './draft';
 
@@ -16,6 +17,9 @@ const KEYBOARDS: Partial<Record<string, string>> = { integer: 'numeric', float: 
 
 export function ValueInput({ input, label, value, onChange, error, hint }: InputProps) {
   const { type, schema, name } = input;
+  // A one-line input would drop the line breaks of stored text. It stays long, or it would lose the focus.
+  const [hasLines, setHasLines] = useState(false);
+  if (!hasLines && String(value).includes('\n')) setHasLines(true);
   const common = { label, required: input.isRequired, error: !!error, helperText: error ?? hint, fullWidth: true };
 
   if (type === 'boolean' && !input.isNullable && value !== '') {
@@ -48,8 +52,7 @@ export function ValueInput({ input, label, value, onChange, error, hint }: Input
 
   const isSecret = type === 'text' && (schema.format === 'password' || /password|secret/i.test(name));
   const kind = isSecret ? 'password' : (TYPES[type] ?? (schema.format === 'email' ? 'email' : 'text'));
-  // A one-line input would drop the line breaks of stored text.
-  const isProse = /description|body|content|note|text|comment|bio/i.test(name) || String(value).includes('\n');
+  const isProse = /description|body|content|note|text|comment|bio/i.test(name) || hasLines;
   const isLong = isJson(input) || (kind === 'text' && type === 'text' && isProse);
   return (
     <TextField

@@ -25,6 +25,8 @@ const FILTERS = {
   minHeight: 0,
   flex: '1 1 auto',
   width: 'auto',
+  '& .MuiFormControl-root': { my: 0 },
+  '& .filter-field': { alignItems: 'center' },
   '& .RaFilterFormInput-hideButton': { my: 0 },
 };
 

@@ -1,6 +1,6 @@
 import OpenIcon from '@mui/icons-material/ChevronRight';
 import { Alert, Box, IconButton, Typography } from '@mui/material';
-import { DataTable, useListContext } from 'react-admin';
+import { BulkActionsToolbar, DataTable, useListContext } from 'react-admin';
 import { addressOf, flatten, labelOf, nameOf, valueAt } from '../model/rows';
 import type { Json, Listed, Place } from '../model/types';
 import { BulkDeleteButton, RowButton } from './list-buttons';
@@ -9,6 +9,13 @@ import { Value } from './value';
 const MAX_COLUMNS = 10;
 const NUMBERS = ['integer', 'float', 'bigint', 'decimal'];
 const CELL = { maxWidth: 280, overflow: 'hidden', textOverflow: 'ellipsis', whiteSpace: 'nowrap' };
+
+/** The columns that wait until they are asked for, such as `categoryId` beside `categoryName`. */
+function hiddenAmong(names: readonly string[]): string[] {
+  const hasTwin = (name: string) => /.Id$/.test(name) && ['', 'Name'].some((end) => names.includes(name.slice(0, -2) + end));
+  const shown = names.filter((name) => name !== 'version' && !hasTwin(name)).slice(0, MAX_COLUMNS);
+  return names.filter((name) => !shown.includes(name));
+}
 
 export function RowTable({ place, onOpen }: { place: Place; onOpen: (row: Json) => void }) {
   const { resource } = place;
@@ -28,8 +35,10 @@ export function RowTable({ place, onOpen }: { place: Place; onOpen: (row: Json) 
     : routes.unlink && { endpoint: routes.unlink, label: 'Unlink', success: 'Unlinked' };
   return (
     <DataTable<Listed>
-      bulkActionButtons={!!routes.deleteAll && keys.length > 0 && !isDeleted && <BulkDeleteButton place={place} />}
-      hiddenColumns={columns.slice(MAX_COLUMNS).map(({ name }) => name)}
+      bulkActionButtons={!!routes.deleteAll && keys.length > 0 && !isDeleted}
+      // Its button to select all would reach rows that nobody has seen.
+      bulkActionsToolbar={<BulkActionsToolbar selectAllButton={false}><BulkDeleteButton place={place} /></BulkActionsToolbar>}
+      hiddenColumns={hiddenAmong(columns.map(({ name }) => name))}
       rowClick={!isDeleted && !!routes.findOne && ((_id, _name, { row }) => (opens(row) && onOpen(row), false))}
       sx={{ '& .RaDataTable-tableWrapper': { overflowX: 'auto' } }}
     >

@@ -3,7 +3,7 @@ import { Value } from '../list/value';
 import { labelOf, valueAt } from '../model/rows';
 import type { FieldModel, Json } from '../model/types';
 
-const GRID = { display: 'grid', gap: 2, m: 0, gridTemplateColumns: 'repeat(auto-fill, minmax(140px, 1fr))' };
+const GRID = { display: 'grid', gap: 2, m: 0, gridTemplateColumns: 'repeat(auto-fill, minmax(min(45%, 180px), 1fr))' };
 
 /** The fields of a row that no input shows. */
 export function Facts({ fields, row }: { fields: readonly FieldModel[]; row: Json }) {

@@ -52,7 +52,7 @@ export function RowView({ place, onGone, onMoved, children }: RowViewProps) {
     });
     const saved = await jsonOf(response);
     if (isObject(saved) && addressOf(resource, saved) && !isRow(saved)) onMoved?.(saved);
-    else await queryClient.invalidateQueries();
+    await queryClient.invalidateQueries();
     notify('Saved');
   }
 
