@@ -1,4 +1,4 @@
-import { Alert, Button, Stack } from '@mui/material';
+import { Alert, Box, Button, Stack } from '@mui/material';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { ApiError, messageOf } from '../api/api-error';
@@ -58,13 +58,16 @@ export function RowForm({ inputs, mode, row, discriminator, submitLabel, onSubmi
           ))}
         </Alert>
       )}
-      <Inputs
-        inputs={applying}
-        draft={draft}
-        row={row}
-        errors={errors}
-        onChange={(next) => setState({ base, draft: next })}
-      />
+      {/* What is typed while a request runs would be lost to its answer. */}
+      <Box component="fieldset" disabled={isPending} sx={{ border: 0, p: 0, minWidth: 0 }}>
+        <Inputs
+          inputs={applying}
+          draft={draft}
+          row={row}
+          errors={errors}
+          onChange={(next) => setState({ base, draft: next })}
+        />
+      </Box>
       <Stack direction="row" spacing={1}>
         <Button type="submit" variant="contained" disabled={isPending || (!!row && isSame(base, draft))}>
           {submitLabel}

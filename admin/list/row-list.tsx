@@ -46,7 +46,7 @@ export function RowList({ place, onOpen, onCreate, isNested, children }: RowList
     >
       <Box>
         <FilterContext.Provider value={filters}>
-          <Box sx={{ ...BAR, mb: 1, '& > form': FILTERS }}>
+          <Box sx={{ ...BAR, mb: 1, '&& > form': FILTERS }}>
             <FilterForm />
             <Box sx={BAR}>
               {filters.length > 0 && <FilterButton disableSaveQuery />}

@@ -12,7 +12,8 @@ const CELL = { maxWidth: 280, overflow: 'hidden', textOverflow: 'ellipsis', whit
 
 /** The columns that wait until they are asked for, such as `categoryId` beside `categoryName`. */
 function hiddenAmong(names: readonly string[]): string[] {
-  const hasTwin = (name: string) => /.Id$/.test(name) && ['', 'Name'].some((end) => names.includes(name.slice(0, -2) + end));
+  const hasTwin = (name: string) =>
+    /.Id$/.test(name) && ['', 'Name'].some((end) => names.includes(name.slice(0, -2) + end));
   const shown = names.filter((name) => name !== 'version' && !hasTwin(name)).slice(0, MAX_COLUMNS);
   return names.filter((name) => !shown.includes(name));
 }
@@ -37,7 +38,11 @@ export function RowTable({ place, onOpen }: { place: Place; onOpen: (row: Json) 
     <DataTable<Listed>
       bulkActionButtons={!!routes.deleteAll && keys.length > 0 && !isDeleted}
       // Its button to select all would reach rows that nobody has seen.
-      bulkActionsToolbar={<BulkActionsToolbar selectAllButton={false}><BulkDeleteButton place={place} /></BulkActionsToolbar>}
+      bulkActionsToolbar={
+        <BulkActionsToolbar selectAllButton={false}>
+          <BulkDeleteButton place={place} />
+        </BulkActionsToolbar>
+      }
       hiddenColumns={hiddenAmong(columns.map(({ name }) => name))}
       rowClick={!isDeleted && !!routes.findOne && ((_id, _name, { row }) => (opens(row) && onOpen(row), false))}
       sx={{ '& .RaDataTable-tableWrapper': { overflowX: 'auto' } }}

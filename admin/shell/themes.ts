@@ -8,9 +8,18 @@ const checkbox: CheckboxProps = {
   slotProps: { root: { 'aria-label': undefined }, input: (props) => ({ 'aria-label': props['aria-label'] }) },
 };
 
-function themeOf(mode: 'light' | 'dark', { main, error, page, paper }: Record<'main' | 'error' | 'page' | 'paper', string>) {
+function themeOf(
+  mode: 'light' | 'dark',
+  { main, error, page, paper }: Record<'main' | 'error' | 'page' | 'paper', string>,
+) {
   return createTheme({
-    palette: { mode, primary: { main }, error: { main: error }, secondary: { main: '#14532d' }, background: { default: page, paper } },
+    palette: {
+      mode,
+      primary: { main },
+      error: { main: error },
+      secondary: { main: '#14532d' },
+      background: { default: page, paper },
+    },
     shape: { borderRadius: 6 },
     typography: { fontFamily: 'system-ui, sans-serif', button: { textTransform: 'none' } },
     sidebar: { ...defaultTheme.sidebar, width: 210 },
@@ -18,11 +27,17 @@ function themeOf(mode: 'light' | 'dark', { main, error, page, paper }: Record<'m
       MuiTextField: field,
       MuiFormControl: field,
       MuiButton: { defaultProps: { disableElevation: true } },
-      MuiButtonBase: { defaultProps: { disableRipple: true }, styleOverrides: { root: { '&.Mui-focusVisible': { outline: '2px solid', outlineOffset: -2 } } } },
+      MuiButtonBase: {
+        defaultProps: { disableRipple: true },
+        styleOverrides: { root: { '&.Mui-focusVisible': { outline: '2px solid', outlineOffset: -2 } } },
+      },
       MuiCheckbox: { defaultProps: checkbox },
       RaMenuItemLink: { styleOverrides: { root: { '&.RaMenuItemLink-active': { color: main, fontWeight: 600 } } } },
+      MuiDialog: { styleOverrides: { paper: { backgroundImage: 'none' } } },
       MuiCard: { defaultProps: { variant: 'outlined' } },
-      MuiTableCell: { styleOverrides: { sizeSmall: { paddingInline: 10 }, head: { fontWeight: 600, whiteSpace: 'nowrap' } } },
+      MuiTableCell: {
+        styleOverrides: { sizeSmall: { paddingInline: 10 }, head: { fontWeight: 600, whiteSpace: 'nowrap' } },
+      },
     },
   });
 }
