@@ -59,7 +59,7 @@ function storedChild(input: InputModel, row: Json): Child {
 export function localTime(iso: string): string {
   const date = new Date(iso);
   if (Number.isNaN(date.getTime())) return iso;
-  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 19);
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().replace(/(\.000)?Z$/, '');
 }
 
 /** Moves what was typed from one state of a row to a newer one. */

@@ -29,7 +29,10 @@ export function RowForm({ inputs, mode, row, discriminator, submitLabel, onSubmi
   // What was typed outlives a newer state of the row.
   const draft = isSame(state.base, base) ? state.draft : rebase(inputs, state.base, state.draft, base);
   const subtype = discriminator && (draft[discriminator] ?? row?.[discriminator]);
-  const applying = inputs.filter(({ subtypes }) => !subtypes || !discriminator || subtypes.includes(subtype));
+  const applying = inputs
+    .filter(({ subtypes }) => !subtypes || !discriminator || subtypes.includes(subtype))
+    // An input that starts empty because the row lacks its field must not empty that field in a PUT.
+    .map((input) => (row && row[input.name] === undefined ? { ...input, isWriteOnly: true } : input));
 
   const { mutate, error, isPending } = useMutation({
     mutationFn: async () => onSubmit(bodyOf(applying, base, draft, mode)),

@@ -1,6 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { type DynamicModule, Inject, Injectable, Logger, Module, type OnModuleInit, Optional } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { randomBytes } from 'node:crypto';
 import { RestzillaConfigurationError } from '../foundation/configuration-error.js';
 import { StartUp } from '../nest/module/start-up.js';
 import { JSON_TYPE } from '../pipeline/request/body/body.js';
@@ -94,8 +94,9 @@ class AdminRoutes implements OnModuleInit {
     checkNames(this.options, ['path', 'title', 'login'], report);
     checkNames(login, ['path', 'token', 'fields'], report);
     if (!/^[\w./-]*$/.test(path)) report(`has the path "${path}". Use letters, digits, hyphens and slashes.`);
-    if (login && !/^\/(?![/\\])/.test(String(login.path)))
+    if (login && !/^\/(?![/\\])/.test(String(login.path))) {
       report("needs the path of the app's own route in login, as in '/auth/login'.");
+    }
     if (!this.startUp) report('needs RestzillaModule.forRoot(). Import that in the root module.');
     const rival = this.startUp?.routes.find(
       (one) => one.route.method === 'GET' && endpointOf(this.config, one).url === urls[1],
@@ -113,8 +114,9 @@ class AdminRoutes implements OnModuleInit {
       // A guard may have answered by itself, as with a redirect.
       if (adapter.isHeadersSent(response)) return response;
       adapter.status(response, status);
-      for (const [name, value] of Object.entries({ ...headers, 'X-Content-Type-Options': 'nosniff' }))
+      for (const [name, value] of Object.entries({ ...headers, 'X-Content-Type-Options': 'nosniff' })) {
         adapter.setHeader(response, name, value);
+      }
       return response.send(body);
     });
   }

@@ -1,7 +1,7 @@
 // Asks what each route would say to the sender of one request, without calling it.
-import { isDeepStrictEqual } from 'node:util';
 import { type ExecutionContext, HttpException } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+import { isDeepStrictEqual } from 'node:util';
 import { passGuards } from '../nest/controller/borrowed-guards.js';
 import type { GeneratedRoute } from '../nest/controller/route-table.js';
 import { RuleGuard } from '../nest/controller/rule.guard.js';

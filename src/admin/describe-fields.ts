@@ -79,8 +79,9 @@ export class FieldDescriber {
     };
     return [...object.fields.values()].flatMap((field): InputModel[] => {
       const { name } = field;
-      if (!Object.hasOwn(properties, name) || !this.caller.allows(field.write) || this.isSettled(body, field))
+      if (!Object.hasOwn(properties, name) || !this.caller.allows(field.write) || this.isSettled(body, field)) {
         return [];
+      }
       const isRead =
         field.kind === 'group' || !body.input.leaves.includes(field) || canSee(this.caller, body.view, field);
       const base = { name, schema: {}, isRequired: required.includes(name), isNullable: false, isWriteOnly: !isRead };

@@ -22,8 +22,9 @@ export function endpointOf(config: ApplicationConfig, { home, handler, path, rou
   const [url] = new RoutePathFactory(config).create(metadata, RequestMethod[route.method]);
   const endpoint = { method: route.method, url: url! };
   if (typeof version !== 'string') return endpoint;
-  if (versioningOptions!.type === VersioningType.HEADER)
+  if (versioningOptions!.type === VersioningType.HEADER) {
     return { ...endpoint, headers: { [versioningOptions!.header]: version } };
+  }
   if (versioningOptions!.type !== VersioningType.MEDIA_TYPE) return endpoint;
   return { ...endpoint, headers: { Accept: `${JSON_TYPE};${versioningOptions!.key}${version}` } };
 }

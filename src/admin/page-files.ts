@@ -20,8 +20,9 @@ export function pageFiles(): Map<string, PageFile> {
   const folder = ['../../admin', '../../dist/admin']
     .map((path) => join(here, path, 'assets'))
     .find((path) => existsSync(path));
-  if (!folder)
+  if (!folder) {
     throw new RestzillaConfigurationError(['The admin page is missing from the package. Run "npm run build" in it.']);
+  }
   const fileOf = (name: string): PageFile => {
     let bytes: Buffer | undefined;
     return { type: TYPES[extname(name)]!, read: () => (bytes ??= readFileSync(join(folder, name))) };

@@ -107,6 +107,17 @@ describe.skipIf(skipsBrowser('the admin page on other schemas'))('the admin page
     ]);
   });
 
+  it('keeps what was typed when the token runs out', async () => {
+    const { page, button, input, submit, dialog, lastWrite } = await open('/person/1');
+    await input('Name').fill('Ophelia');
+    await page.evaluate('sessionStorage.setItem(sessionStorage.key(0), "expired")');
+    expect(await submit('Save')).toBe(401);
+    await input('Bearer token').fill('USHER');
+    await button('Log in', dialog).click();
+    expect(await submit('Save')).toBe(200);
+    expect(lastWrite()!.body).toEqual({ name: 'Ophelia' });
+  });
+
   it.each(['json-server', 'nestjsx-crud'] as const)(
     'speaks %s, with a cookie, a prefix and a version, on Fastify',
     async (protocol) => {

@@ -60,7 +60,8 @@ export async function visit(browser: Browser, url: string, options: BrowserConte
     },
     async expectAccessible() {
       // Colours that are still fading in have less contrast.
-      await page.waitForFunction('document.getAnimations().every(({ playState }) => playState !== "running")');
+      const isMoving = () => page.evaluate('document.getAnimations().some(({ playState }) => playState === "running")');
+      await expect.poll(isMoving, { timeout: 15_000 }).toBe(false);
       const { violations } = await new AxeBuilder({ page })
         .setLegacyMode()
         .options({ resultTypes: ['violations'] })
