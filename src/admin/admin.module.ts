@@ -52,7 +52,7 @@ class AdminRoutes implements OnModuleInit {
       (prefix) => `/${[prefix, path].join('/').split('/').filter(Boolean).join('/')}`,
     ) as [string, string];
     this.check([bare, home]);
-    const { routes, catalog, discovery } = this.startUp!;
+    const { table, catalog, discovery } = this.startUp!;
     // No resource is named `-`.
     const assets = `${home.replace(/\/$/, '')}/-`;
     const files = pageFiles();
@@ -80,7 +80,7 @@ class AdminRoutes implements OnModuleInit {
         { 'Content-Type': type, 'Cache-Control': 'public, max-age=31536000, immutable' },
       ]);
     }
-    const describer = new ModelDescriber(routes, catalog, this.config);
+    const describer = new ModelDescriber(table.routes, catalog, this.config);
     this.serve(settings.model, async (request, response) => {
       const model = await describer.describe(new Admission(discovery.container, request, response));
       return [JSON.stringify(model), { 'Content-Type': `${JSON_TYPE}; charset=utf-8`, 'Cache-Control': 'no-store' }];
@@ -98,7 +98,7 @@ class AdminRoutes implements OnModuleInit {
       report("needs the path of the app's own route in login, as in '/auth/login'.");
     }
     if (!this.startUp) report('needs RestzillaModule.forRoot(). Import that in the root module.');
-    const rival = this.startUp?.routes.find(
+    const rival = this.startUp?.table.routes.find(
       (one) => one.route.method === 'GET' && endpointOf(this.config, one).url === urls[1],
     );
     if (rival) report(`and ${rival.resource.name} are both at ${urls[1]}. Give one of them another path.`);
