@@ -62,6 +62,8 @@ export function ListButtons({ place, onCreate }: { place: Place; onCreate: () =>
 
 export function BulkDeleteButton({ place: { resource, parameters } }: { place: Place }) {
   const { selectedIds, onUnselectItems } = useListContext<Listed>();
+  // The toolbar is only folded away, so the keyboard would still reach its button.
+  if (selectedIds.length === 0) return null;
   const query = selectedIds.flatMap((id) =>
     decodeId(id).map((value, index) => [resource.keyParameters[index]!, value] as const),
   );

@@ -31,17 +31,20 @@ export function RowTable({ place, onOpen }: { place: Place; onOpen: (row: Json) 
   const columns = flatten(resource.listFields).filter(
     ({ type, isMany }) => !(isMany && ['relation', 'object'].includes(type)) && type !== 'binary',
   );
+  const hasBulk = !!routes.deleteAll && keys.length > 0 && !isDeleted;
   const button = isDeleted
     ? routes.restore && { endpoint: routes.restore, label: 'Restore', success: 'Restored' }
     : routes.unlink && { endpoint: routes.unlink, label: 'Unlink', success: 'Unlinked' };
   return (
     <DataTable<Listed>
-      bulkActionButtons={!!routes.deleteAll && keys.length > 0 && !isDeleted}
+      bulkActionButtons={hasBulk}
       // Its button to select all would reach rows that nobody has seen.
       bulkActionsToolbar={
-        <BulkActionsToolbar selectAllButton={false}>
-          <BulkDeleteButton place={place} />
-        </BulkActionsToolbar>
+        hasBulk && (
+          <BulkActionsToolbar selectAllButton={false}>
+            <BulkDeleteButton place={place} />
+          </BulkActionsToolbar>
+        )
       }
       hiddenColumns={hiddenAmong(columns.map(({ name }) => name))}
       rowClick={!isDeleted && !!routes.findOne && ((_id, _name, { row }) => (opens(row) && onOpen(row), false))}

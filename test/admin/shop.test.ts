@@ -94,7 +94,7 @@ describe.skipIf(skipsBrowser('the admin page'))("the example's admin page", { ti
     const { page, button, input, pick, submit, sees, seesRows, dialog, expectAccessible } = tab;
     await page.goto(`${shop.url}/admin#/product`);
     await sees('Green tea');
-    for (const name of ['Create', 'Deleted rows']) expect(await button(name).count()).toBe(0);
+    for (const name of ['Create', 'Delete', 'Deleted rows']) expect(await button(name).count()).toBe(0);
     expect(await page.getByRole('checkbox').count()).toBe(0);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);
     await page.goto(`${shop.url}/admin#/user`);
