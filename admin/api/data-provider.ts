@@ -1,8 +1,9 @@
 import type { DataProvider, GetListParams, GetManyParams, QueryFunctionContext } from 'react-admin';
 import { decodeId, encodeId, namedRelations, valueAt } from '../model/rows';
 import type { Json, Listed, Model, Parameters, ResourceModel } from '../model/types';
+import { rowsIn } from './answers';
 import { type Query, send } from './http';
-import { filterQuery, includeQuery, pageQuery, rowsIn, sortQuery } from './list-query';
+import { filterQuery, includeQuery, pageQuery, sortQuery } from './list-query';
 
 interface ListMeta {
   readonly parameters?: Parameters;
@@ -34,7 +35,11 @@ export function dataProviderOf({ resources }: Model): DataProvider {
         id: keys.length > 0 ? idOf(row, keys) : `${page}-${index}`,
         row,
       }));
-      return { data, total: Number(response.headers.get('X-Total-Count') ?? data.length) };
+      const total = response.headers.get('X-Total-Count');
+      if (total !== null) return { data, total: Number(total) };
+      // A cached or hand-written list has no count, and a full page may have another after it.
+      if (data.length !== perPage) return { data, total: (page - 1) * perPage + data.length };
+      return { data, pageInfo: { hasPreviousPage: page > 1, hasNextPage: true } };
     },
 
     async getMany(name: string, { ids, meta }: GetManyParams) {

@@ -19,10 +19,6 @@ export function sortQuery({ protocol }: ResourceModel, sort: SortPayload | undef
   return [['sort', `${sort.field},${protocol === 'restzilla' ? sort.order.toLowerCase() : sort.order}`]];
 }
 
-export function rowsIn(body: unknown): Json[] {
-  return (Array.isArray(body) ? body : ((body as Json).content ?? (body as Json).data)) as Json[];
-}
-
 /** The filter form takes dots and brackets in a name for nesting. */
 export const filterName = (path: string, operator: string): string => `${path.replaceAll('.', ':')}~${operator}`;
 

@@ -19,7 +19,8 @@ export async function logIn(credentials: Json): Promise<Model> {
   // The app's guards would refuse a stale token even here.
   token.set(null);
   const answer = await jsonOf(await send({ method: 'POST', url }, { body: credentials }));
-  const found = (path ? [path] : ['accessToken', 'access_token', 'token']).map((name) => valueAt(answer, name));
+  const usual = ['accessToken', 'access_token', 'token'].flatMap((name) => [name, `data.${name}`]);
+  const found = (path ? [path] : usual).map((name) => valueAt(answer, name));
   const value = found.find((one) => typeof one === 'string');
   if (path && !value) throw new Error(`The answer to the login has no "${path}".`);
   return enter(value ?? null);

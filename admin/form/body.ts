@@ -1,23 +1,36 @@
 // Turns a draft into the body of a request.
 import { ApiError } from '../api/api-error';
 import { decodeId, isObject } from '../model/rows';
-import type { InputModel, Json } from '../model/types';
-import { type Child, childInputs, type Draft, draftOf, isGroup, isJson, isSame } from './draft';
+import type { InputModel, Json, Target } from '../model/types';
+import { type Child, childInputs, type Draft, draftOf, isGroup, isJson, isSame, storedIn } from './draft';
 
 /** A `patch` has only what changed. A PUT resets what it lacks, so `replace` has everything. */
 export type Mode = 'create' | 'patch' | 'replace';
 
-export function bodyOf(inputs: readonly InputModel[], base: Draft, draft: Draft, mode: Mode, prefix = ''): Json {
+/** `row` is the stored row, as the server shows it. */
+export function bodyOf(
+  inputs: readonly InputModel[],
+  row: Json | undefined,
+  draft: Draft,
+  mode: Mode,
+  prefix = '',
+): Json {
+  const base = draftOf(inputs, row);
   const entries = inputs.flatMap((input) => {
     const [old, value, path] = [base[input.name], draft[input.name], prefix + input.name];
+    const stored = storedIn(row, input);
+    const isChanged = !isSame(old, value);
+    const isRepeated = mode === 'replace' && !isChanged && !input.isWriteOnly && stored !== undefined;
+    // A draft cannot tell null from empty text, nor the two hours apart that a clock shows twice.
+    if (isRepeated && !input.target && input.type !== 'object') return [[input.name, stored]];
     if (isGroup(input)) {
-      const inner = bodyOf(input.fields!, old as Draft, value as Draft, mode, `${path}.`);
-      const isLeftAlone = isSame(old, value) && input.type === 'document' && mode === 'create' && !input.isRequired;
+      const inner = bodyOf(input.fields!, isObject(stored) ? stored : row && {}, value as Draft, mode, `${path}.`);
+      const isLeftAlone = !isChanged && input.type === 'document' && mode === 'create' && !input.isRequired;
       return Object.keys(inner).length > 0 && !isLeftAlone ? [[input.name, inner]] : [];
     }
     const isEmpty = value === '' || isSame(value, []);
-    const isNeeded = mode === 'replace' ? !input.isWriteOnly : mode === 'create' && input.isRequired && !isEmpty;
-    return isSame(old, value) && !isNeeded ? [] : [[input.name, sent(input, old, value, mode, path)]];
+    const isNeeded = isRepeated || (mode === 'create' && input.isRequired && !isEmpty);
+    return isChanged || isNeeded ? [[input.name, sent(input, old, value, mode, path)]] : [];
   });
   return Object.fromEntries(entries) as Json;
 }
@@ -27,7 +40,7 @@ function sent(input: InputModel, old: unknown, value: unknown, mode: Mode, path:
   if (target) {
     const items = input.children
       ? (value as Child[]).map((child, index) => childBody(input, child, mode, isMany ? `${path}.${index}` : path))
-      : (value as string[]).map((id) => referenceOf(id, target.keys));
+      : (value as string[]).map((id) => referenceOf(id, target));
     return isMany ? items : (items[0] ?? null);
   }
   if (value === '') return type === 'text' && !input.isNullable ? '' : null;
@@ -43,14 +56,15 @@ function sent(input: InputModel, old: unknown, value: unknown, mode: Mode, path:
 
 export const isoTime = (local: string): string => (new Date(local).toJSON() as string | null) ?? local;
 
-export function referenceOf(id: string, keys: readonly string[]): unknown {
-  const values = decodeId(id);
+function referenceOf(id: string, { keys, integerKeys }: Target): unknown {
+  const values = decodeId(id).map((text, index) =>
+    integerKeys?.includes(keys[index]!) && /^-?\d{1,15}$/.test(text) ? +text : text,
+  );
   return keys.length === 1 ? values[0] : Object.fromEntries(keys.map((key, index) => [key, values[index]]));
 }
 
-function childBody(input: InputModel, { key, stored, values }: Child, mode: Mode, path: string): Json {
-  const inputs = childInputs(input, !!stored);
-  return { ...key, ...bodyOf(inputs, stored ?? draftOf(inputs), values, stored ? mode : 'create', `${path}.`) };
+function childBody(input: InputModel, { key, row, values }: Child, mode: Mode, path: string): Json {
+  return { ...key, ...bodyOf(childInputs(input, !!row), row, values, row ? mode : 'create', `${path}.`) };
 }
 
 function parse(text: string, field: string): unknown {

@@ -8,7 +8,8 @@ export interface Child {
   /** Tells children apart while they are added and removed. */
   readonly id: string;
   readonly values: Draft;
-  /** A new child has neither. */
+  /** A new child has none of these. */
+  readonly row?: Json;
   readonly key?: Json;
   readonly stored?: Draft;
 }
@@ -25,10 +26,12 @@ export const listOf = (value: unknown): unknown[] => (value == null ? [] : Array
 export const childInputs = ({ children }: InputModel, isStored: boolean): readonly InputModel[] =>
   (isStored ? children!.update : children!.create) ?? [];
 
+export const storedIn = (row: Json | undefined, { name, shownAs }: InputModel): unknown => row?.[shownAs ?? name];
+
 /** Without a row, it is the draft of a new one. */
 export function draftOf(inputs: readonly InputModel[], row?: Json): Draft {
   return Object.fromEntries(
-    inputs.map((input) => [input.name, shown(input, row ? row[input.name] : input.schema.default, !row)]),
+    inputs.map((input) => [input.name, shown(input, row ? storedIn(row, input) : input.schema.default, !row)]),
   );
 }
 
@@ -52,7 +55,7 @@ function storedChild(input: InputModel, row: Json): Child {
   const { keys } = input.target!;
   const stored = draftOf(childInputs(input, true), row);
   const key = Object.fromEntries(keys.map((name) => [name, row[name]]));
-  return { id: JSON.stringify(key), key, stored, values: stored };
+  return { id: JSON.stringify(key), row, key, stored, values: stored };
 }
 
 /** The form of a `datetime-local` input, in the browser's zone. */

@@ -3,9 +3,9 @@ import RemoveIcon from '@mui/icons-material/RemoveCircleOutlined';
 import { Box, Button, FormHelperText, IconButton, Stack, Typography } from '@mui/material';
 import type { ReactNode } from 'react';
 import type { FieldError } from '../api/api-error';
-import { labelOf } from '../model/rows';
+import { isObject, labelOf } from '../model/rows';
 import type { InputModel, Json } from '../model/types';
-import { type Child, childInputs, type Draft, draftOf, isGroup } from './draft';
+import { type Child, childInputs, type Draft, draftOf, isGroup, storedIn } from './draft';
 import { Picker } from './picker';
 import { type InputProps, ValueInput } from './value-input';
 
@@ -33,7 +33,8 @@ export function Inputs({ inputs, draft, onChange, errors, prefix = '', row }: In
     const path = prefix + name;
     const hasParts = isGroup(input) || !!input.children;
     const own = errors.filter(({ field }) => field === path || (!hasParts && field.startsWith(`${path}.`)));
-    const isUnseen = !!row && !hasParts && row[name] === undefined;
+    const stored = storedIn(row, input);
+    const isUnseen = !!row && !hasParts && stored === undefined;
     const props = {
       input: isUnseen ? { ...input, isRequired: false } : input,
       // A picker shows names, so `categoryId` is "Category".
@@ -53,11 +54,12 @@ export function Inputs({ inputs, draft, onChange, errors, prefix = '', row }: In
           onChange={props.onChange}
           errors={errors}
           prefix={`${path}.`}
+          row={isObject(stored) ? stored : row && stored === undefined ? {} : undefined}
         />
       </Group>
     );
   };
-  return <Box sx={GRID}>{inputs.filter((input) => input.fields?.length !== 0).map(inputOf)}</Box>;
+  return <Box sx={GRID}>{inputs.filter((input) => !input.isLocked && input.fields?.length !== 0).map(inputOf)}</Box>;
 }
 
 function Group({ label, error, children }: { label: string; error?: string; children: ReactNode }) {
@@ -91,6 +93,7 @@ function Children(props: InputProps<Child[]> & { errors: readonly FieldError[]; 
             <Inputs
               inputs={childInputs(input, !!child.stored)}
               draft={child.values}
+              row={child.row}
               onChange={(values) => onChange(value.with(index, { ...child, values }))}
               errors={errors}
               prefix={input.isMany ? `${path}.${index}.` : `${path}.`}

@@ -29,13 +29,10 @@ export function RowForm({ inputs, mode, row, discriminator, submitLabel, onSubmi
   // What was typed outlives a newer state of the row.
   const draft = isSame(state.base, base) ? state.draft : rebase(inputs, state.base, state.draft, base);
   const subtype = discriminator && (draft[discriminator] ?? row?.[discriminator]);
-  const applying = inputs
-    .filter(({ subtypes }) => !subtypes || !discriminator || subtypes.includes(subtype))
-    // An input that starts empty because the row lacks its field must not empty that field in a PUT.
-    .map((input) => (row && row[input.name] === undefined ? { ...input, isWriteOnly: true } : input));
+  const applying = inputs.filter(({ subtypes }) => !subtypes || !discriminator || subtypes.includes(subtype));
 
   const { mutate, error, isPending } = useMutation({
-    mutationFn: async () => onSubmit(bodyOf(applying, base, draft, mode)),
+    mutationFn: async () => onSubmit(bodyOf(applying, row, draft, mode)),
     // The server may have stored it in another form, or, as with a password, not show it.
     onSuccess: () => setState({ base, draft: base }),
   });
@@ -49,7 +46,10 @@ export function RowForm({ inputs, mode, row, discriminator, submitLabel, onSubmi
       onSubmit={(event) => {
         event.preventDefault();
         event.stopPropagation();
-        mutate();
+        // The browser gives a half-typed date as empty, which would clear the stored one.
+        const unfinished = [...event.currentTarget.querySelectorAll('input')].find(({ validity }) => validity.badInput);
+        if (unfinished) unfinished.reportValidity();
+        else mutate();
       }}
     >
       {error && (

@@ -10,15 +10,15 @@ import { Modal } from '../shell/modal';
 interface ActionProps {
   readonly action: ActionModel;
   readonly request: Request;
-  /** Tells an answer that is the row itself, which the page shows anyway. */
-  readonly isRow?: (answer: unknown) => boolean;
+  /** Takes an answer that is the row itself, which the page shows anyway, and says whether it was. */
+  readonly takeRow?: (answer: unknown) => boolean;
   readonly onGone?: () => void;
 }
 
 const queryOf = (form: Json): Query =>
   Object.entries(form).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, String(one)] as const));
 
-export function ActionButton({ action, request, isRow, onGone }: ActionProps) {
+export function ActionButton({ action, request, takeRow, onGone }: ActionProps) {
   const [isOpen, setOpen] = useState(false);
   const [result, setResult] = useState<string>();
   const [notify, refresh] = [useNotify(), useRefresh()];
@@ -38,7 +38,7 @@ export function ActionButton({ action, request, isRow, onGone }: ActionProps) {
     const isFile =
       status !== 204 && (headers.has('Content-Disposition') || !headers.get('Content-Type')?.includes('json'));
     const answer = isFile ? await download(response, action.name) : await jsonOf(response);
-    if (answer !== undefined && (action.method === 'GET' || !isRow?.(answer)))
+    if (answer !== undefined && (action.method === 'GET' || !takeRow?.(answer)))
       return setResult(JSON.stringify(answer, null, 2));
     notify(`${label}: done`);
     close();

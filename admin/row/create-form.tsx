@@ -1,4 +1,5 @@
 import { useNotify, useRefresh } from 'react-admin';
+import { rowIn } from '../api/answers';
 import { jsonOf, send } from '../api/http';
 import { RowForm } from '../form/row-form';
 import type { InputModel, Json, Place, ResourceModel } from '../model/types';
@@ -28,10 +29,10 @@ export function CreateForm({
   const [notify, refresh] = [useNotify(), useRefresh()];
   const { discriminator } = resource;
   async function create(body: Json) {
-    const row = await jsonOf(await send(resource.routes.create!, { parameters, body }));
+    const answer = await jsonOf(await send(resource.routes.create!, { parameters, body }));
     notify('Created');
     refresh();
-    onDone(row as Json | undefined);
+    onDone(rowIn(resource, answer));
   }
   return (
     <RowForm

@@ -2,10 +2,11 @@ import { Alert, Card, LinearProgress, Stack, Typography } from '@mui/material';
 import { useQueryClient } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useNotify } from 'react-admin';
+import { rowIn } from '../api/answers';
 import { ApiError } from '../api/api-error';
 import { jsonOf, send } from '../api/http';
 import { RowForm } from '../form/row-form';
-import { addressOf, flatten, isObject, nameOf } from '../model/rows';
+import { addressOf, flatten, nameOf, valueAt } from '../model/rows';
 import type { Json, Place } from '../model/types';
 import { ActionButton } from './action-button';
 import { DeleteButton } from './delete-button';
@@ -36,22 +37,35 @@ export function RowView({ place, onGone, onMoved, children }: RowViewProps) {
   const update = routes.patch ?? routes.replace;
   const inputs = update ? editedInputs(resource) : [];
   const name = nameOf(row, resource.nameField, resource.keys);
-  const isRow = (answer: unknown) => isObject(answer) && addressOf(resource, answer) === addressOf(resource, row);
+  const editable = inputs.filter(({ isLocked }) => !isLocked);
   const subtype = resource.discriminator && row[resource.discriminator.name];
   const facts = flatten(resource.fields).filter(
     (field) =>
-      !inputs.some((input) => input.name === field.name.split('.')[0]) &&
+      !editable.some((input) => (input.shownAs ?? input.name) === field.name.split('.')[0]) &&
       !nested.some((child) => child.name === `${resource.name}/${field.name}`) &&
       (!subtype || !field.subtypes || field.subtypes.includes(subtype)),
   );
+
+  function follow(next: Json | undefined) {
+    const address = next && addressOf(resource, next);
+    if (address && address !== addressOf(resource, row)) onMoved?.(next);
+  }
+
+  function takeRow(answer: unknown) {
+    const next = rowIn(resource, answer);
+    // An action may change a slug, but not the key.
+    const names = resource.keys.length > 0 ? resource.keys : resource.address.map(({ field }) => field);
+    const isRow = !!next && names.every((path) => valueAt(next, path) === valueAt(row, path));
+    if (isRow) follow(next);
+    return isRow;
+  }
 
   async function save(body: Json) {
     const response = await send(update!, { parameters, body, etag }).catch(async (refusal: unknown) => {
       if (refusal instanceof ApiError && refusal.isStale) await refetch();
       throw refusal;
     });
-    const saved = await jsonOf(response);
-    if (isObject(saved) && addressOf(resource, saved) && !isRow(saved)) onMoved?.(saved);
+    follow(rowIn(resource, await jsonOf(response)));
     await queryClient.invalidateQueries();
     notify('Saved');
   }
@@ -67,14 +81,14 @@ export function RowView({ place, onGone, onMoved, children }: RowViewProps) {
             {resource.actions
               .filter(({ on }) => on === 'row')
               .map((action) => (
-                <ActionButton key={action.name} {...{ action, isRow, onGone }} request={{ parameters, etag }} />
+                <ActionButton key={action.name} {...{ action, takeRow, onGone }} request={{ parameters, etag }} />
               ))}
             {routes.delete && onGone && (
               <DeleteButton what={name} run={() => send(routes.delete!, { parameters, etag })} onDone={onGone} />
             )}
           </Stack>
           <Facts fields={facts} row={row} />
-          {inputs.length > 0 && (
+          {editable.length > 0 && (
             <RowForm
               inputs={inputs}
               row={row}

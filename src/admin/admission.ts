@@ -1,12 +1,11 @@
 // Asks what each route would say to the sender of one request, without calling it.
 import { type ExecutionContext, HttpException } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
-import { isDeepStrictEqual } from 'node:util';
 import { passGuards } from '../nest/controller/borrowed-guards.js';
 import type { GeneratedRoute } from '../nest/controller/route-table.js';
 import { RuleGuard } from '../nest/controller/rule.guard.js';
 import type { AppController, NestContainer } from '../nest/module/nest-container.js';
-import { enhancersOn, ownMetadataOf } from '../nest/module/nest-metadata.js';
+import { enhancersOn } from '../nest/module/nest-metadata.js';
 import { pathOfResource } from '../nest/module/placement.js';
 import { authorizeParent } from '../pipeline/operation/authorize.js';
 import { Caller, userOf } from '../resource/access/caller.js';
@@ -14,18 +13,10 @@ import { requireRule } from '../resource/access/permissions.js';
 import { parametersIn } from '../resource/build/build-path.js';
 import type { HttpRequest } from '../resource/declare/request-info.js';
 
-interface Trial {
-  /** Routes that are equal in this are alike to guards. */
-  readonly likeness: readonly unknown[];
-  readonly guards: readonly object[];
-  readonly request: HttpRequest | undefined;
-}
-
 export class Admission {
   /** A route has been refused. */
   isRestricted = false;
   isAuthenticated = false;
-  private readonly trials: Trial[] = [];
 
   constructor(
     private readonly container: NestContainer,
@@ -46,7 +37,8 @@ export class Admission {
   private async admit(generated: GeneratedRoute): Promise<Caller | undefined> {
     const { home, handler, replacedBy, lenders, route, operation, parentOperation, nesting } = generated;
     let request = this.request;
-    for (const one of [...(replacedBy ?? [handler]).map((own) => ({ home, handler: own })), ...lenders]) {
+    const isReplacedAtHome = replacedBy.some((one) => one.home.type === home.type);
+    for (const one of [...(isReplacedAtHome ? [] : [{ home, handler }]), ...replacedBy, ...lenders]) {
       const passed = await this.tryGuards(one.home, one.handler, route.method);
       if (!passed) return undefined;
       if (userOf(passed)) request = passed;
@@ -66,17 +58,12 @@ export class Admission {
     return caller;
   }
 
-  /** Gives the request as the guards have left it. Each trial has a copy, since a guard may put a user on it. */
+  /**
+   * Gives the request as the guards have left it. Each trial has a copy, since a guard may put a user on it.
+   * No verdict is reused, since a guard may tell routes apart by nothing but their class or handler.
+   */
   private async tryGuards(home: AppController, handler: object, method: string): Promise<HttpRequest | undefined> {
     const guards = enhancersOn('guards', home.type, handler).filter((guard) => guard !== RuleGuard);
-    const likeness = [method, ...ownMetadataOf(home.type, handler)];
-    const isAlike = (trial: Trial): boolean =>
-      trial.guards.length === guards.length &&
-      trial.guards.every((guard, index) => guard === guards[index]) &&
-      isDeepStrictEqual(trial.likeness, likeness);
-    const known = this.trials.find(isAlike);
-    if (known) return known.request;
-
     const request = Object.create(this.request, { method: { value: method } }) as HttpRequest;
     const context: ExecutionContext = new ExecutionContextHost(
       [request, this.response, () => undefined],
@@ -87,7 +74,6 @@ export class Admission {
     const passes = await passGuards(await this.container.guardsFor(home, guards, true, request), context).catch(
       () => false,
     );
-    this.trials.push({ likeness, guards, request: passes ? request : undefined });
     return passes ? request : undefined;
   }
 }

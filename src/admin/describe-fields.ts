@@ -7,10 +7,17 @@ import type { BodySchema, WriteSchemas } from '../nest/openapi/write-schemas.js'
 import { visibleNames } from '../pipeline/request/query/field-path.js';
 import type { Caller } from '../resource/access/caller.js';
 import { relationsOver } from '../resource/access/field-rules.js';
-import { canSee } from '../resource/access/permissions.js';
+import { canRead } from '../resource/access/permissions.js';
 import { guardedInput } from '../resource/model/guarded-input.js';
-import { columnsOf, type InputField, type InputObject, type RelationInput } from '../resource/model/input.js';
-import { expansionMode, type ValueField, type View } from '../resource/model/view.js';
+import {
+  columnsOf,
+  type InputField,
+  type InputObject,
+  type Leaf,
+  type RelationInput,
+} from '../resource/model/input.js';
+import { fieldsShowing } from '../resource/model/shown-properties.js';
+import { expansionMode, keyFieldsOf, type ValueField, type View } from '../resource/model/view.js';
 import type { FieldModel, InputModel, Target } from './model.js';
 
 /** The name under which the caller is offered an entity's rows. */
@@ -82,9 +89,15 @@ export class FieldDescriber {
       if (!Object.hasOwn(properties, name) || !this.caller.allows(field.write) || this.isSettled(body, field)) {
         return [];
       }
-      const isRead =
-        field.kind === 'group' || !body.input.leaves.includes(field) || canSee(this.caller, body.view, field);
-      const base = { name, schema: {}, isRequired: required.includes(name), isNullable: false, isWriteOnly: !isRead };
+      const leaf = body.input.leaves.find((one) => one === field);
+      const base = {
+        name,
+        schema: {},
+        isRequired: required.includes(name),
+        isNullable: false,
+        isWriteOnly: !!leaf && !canRead(this.caller, body.view, leaf),
+        shownAs: leaf && this.otherNameOf(leaf, body.view),
+      };
       if (field.kind === 'relation') return this.relationModel(body, field, base, depth);
       const subtypes = field.kind === 'group' ? undefined : subtypesWith(body.input.entity, field.column);
       if (field.kind === 'value') {
@@ -101,6 +114,22 @@ export class FieldDescriber {
           : { ...base, type: 'document', isMany: field.isMany, isNullable: field.isNullable, fields, subtypes },
       ];
     });
+  }
+
+  /** Only a value that neither side converts is fit to be sent back under another name. */
+  private otherNameOf(leaf: Leaf, view: View): string | undefined {
+    const showing = fieldsShowing(view, leaf).filter((one) => this.caller.allows(one.read));
+    const { isConverted, translate } = leaf.assignment ?? {};
+    if (leaf.path.length > 1 || isConverted || translate || showing.some(({ name }) => name === leaf.name)) {
+      return undefined;
+    }
+    return showing.find((one) => {
+      if (view.fields.get(one.name) !== one || one.isMasked || one.isAltered) return false;
+      if (one.kind === 'value') return one.isVerbatim;
+      if (leaf.kind !== 'relation') return false;
+      const keys = one.kind === 'object' ? keyFieldsOf(one.view).map(({ name }) => name) : undefined;
+      return !keys || leaf.relation.keys.every(({ shownName }) => keys.includes(shownName));
+    })?.name;
   }
 
   /** Its scope sets it, or a stored row cannot change it. */
@@ -128,7 +157,11 @@ export class FieldDescriber {
           body.input.leaves.some((leaf) => leaf.kind === 'value' && leaf.column === column),
       );
     const reading = this.caller.operationOn(relation.target);
-    if (hasTwin || (reading && !(this.caller.allows(reading.rule) && this.caller.scopeOf(reading)))) return [];
+    if (hasTwin) return [];
+    if (reading && !(this.caller.allows(reading.rule) && this.caller.scopeOf(reading))) {
+      const isReset = body.mode !== 'create' && !base.isWriteOnly && !relation.isMany && !relation.holdsChildren;
+      return isReset ? [{ ...base, type: 'relation', isLocked: true, target: this.targetOf(relation) }] : [];
+    }
     const { isCascadeInsert, isCascadeUpdate } = relation.metadata;
     const isEdited = relation.holdsChildren && relation.cascadesSaves && depth === 0;
     const children = isEdited
@@ -168,7 +201,11 @@ export class FieldDescriber {
   }
 
   private targetOf({ target, keys }: Relation): Target {
-    return { resource: this.resourceNameOf(target), keys: keys.map(({ shownName }) => shownName) };
+    return {
+      resource: this.resourceNameOf(target),
+      keys: keys.map(({ shownName }) => shownName),
+      integerKeys: keys.filter(({ type }) => type.kind === 'integer').map(({ shownName }) => shownName),
+    };
   }
 }
 

@@ -79,6 +79,8 @@ export interface Target {
   readonly resource?: string;
   /** The names in a reference. */
   readonly keys: readonly string[];
+  /** Those that are sent as numbers, since a form's `@IsInt()` takes no text. */
+  readonly integerKeys?: readonly string[];
 }
 
 export interface FieldModel extends Typed {
@@ -94,8 +96,12 @@ export interface FieldModel extends Typed {
 export interface InputModel extends Typed {
   readonly isRequired: boolean;
   readonly isNullable: boolean;
-  /** No response shows it, as with a password. */
+  /** No response shows it as it is stored, as with a password. */
   readonly isWriteOnly: boolean;
+  /** The field of a response that has its value, if that has another name. */
+  readonly shownAs?: string;
+  /** The caller cannot change this link, but a PUT that left it out would clear it. */
+  readonly isLocked?: boolean;
   /** Those of an object. A `document` is stored whole. */
   readonly fields?: readonly InputModel[];
   /** For children that a body edits, the fields of a new and of a stored one, where the caller may write such. */

@@ -34,7 +34,7 @@ describe.skipIf(skipsBrowser('the admin page on other schemas'))('the admin page
     await button('Open Hamlet').click();
     await pick('Best seat', 'A/1,%~');
     expect(await submit('Save')).toBe(200);
-    expect(lastWrite()!.body).toEqual({ bestSeat: { row: 'A/1,%~', number: '4' } });
+    expect(lastWrite()!.body).toEqual({ bestSeat: { row: 'A/1,%~', number: 4 } });
     await page.getByText('Saved').waitFor();
     await page.getByRole('combobox', { name: 'Best seat' }).fill('');
     await page.keyboard.press('Escape');
@@ -78,7 +78,7 @@ describe.skipIf(skipsBrowser('the admin page on other schemas'))('the admin page
       isSoldOut: true,
       opensAt: '2030-06-01T18:00:00.000Z',
       props: { sword: null, crown: 3 },
-      director: '30',
+      director: 30,
       scenes: [{ id: 1, setting: 'Tower' }, { id: 3 }],
     });
     await seesRows(['Tower', 'Ship'], page.getByRole('region', { name: 'Scenes' }));

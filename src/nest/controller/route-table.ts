@@ -24,8 +24,8 @@ export interface GeneratedRoute extends ServedResource, Offer {
   /** Below the controller's path. */
   readonly path: string;
   lenders: readonly Lender[];
-  /** The hand-written handlers that stand in its place, in the same controller. */
-  replacedBy?: readonly object[];
+  /** The hand-written routes that stand in its place. */
+  replacedBy: readonly Entry[];
 }
 
 /** Where a resource is served, in a form that is equal for two that would collide. */
@@ -65,7 +65,7 @@ export class RouteTable {
         const offer = offerOf(route, one.resource);
         const path = [ownPrefix(one.resource, one.home), offer?.path].filter(Boolean).join('/') || '/';
         const handler = one.controller.type.prototype[name] as object;
-        return offer ? { ...one, ...offer, route, path, handler, lenders: [] } : [];
+        return offer ? { ...one, ...offer, route, path, handler, lenders: [], replacedBy: [] } : [];
       }),
     );
   }
@@ -108,6 +108,7 @@ export class RouteTable {
           (other) => collides(entry, other) && other.segments.join() === entry.segments.join(),
         ),
       );
+      generated.replacedBy = rivals;
       for (const rival of rivals) this.noteReplacement(generated, rival);
       const versions = entries[0]!.versions.filter(
         (version) => !rivals.some((rival) => rival.versions.includes(version)),
@@ -128,7 +129,6 @@ export class RouteTable {
     }
     this.putLiteralsFirst();
     for (const generated of this.routes) {
-      generated.replacedBy = this.replacements.get(generated.handler);
       if (generated.nesting) generated.lenders = this.lendersOf(generated);
     }
   }
