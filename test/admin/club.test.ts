@@ -69,6 +69,7 @@ describe.skipIf(skipsBrowser('the admin page on forms and results'))('the admin 
 
     await go('Match');
     await button('Open Final').click();
+    await page.getByRole('heading', { name: 'Final' }).waitFor();
     expect(await input('Name').inputValue()).toBe('Final');
 
     await page.goto(`${url}/admin#/team/create`);
