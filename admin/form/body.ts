@@ -20,6 +20,9 @@ export function bodyOf(
     const [old, value, path] = [base[input.name], draft[input.name], prefix + input.name];
     const stored = storedIn(row, input);
     const isChanged = !isSame(old, value);
+    if (mode === 'replace' && input.isConverted && !isChanged && row?.[input.name] !== null) {
+      throw invalid(path, 'has to be filled in again, since saving replaces the whole row');
+    }
     const isRepeated = mode === 'replace' && !isChanged && !input.isWriteOnly && stored !== undefined;
     // A draft cannot tell null from empty text, nor the two hours apart that a clock shows twice.
     if (isRepeated && !input.target && input.type !== 'object') return [[input.name, stored]];
@@ -71,8 +74,12 @@ function parse(text: string, field: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    throw new ApiError(400, { message: '1 field is invalid.', errors: [{ field, message: 'must be valid JSON' }] });
+    throw invalid(field, 'must be valid JSON');
   }
+}
+
+function invalid(field: string, message: string): ApiError {
+  return new ApiError(400, { message: '1 field is invalid.', errors: [{ field, message }] });
 }
 
 /** A PATCH merges objects, so a key that was removed has to be sent as null. */

@@ -26,7 +26,8 @@ export const listOf = (value: unknown): unknown[] => (value == null ? [] : Array
 export const childInputs = ({ children }: InputModel, isStored: boolean): readonly InputModel[] =>
   (isStored ? children!.update : children!.create) ?? [];
 
-export const storedIn = (row: Json | undefined, { name, shownAs }: InputModel): unknown => row?.[shownAs ?? name];
+export const storedIn = (row: Json | undefined, { name, shownAs, isConverted }: InputModel): unknown =>
+  isConverted ? undefined : row?.[shownAs ?? name];
 
 /** Without a row, it is the draft of a new one. */
 export function draftOf(inputs: readonly InputModel[], row?: Json): Draft {

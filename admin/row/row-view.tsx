@@ -41,7 +41,7 @@ export function RowView({ place, onGone, onMoved, children }: RowViewProps) {
   const subtype = resource.discriminator && row[resource.discriminator.name];
   const facts = flatten(resource.fields).filter(
     (field) =>
-      !editable.some((input) => (input.shownAs ?? input.name) === field.name.split('.')[0]) &&
+      !editable.some((input) => !input.isConverted && (input.shownAs ?? input.name) === field.name.split('.')[0]) &&
       !nested.some((child) => child.name === `${resource.name}/${field.name}`) &&
       (!subtype || !field.subtypes || field.subtypes.includes(subtype)),
   );

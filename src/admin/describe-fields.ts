@@ -96,6 +96,7 @@ export class FieldDescriber {
         isRequired: required.includes(name),
         isNullable: false,
         isWriteOnly: !!leaf && !canRead(this.caller, body.view, leaf),
+        isConverted: (leaf && isConvertedOneWay(leaf, body.view)) || undefined,
         shownAs: leaf && this.otherNameOf(leaf, body.view),
       };
       if (field.kind === 'relation') return this.relationModel(body, field, base, depth);
@@ -207,6 +208,13 @@ export class FieldDescriber {
       integerKeys: keys.filter(({ type }) => type.kind === 'integer').map(({ shownName }) => shownName),
     };
   }
+}
+
+/** The server itself knows a transform's value when it comes back. */
+function isConvertedOneWay({ name, path, assignment }: Leaf, view: View): boolean {
+  const shown = view.isResult && path.length === 1 ? view.fields.get(name) : undefined;
+  const convertsBack = assignment?.isConverted || assignment?.translate || assignment?.options.convert;
+  return shown?.kind === 'value' && !shown.isVerbatim && !shown.isTransformed && !convertsBack;
 }
 
 function valueModel(

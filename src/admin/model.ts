@@ -98,6 +98,8 @@ export interface InputModel extends Typed {
   readonly isNullable: boolean;
   /** No response shows it as it is stored, as with a password. */
   readonly isWriteOnly: boolean;
+  /** A result converts its value and the form does not convert it back, so what is shown must not be sent. */
+  readonly isConverted?: boolean;
   /** The field of a response that has its value, if that has another name. */
   readonly shownAs?: string;
   /** The caller cannot change this link, but a PUT that left it out would clear it. */

@@ -4,7 +4,7 @@ import { map, tap } from 'rxjs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import type { Model } from '../../src/admin/model.js';
 import { launchBrowser, skipsBrowser } from '../support/browser.js';
-import { Match, startClub } from './club.js';
+import { Donor, Match, startClub } from './club.js';
 import { visit } from './visit.js';
 
 it('offers no route that a guard refuses by its name, or whose hand-written replacement is refused', async () => {
@@ -12,7 +12,7 @@ it('offers no route that a guard refuses by its name, or whose hand-written repl
   await http.get('/fee').expect(403);
   await http.get('/fine').expect(403);
   const { resources } = (await http.get('/admin/-/model')).body as Model;
-  expect(resources.map(({ name }) => name).sort()).toEqual(['fine', 'match', 'member', 'tag', 'team']);
+  expect(resources.map(({ name }) => name).sort()).toEqual(['donor', 'fine', 'match', 'member', 'tag', 'team']);
   expect(resources.find(({ name }) => name === 'fine')!.routes.findAll).toBeUndefined();
 });
 
@@ -42,6 +42,16 @@ describe.skipIf(skipsBrowser('the admin page on forms and results'))('the admin 
     await button('Save').click();
     await expect.poll(() => page.evaluate('document.activeElement.type')).toBe('datetime-local');
     expect(lastWrite()).toBe(write);
+  });
+
+  it('does not store what a result has converted', async () => {
+    const { input, button, submit, page, manager } = await open('/donor/1');
+    await input('Name').fill('Bob');
+    await button('Save').click();
+    await page.getByText('Card has to be filled in again').waitFor();
+    await input('Card').fill('123456');
+    expect(await submit('Save')).toBe(200);
+    expect(await manager.find(Donor)).toEqual([{ id: 1, name: 'Bob', card: '123456' }]);
   });
 
   it('fills a form from a result with other names, and edits no children without keys', async () => {

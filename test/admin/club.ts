@@ -119,6 +119,20 @@ class Round {
   @ManyToMany(() => Tag) @JoinTable() tags!: Tag[];
 }
 
+class DonorResult {
+  id!: number;
+  name!: string;
+  @Mapping({ convert: (card: string) => `***${card.slice(-2)}` }) card!: string;
+}
+
+@Entity()
+@RestResource({ resultType: DonorResult, patch: false })
+export class Donor {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column() name!: string;
+  @Column() card!: string;
+}
+
 @Entity()
 @RestResource()
 class Fee {
@@ -146,7 +160,7 @@ class NameGuard implements CanActivate {
 }
 
 export async function startClub(main?: Parameters<typeof boot>[1]) {
-  const entities = [Team, Tag, Member, Card, Vault, Match, Round, Fee, Fine];
+  const entities = [Team, Tag, Member, Card, Vault, Match, Round, Donor, Fee, Fine];
   const { nest, http } = await boot(
     {
       imports: [sqlite({ entities }), RestzillaModule.forRoot(), RestzillaAdminModule.forRoot()],
@@ -171,6 +185,7 @@ export async function startClub(main?: Parameters<typeof boot>[1]) {
     tags: [{ id: 1 }],
     cards: [{ code: 'A1' }],
   });
+  await manager.save(Donor, { name: 'Bo', card: '123456' });
   await manager.save(Match, {
     name: 'Final',
     referee: '',
