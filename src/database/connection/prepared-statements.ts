@@ -14,15 +14,8 @@ interface Client {
   };
 }
 
-interface Prepared {
-  readonly name: string;
-  runs: number;
-}
-
 /** Clients choose the shapes of statements, and each takes memory on the server. */
 const MOST_STATEMENTS = 100;
-/** PostgreSQL plans the first five runs for their own values. After that it may keep one plan for all. */
-const CUSTOM_PLANS = 5;
 /** The statement is gone, is there already, or no longer fits the types of its columns. */
 const OUTDATED = /^(26000|42P05|0A000|42883|42804|42846|42725)$/;
 
@@ -30,9 +23,10 @@ const ofClient = new WeakMap<object, PreparedStatements>();
 
 /** The named statements of one connection to PostgreSQL. They work below TypeORM, which logs and reports as ever. */
 export class PreparedStatements {
-  /** By their text, the longest unused first. */
-  private readonly statements = new Map<string, Prepared>();
-  private next?: { readonly values: readonly unknown[]; readonly runs: number };
+  /** By the text of their statement, the longest unused first. */
+  private readonly names = new Map<string, string>();
+  /** The values of the statement to prepare, which tell it from the app's own. */
+  private next?: readonly unknown[];
   private readonly send: Client['query'];
 
   private constructor(
@@ -41,7 +35,7 @@ export class PreparedStatements {
   ) {
     this.send = client.query.bind(client);
     client.query = (...args) =>
-      this.next && args[1] === this.next.values ? this.run(args[0] as string, this.next) : this.send(...args);
+      this.next && args[1] === this.next ? this.run(args[0] as string, this.next) : this.send(...args);
   }
 
   /** Without a choice, statements are prepared unless a pooler stands between. */
@@ -51,22 +45,22 @@ export class PreparedStatements {
     ofClient.set(client, new PreparedStatements(client, choice));
   }
 
-  /** Prepares the statement that is about to run with these values. `hasOnePlan` if no values could call for another. */
-  static offer(runner: QueryRunner, values: readonly unknown[], hasOnePlan: boolean): void {
+  /** Prepares the statement that is about to run with these values. */
+  static offer(runner: QueryRunner, values: readonly unknown[]): void {
     const own = ofClient.get(driverConnectionOf(runner));
     // In a transaction, an outdated statement would fail all that came before it.
     if (!own || own.isWanted === false || runner.isTransactionActive) return;
     // A parameter keeps its type, so a time would lose its zone once its column has gained one.
     if (values.some((value) => value instanceof Date)) return;
-    own.next = { values, runs: hasOnePlan || values.length === 0 ? Infinity : CUSTOM_PLANS };
+    own.next = values;
   }
 
-  private async run(text: string, { values, runs }: NonNullable<typeof this.next>): ReturnType<Client['query']> {
+  private async run(text: string, values: readonly unknown[]): ReturnType<Client['query']> {
     this.next = undefined;
     this.isWanted ??= await this.isDirect();
     if (!this.isWanted) return this.send(text, values);
     try {
-      return await this.send({ name: this.nameOf(text, runs), text, values });
+      return await this.send({ name: this.nameOf(text), text, values });
     } catch (error) {
       if (!isOutdated(error as DriverError)) throw error;
       this.close(text);
@@ -80,27 +74,19 @@ export class PreparedStatements {
     return Number(rows[0]!.pid) === this.client.processID;
   }
 
-  private nameOf(text: string, runs: number): string {
-    const { statements } = this;
+  private nameOf(text: string): string {
+    const { names } = this;
     // A name says what it stands for, so no pooler can pair it with another client's statement.
-    const prepared = statements.get(text) ?? {
-      name: `restzilla_${createHash('sha256').update(text).digest('hex').slice(0, 32)}`,
-      runs: 0,
-    };
-    if (prepared.runs >= runs) {
-      this.close(text);
-      prepared.runs = 0;
-    }
-    prepared.runs++;
-    statements.delete(text);
-    statements.set(text, prepared);
-    if (statements.size > MOST_STATEMENTS) this.close(statements.keys().next().value!);
-    return prepared.name;
+    const name = names.get(text) ?? `restzilla_${createHash('sha256').update(text).digest('hex').slice(0, 32)}`;
+    names.delete(text);
+    names.set(text, name);
+    if (names.size > MOST_STATEMENTS) this.close(names.keys().next().value!);
+    return name;
   }
 
   private close(text: string): void {
-    const { name } = this.statements.get(text)!;
-    this.statements.delete(text);
+    const name = this.names.get(text)!;
+    this.names.delete(text);
     delete this.client.connection!.parsedStatements[name];
     this.client.connection!.close({ type: 'S', name });
   }

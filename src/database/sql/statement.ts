@@ -28,7 +28,7 @@ export class Statement {
   /** The column of each stored value, by the value's position. */
   private readonly columns: Column[] = [];
   private aliases = 0;
-  /** It inserts one row or finds one by its key, so one plan serves whatever its values are. */
+  /** It inserts one row or finds one by its key. */
   isOfOneRow = false;
 
   constructor(readonly dialect: Dialect) {}
@@ -43,7 +43,8 @@ export class Statement {
   }
 
   run(runner: QueryRunner, sql: string): Promise<Outcome> {
-    PreparedStatements.offer(runner, this.values, this.isOfOneRow);
+    // A prepared statement may keep one plan, and one that suits a common value can be slow for a rare one.
+    if (this.isOfOneRow) PreparedStatements.offer(runner, this.values);
     const outcome = runner.query(sql, this.values, true);
     if (this.columns.length === 0) return outcome;
     return outcome.catch((error: Error) => {

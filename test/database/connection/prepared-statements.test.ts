@@ -1,8 +1,10 @@
-import { RestResource, type RestzillaOptions } from 'restzilla';
+import { RestField, RestResource, type RestzillaOptions } from 'restzilla';
 import { Column, type DataSourceOptions, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
 import { expect, it, onTestFinished } from 'vitest';
 import { startApp } from '../../support/app.js';
 import { describeServers } from './server.js';
+
+const NOTES = [...'abcdefg'];
 
 @Entity()
 @RestResource()
@@ -10,8 +12,11 @@ class Ticket {
   @PrimaryGeneratedColumn() id!: number;
   @Column() @Index() status!: string;
   @Column({ default: 0 }) votes!: number;
-  @Column('timestamp', { nullable: true }) due!: Date | null;
+  // No RETURNING reads it, so PostgreSQL does not notice its new type.
+  @Column('timestamp', { nullable: true, select: false }) @RestField({ write: () => true }) due!: Date | null;
 }
+
+for (const name of NOTES) Column('text', { nullable: true })(Ticket.prototype, name);
 
 /** One connection, so that the test sees the statements of the app. */
 async function start(options?: RestzillaOptions, more?: object) {
@@ -45,7 +50,7 @@ describeServers(
       const app = await start();
       const logged = await app.queriesOf(() => useEachRoute(app, 10));
       expect(logged.map((sql) => sql.split(' ')[0])).toEqual(['SELECT', 'SELECT', 'INSERT', 'UPDATE']);
-      expect((await app.prepared()).map(({ statement }) => statement)).toEqual(logged);
+      expect((await app.prepared()).map(({ statement }) => statement)).toEqual(logged.toSpliced(1, 1));
     });
 
     it('can be turned off', async () => {
@@ -58,11 +63,8 @@ describeServers(
       const app = await start();
       const [lookUp] = await app.queriesOf(() => app.http.get('/ticket/1'));
       for (let count = 1; count <= 120; count++) {
-        const filter = [...count.toString(2)].map((bit) => (bit === '1' ? 'votes>=0' : 'votes<9')).join(';');
-        await app.http
-          .get('/ticket')
-          .query({ filter, fields: 'id' })
-          .expect(200, [{ id: 1 }]);
+        const fields = NOTES.filter((_, bit) => count & (1 << bit)).join();
+        await app.http.get('/ticket/1').query({ fields }).expect(200);
         if (count % 50 === 0) await app.http.get('/ticket/1').expect(200);
       }
       const prepared = await app.prepared();
@@ -86,24 +88,26 @@ describeServers(
       expect(await app.sql('SELECT votes::int FROM ticket ORDER BY id')).toEqual(
         [0, 11, 21, 31].map((votes) => ({ votes })),
       );
-      expect([(await app.prepared()).length, app.logs.error]).toEqual([4, []]);
+      expect([(await app.prepared()).length, app.logs.error]).toEqual([3, []]);
     });
 
     it('take a value that only the new type of a column holds', async () => {
       const { http, sql } = await start();
-      await sql('ALTER TABLE ticket ALTER votes TYPE smallint');
-      await http.get('/ticket?votes=1&fields=id').expect(200, []);
-      await sql('ALTER TABLE ticket ALTER votes TYPE integer; UPDATE ticket SET votes = 70000');
-      await http.get('/ticket?votes=70000&fields=id').expect(200, [{ id: 1 }]);
+      await sql('ALTER TABLE ticket ALTER id TYPE smallint');
+      await http.get('/ticket/1?fields=id').expect(200);
+      await sql('ALTER TABLE ticket ALTER id TYPE integer; UPDATE ticket SET id = 70000');
+      await http.get('/ticket/70000?fields=id').expect(200, { id: 70000 });
     });
 
     it('keep the meaning of a time once its column has gained a zone', async () => {
       const { http, sql } = await start();
-      const path = '/ticket?due[gte]=2030-01-01T12:00:00Z&due[lte]=2030-01-01T12:00:00Z&fields=id';
-      await http.get(path).expect(200, []);
-      await sql(`ALTER TABLE ticket ALTER due TYPE timestamptz; SET TIME ZONE 'Asia/Kathmandu';
-        UPDATE ticket SET due = '2030-01-01T12:00:00Z'`);
-      await http.get(path).expect(200, [{ id: 1 }]);
+      const create = () => http.post('/ticket').send({ status: 'new', due: '2030-01-01T12:00:00Z' }).expect(201);
+      await create();
+      await sql(`ALTER TABLE ticket ALTER due TYPE timestamptz; SET TIME ZONE 'Asia/Kathmandu'`);
+      const { body } = await create();
+      expect(await sql(`SELECT due FROM ticket WHERE id = ${body.id}`)).toEqual([
+        { due: new Date('2030-01-01T12:00:00Z') },
+      ]);
     });
 
     it('are not run again after a failure that came while they ran', async () => {
