@@ -1,7 +1,8 @@
 import * as classValidator from 'class-validator';
-import type { Class } from '../../foundation/class.js';
-import { remember } from '../../foundation/maps.js';
+import type { Class, Properties } from '../../foundation/class.js';
+import { groupBy, remember } from '../../foundation/maps.js';
 import { withClassesInside } from '../transform/nested-classes.js';
+import { type QuickCheck, quickCheck } from './quick-check.js';
 
 export interface ValidatorRule {
   readonly type: string;
@@ -43,6 +44,7 @@ export class Validators {
   readonly areFieldLocal: boolean;
   private readonly options: classValidator.ValidatorOptions;
   private readonly grouped = new Map<Grouping['stated'] | Grouping['write'], Validators>();
+  private quickChecks?: readonly (readonly [property: string, check: QuickCheck])[];
 
   private constructor(
     private readonly type: Class,
@@ -109,6 +111,18 @@ export class Validators {
     )
       ? String
       : undefined;
+  }
+
+  /** Whether `validate` would surely find nothing, or with `onlyPresent` nothing in the fields that have a value. */
+  surelyPass(object: Properties, onlyPresent = false): boolean {
+    if (!this.areFieldLocal) return false;
+    this.quickChecks ??= [...groupBy(this.rules, ({ propertyName }) => propertyName)].map(([property, rules]) => [
+      property,
+      quickCheck(property, rules),
+    ]);
+    return this.quickChecks.every(
+      ([property, check]) => (onlyPresent && object[property] === undefined) || check(object),
+    );
   }
 
   validate(object: object): Promise<classValidator.ValidationError[]> {

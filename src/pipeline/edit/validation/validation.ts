@@ -20,7 +20,10 @@ export interface Violation extends FailedConstraint {
   readonly object?: InputObject;
 }
 
-type Rules = Pick<Draft, 'input' | 'at' | 'grouping' | 'given'>;
+type Rules = Pick<Draft, 'input' | 'at' | 'grouping' | 'given'> & {
+  /** The caller passes over what is found in fields without a value. */
+  readonly onlyPresent?: boolean;
+};
 
 export function hasValidators(object: InputObject, seen = new Set([object])): boolean {
   const inner = [...object.fields.values()].flatMap((field) =>
@@ -44,8 +47,8 @@ async function validateLevel(
 ): Promise<Violation[]> {
   const violations: Violation[] = [];
   const validators = Validators.of(classOf(values)).in(draft.grouping);
-  const errors =
-    validators.rules.length > 0 ? await validators.validate(asSent(draft, object, validators, values, at)) : [];
+  const state = validators.rules.length > 0 ? asSent(draft, object, validators, values, at) : values;
+  const errors = validators.surelyPass(state, draft.onlyPresent) ? [] : await validators.validate(state);
   for (const error of errors) {
     const field = fieldAt(object, error.property);
     const leaf = owner ?? (field?.kind === 'group' ? undefined : field);
@@ -81,7 +84,7 @@ function asSent(
   validators: Validators,
   values: Properties,
   at: string,
-): object {
+): Properties {
   let copy: Properties | undefined;
   for (const field of object.fields.values()) {
     if (field.kind !== 'value') continue;
