@@ -2,10 +2,11 @@ import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { remember } from '../../foundation/maps.js';
 import type { Dialect } from '../dialect/dialect.js';
 import { DIALECTS } from '../dialect/dialects.js';
-import { driverConnectionOf, readIntegersExactly } from '../schema/typeorm-internals.js';
+import { postgres } from '../dialect/postgres.js';
+import { readIntegersExactly } from '../schema/typeorm-internals.js';
 import { ConnectTimeout } from './connect-timeout.js';
 import { context } from './context.js';
-import { PreparedStatements } from './prepared-statements.js';
+import { useDirectQuery } from './direct-query.js';
 import { queuedManager } from './queued-manager.js';
 import { Semaphore } from './semaphore.js';
 import { openTransaction, runEffects, Transaction } from './transaction.js';
@@ -152,7 +153,7 @@ export class Database {
   private async borrow<T>(mode: 'master' | 'slave', work: (runner: QueryRunner) => Promise<T>): Promise<T> {
     const runner = this.dataSource.createQueryRunner(mode);
     await this.connecting.connect(runner);
-    if (this.prepares !== false) PreparedStatements.attach(driverConnectionOf(runner), this.prepares);
+    if (this.dialect === postgres) useDirectQuery(this.dataSource, runner, this.prepares);
     try {
       return await work(runner);
     } finally {

@@ -1,77 +1,80 @@
 import { createHash } from 'node:crypto';
-import type { QueryRunner } from 'typeorm';
 import type { DriverError } from '../dialect/dialect.js';
 import { postgres } from '../dialect/postgres.js';
-import { driverConnectionOf } from '../schema/typeorm-internals.js';
-
-/** What is used of a client of `pg`. That of `pg-native` has no `connection`. */
-interface Client {
-  query(...args: unknown[]): Promise<{ rows: Record<string, unknown>[] }>;
-  readonly processID?: number;
-  readonly connection?: {
-    readonly parsedStatements: Record<string, string>;
-    close(message: { type: 'S'; name: string }): void;
-  };
-}
+import { BEGIN, type PgClient, type PgResult } from './pg-client.js';
 
 /** Clients choose the shapes of statements, and each takes memory on the server. */
 const MOST_STATEMENTS = 100;
 /** The statement is gone, is there already, or no longer fits the types of its columns. */
 const OUTDATED = /^(26000|42P05|0A000|42883|42804|42846|42725)$/;
 
-const ofClient = new WeakMap<object, PreparedStatements>();
-
-/** The named statements of one connection to PostgreSQL. They work below TypeORM, which logs and reports as ever. */
+/**
+ * The named statements of one connection to PostgreSQL. Of a transaction only the first is prepared, since an outdated
+ * one fails all that came before it.
+ */
 export class PreparedStatements {
   /** By the text of their statement, the longest unused first. */
   private readonly names = new Map<string, string>();
-  /** The values of the statement to prepare, which tell it from the app's own. */
-  private next?: readonly unknown[];
-  private readonly send: Client['query'];
-
-  private constructor(
-    private readonly client: Client,
-    private isWanted: boolean | undefined,
-  ) {
-    this.send = client.query.bind(client);
-    client.query = (...args) =>
-      this.next && args[1] === this.next ? this.run(args[0] as string, this.next) : this.send(...args);
-  }
+  /** The start of a transaction is held back, to share a round trip with its first statement. */
+  private holdsBegin = false;
+  /** That round trip. All else waits for it, since it may have to start over. */
+  private opening?: Promise<void>;
 
   /** Without a choice, statements are prepared unless a pooler stands between. */
-  static attach(connection: object, choice: boolean | undefined): void {
-    const client = connection as Client;
-    if (ofClient.has(client) || !client.connection?.parsedStatements) return;
-    ofClient.set(client, new PreparedStatements(client, choice));
+  constructor(
+    readonly client: PgClient,
+    private isWanted: boolean | undefined,
+  ) {
+    client.intercept((...args) => this.send(...args));
   }
 
-  /** Prepares the statement that is about to run with these values. */
-  static offer(runner: QueryRunner, values: readonly unknown[]): void {
-    const own = ofClient.get(driverConnectionOf(runner));
-    // In a transaction, an outdated statement would fail all that came before it.
-    if (!own || own.isWanted === false || runner.isTransactionActive) return;
+  /** Starts a transaction before whatever is sent next. */
+  begin(): void {
+    this.holdsBegin = true;
+  }
+
+  sendPrepared(text: string, values: readonly unknown[], isInTransaction: boolean): Promise<PgResult> {
+    const begins = this.holdsBegin;
     // A parameter keeps its type, so a time would lose its zone once its column has gained one.
-    if (values.some((value) => value instanceof Date)) return;
-    own.next = values;
-  }
-
-  private async run(text: string, values: readonly unknown[]): ReturnType<Client['query']> {
-    this.next = undefined;
-    this.isWanted ??= await this.isDirect();
-    if (!this.isWanted) return this.send(text, values);
-    try {
-      return await this.send({ name: this.nameOf(text), text, values });
-    } catch (error) {
-      if (!isOutdated(error as DriverError)) throw error;
-      this.close(text);
+    if (this.isWanted === false || (isInTransaction && !begins) || values.some((value) => value instanceof Date)) {
       return this.send(text, values);
     }
+    const result = this.run(text, values, begins);
+    if (begins) this.open(result);
+    return result;
   }
 
-  /** A pooler greets its clients with a process id of its own making. */
-  private async isDirect(): Promise<boolean> {
-    const { rows } = await this.send('SELECT pg_backend_pid() AS pid');
-    return Number(rows[0]!.pid) === this.client.processID;
+  /** Takes what the `query` of a client takes. */
+  send(...args: unknown[]): Promise<PgResult> {
+    if (this.holdsBegin) this.open(this.start(BEGIN));
+    if (!this.opening) return this.client.send(...args);
+    const result = this.opening.then(() => this.client.send(...args));
+    // A cursor or a stream is its own result.
+    return (args[0] as { submit?: unknown }).submit ? (args[0] as never) : result;
+  }
+
+  private open(roundTrip: Promise<unknown>): void {
+    this.holdsBegin = false;
+    const end = (): void => (this.opening = undefined);
+    this.opening = roundTrip.then(end, end);
+  }
+
+  private start(sql: string): Promise<unknown> {
+    return this.client.send(sql).catch(() => this.client.hangUp());
+  }
+
+  private async run(text: string, values: readonly unknown[], begins: boolean): Promise<PgResult> {
+    const { client } = this;
+    if ((this.isWanted ??= await client.isDirect())) {
+      try {
+        return await client.sendNamed({ name: this.nameOf(text), text, values }, begins);
+      } catch (error) {
+        if (!isOutdated(error as DriverError)) throw error;
+        this.close(text);
+        if (begins) await this.start(`ROLLBACK; ${BEGIN}`);
+      }
+    } else if (begins) await this.start(BEGIN);
+    return client.send(text, values);
   }
 
   private nameOf(text: string): string {
@@ -85,10 +88,8 @@ export class PreparedStatements {
   }
 
   private close(text: string): void {
-    const name = this.names.get(text)!;
+    this.client.close(this.names.get(text)!);
     this.names.delete(text);
-    delete this.client.connection!.parsedStatements[name];
-    this.client.connection!.close({ type: 'S', name });
   }
 }
 

@@ -1,10 +1,11 @@
 import { limitProblem, type Problem } from '../../foundation/problem.js';
 import { failureOf } from '../dialect/dialects.js';
-import { allOf, type Condition, EVERY_ROW } from '../sql/condition.js';
+import { allOf, type Condition, EVERY_ROW, pins } from '../sql/condition.js';
 import { type SortKey, totalOrder } from '../sql/order.js';
 import type { RawRow } from '../sql/statement.js';
 import { encodeCursor, invalidCursor, type Position, rangesAfter, WITHHELD } from './cursor.js';
 import type { Page, Paging, Query } from './query.js';
+import { readRows } from './read-rows.js';
 import { Reader, type RowQuery } from './reader.js';
 
 export function tooManyRows(limit: number): Problem {
@@ -15,6 +16,12 @@ export function readPage(query: Query, extra: Condition = EVERY_ROW): Promise<Pa
   const { selection, paging } = query;
   const { entity } = selection;
   const where = allOf(query.scoped, query.filter, extra);
+  if (paging.kind === 'all' && entity.metadata.tableType !== 'view' && pins(where, entity.keys)) {
+    return readRows({ selection, where }, query.options).then((content) => ({
+      content,
+      totalElements: content.length,
+    }));
+  }
   const order = totalOrder(entity, query.order);
 
   return entity.database.connect('read', async (runner) => {

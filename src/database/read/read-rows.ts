@@ -3,11 +3,17 @@ import type { EntityModel } from '../schema/entity-model.js';
 import { allOf, type Condition, EVERY_ROW, hasKey } from '../sql/condition.js';
 import { totalOrder } from '../sql/order.js';
 import { speltOtherwise } from './collation.js';
+import { lookUp } from './look-ups.js';
 import { chunksOf, Reader, type ReadOptions, type RowQuery } from './reader.js';
 import { Selection } from './selection.js';
 
-export function readRows(query: RowQuery, options: ReadOptions = {}): Promise<object[]> {
-  return query.selection.entity.database.connect('read', (runner) => new Reader(runner, options).read(query));
+export function readRows(
+  query: Pick<RowQuery, 'selection' | 'where' | 'order'>,
+  options: ReadOptions = {},
+): Promise<object[]> {
+  const read = (): Promise<object[]> =>
+    query.selection.entity.database.connect('read', (runner) => new Reader(runner, options).read(query));
+  return (options.lock ? undefined : lookUp(query, read)) ?? read();
 }
 
 /** The row for each key, or `undefined` where none meets `where`. */

@@ -1,5 +1,5 @@
 import type { QueryRunner } from 'typeorm';
-import { PreparedStatements } from '../connection/prepared-statements.js';
+import type { OwnStatement } from '../connection/direct-query.js';
 import type { Bind, Dialect } from '../dialect/dialect.js';
 import { failureOf } from '../dialect/dialects.js';
 import type { Column } from '../schema/column.js';
@@ -44,14 +44,22 @@ export class Statement {
 
   run(runner: QueryRunner, sql: string): Promise<Outcome> {
     // A prepared statement may keep one plan, and one that suits a common value can be slow for a rare one.
-    if (this.isOfOneRow) PreparedStatements.offer(runner, this.values);
-    const outcome = runner.query(sql, this.values, true);
+    const own: OwnStatement = this.isOfOneRow ? 'prepared' : 'unprepared';
+    const outcome = Reflect.apply(runner.query, runner, [sql, this.values, true, own]) as Promise<Outcome>;
     if (this.columns.length === 0) return outcome;
     return outcome.catch((error: Error) => {
       const column = this.columns[failureOf(error, this.dialect)?.parameter ?? 0];
       if (column) refusedColumns.set(error, column);
       throw error;
     });
+  }
+
+  /** Text that is the same only for the same condition. There is none for one with values that JSON would confuse. */
+  identify(condition: Condition): string | undefined {
+    const sql = this.where(condition, 't0');
+    const isExact = (value: unknown): boolean =>
+      Array.isArray(value) ? value.every(isExact) : /^(string|boolean)$/.test(typeof value) || Number.isFinite(value);
+    return isExact(this.values) ? JSON.stringify([sql, this.values]) : undefined;
   }
 
   newAlias(): string {
