@@ -38,21 +38,19 @@ function streamOf(request: AdapterRequest): Readable {
 }
 
 /** Fails the adapter's parser with the cause, where it would only name an unexpected token. */
-function refuseWideEncodings(
+function refusingWideEncodings(
   adapter: AbstractHttpAdapter,
   request: AdapterRequest,
   response: unknown,
   applies: () => boolean,
-): void {
-  const stream = streamOf(request);
-  stream.prependOnceListener('data', (chunk: Uint8Array | string) => {
-    const encoding =
-      typeof chunk === 'string' || request.headers['content-encoding'] ? undefined : wideEncodingOf(chunk);
+): (start: Uint8Array) => void {
+  return (start) => {
+    const encoding = request.headers['content-encoding'] ? undefined : wideEncodingOf(start);
     if (!encoding || !applies()) return;
     const problem = new Problem('invalid_body', `The body is in ${encoding}. Send JSON in UTF-8.`);
     labelAsProblem(adapter, response, problem);
-    stream.emit('error', problem);
-  });
+    streamOf(request).emit('error', problem);
+  };
 }
 
 /** JSON starts with a byte-order mark or with ASCII, so its first bytes tell. */
@@ -63,13 +61,16 @@ function wideEncodingOf([first, second, third, fourth]: Uint8Array): string | un
 }
 
 /** Notes a body as it is sent, and has the adapter parse it as `type`. */
-function parseAs(request: AdapterRequest, type: string | undefined): void {
+function parseAs(request: AdapterRequest, type: string | undefined, checkStart: (start: Uint8Array) => void): void {
   const sent = { contentType: request.headers['content-type'], isUtf8: true };
   sentBodies.set(request, sent);
   let decoder: TextDecoder | undefined;
+  let chunks = 0;
   // Unlike `on`, this does not start the stream before the adapter's parser listens.
   streamOf(request).prependListener('data', (chunk: Uint8Array | string) => {
-    if (typeof chunk === 'string' || !sent.isUtf8 || (!decoder && isUtf8(chunk))) return;
+    if (typeof chunk === 'string') return;
+    if (chunks++ === 0) checkStart(chunk);
+    if (!sent.isUtf8 || (!decoder && isUtf8(chunk))) return;
     try {
       // A chunk may end in the middle of a character.
       (decoder ??= new TextDecoder('utf-8', { fatal: true })).decode(chunk, { stream: true });
@@ -97,9 +98,9 @@ export function acceptMediaTypes(
     const isOurs = (): boolean => isGenerated(request.method!, request.url!.split('?')[0]!);
     if (sent && request.method === 'DELETE' && isOurs()) delete request.headers['content-type'];
     else if (type === JSON_TYPE || (type === MERGE_PATCH_TYPE && request.method === 'PATCH' && isOurs())) {
-      parseAs(request, type === JSON_TYPE ? String(sent) : String(sent).replace(/^[^;]*/, JSON_TYPE));
       // Express decodes a charset that the header declares.
-      refuseWideEncodings(adapter, request, response, () => !declaresWideCharset(sent) && isOurs());
+      const check = refusingWideEncodings(adapter, request, response, () => !declaresWideCharset(sent) && isOurs());
+      parseAs(request, type === JSON_TYPE ? String(sent) : String(sent).replace(/^[^;]*/, JSON_TYPE), check);
     }
     next();
   };
@@ -118,12 +119,12 @@ const fastifyHook =
       parseAs(
         request,
         isEmpty ? undefined : type === JSON_TYPE ? String(sent) : type === MERGE_PATCH_TYPE ? JSON_TYPE : 'text/plain',
-      );
-      refuseWideEncodings(
-        adapter,
-        request,
-        reply,
-        () => takesBody === true && (type === JSON_TYPE || type === MERGE_PATCH_TYPE),
+        refusingWideEncodings(
+          adapter,
+          request,
+          reply,
+          () => takesBody === true && (type === JSON_TYPE || type === MERGE_PATCH_TYPE),
+        ),
       );
     }
     next();
