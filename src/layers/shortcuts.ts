@@ -8,6 +8,7 @@ import { isOwnRemoval, removeRows } from '../database/write/removal.js';
 import { UnitOfWork } from '../database/write/unit-of-work.js';
 import type { Class } from '../foundation/class.js';
 import type { Overrides } from '../resource/build/build-finder.js';
+import { isPlainForm } from '../resource/model/plain-form.js';
 import type { Operation, Resource } from '../resource/model/resource.js';
 import type { CrudService } from './crud.service.js';
 
@@ -48,14 +49,16 @@ export function replacesCreate({ service, repository }: Overrides): boolean {
 const singleStatements = new WeakSet<Operation>();
 
 /** Runs once the database's schema is known. */
-export function decideShortcuts({ entity, operations: { create, update } }: Resource): void {
+export function decideShortcuts({ entity, catalog, operations: { create, update } }: Resource): void {
   if (!isPlainlyWritable(entity) || !returnsFinalRow(entity) || entity.discriminator) return;
-  for (const operation of [create, update]) {
+  if (entity.columns.some(({ hasSetter }) => hasSetter)) return;
+  for (const operation of [create, update].filter(({ isEnabled }) => isEnabled)) {
     const { view, form } = operation;
     const showsColumnsOnly =
       !view.converts && [...view.fields.values()].every((field) => field.kind !== 'value' || field.column);
     const returnsRow = entity.database.returns(operation === create ? 'insert' : 'update');
-    if (!form && showsColumnsOnly && returnsRow) singleStatements.add(operation);
+    const isPlain = !form || isPlainForm(catalog.inputOf(entity, form));
+    if (isPlain && showsColumnsOnly && returnsRow) singleStatements.add(operation);
   }
 }
 

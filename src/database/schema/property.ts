@@ -1,4 +1,4 @@
-import { type Class, isClass, type Properties } from '../../foundation/class.js';
+import { type Class, isClass, lineage, type Properties } from '../../foundation/class.js';
 import { shownName } from '../../foundation/transformer-metadata.js';
 import { type EmbeddedMetadata, isEmbeddedBelow } from './typeorm-internals.js';
 
@@ -31,6 +31,13 @@ export abstract class Property {
       : isClass(metadata.target) && metadata.target.prototype instanceof entityType;
     this.holder = (metadata.embeddedMetadata?.type ?? (this.isOfSubclass ? metadata.target : entityType)) as Class;
     this.shownName = shownName(this.holder, this.propertyName);
+  }
+
+  /** The app's code sees each value that it is given, and may store another. */
+  get hasSetter(): boolean {
+    return lineage(this.holder).some(
+      ({ prototype }) => Object.getOwnPropertyDescriptor(prototype, this.propertyName)?.set,
+    );
   }
 
   abstract get(row: object): unknown;

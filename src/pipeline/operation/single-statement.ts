@@ -5,12 +5,13 @@ import type { Column, Key } from '../../database/schema/column.js';
 import { allOf, anyOf, compare, type Condition } from '../../database/sql/condition.js';
 import { isComparable, tryParse } from '../../database/value/value-type.js';
 import { insertRows, MissingValue, updateRows } from '../../database/write/row-writer.js';
-import { isPlainObject } from '../../foundation/class.js';
+import { construct, isPlainObject } from '../../foundation/class.js';
 import { skipsTransaction } from '../../layers/shortcuts.js';
 import { relationsOver } from '../../resource/access/field-rules.js';
 import { narrowedRows } from '../../resource/access/permissions.js';
 import { hasStamps } from '../../resource/access/scope.js';
 import { columnsOf, type Input, type Leaf } from '../../resource/model/input.js';
+import { isCopied } from '../../resource/model/plain-form.js';
 import { databaseProblem } from '../edit/database-problem.js';
 import { isGuardedByForeignKey } from '../edit/relations/foreign-keys.js';
 import { isValidated } from '../edit/validation/validate-edit.js';
@@ -31,7 +32,9 @@ export async function insertDirectly(call: Call, query: ParsedQuery, draft: Draf
     return undefined;
   }
   if (unreachableKeys(columnsInUrls(call.caller, entity, true), row).length > 0) return undefined;
-  if (isValidated({ draft, entity })) {
+  if (draft.input.isForm) {
+    if (!(await isValidForm(draft))) return undefined;
+  } else if (isValidated({ draft, entity })) {
     const isExcused = (leaf: Leaf): boolean =>
       !draft.sent.has(leaf) &&
       columnsOf(leaf).some(
@@ -79,11 +82,13 @@ export async function patchDirectly(
       write: (sql, { dialect, bind }) => dialect.differs(sql, bind(column.toDatabase(value))),
     });
   }
-  if (isValidated({ draft, entity })) {
-    if (!isFieldLocal(draft.input)) return undefined;
+  if (!isFieldLocal(draft.input)) return undefined;
+  if (draft.input.isForm) {
+    if (!(await isValidForm(draft))) return undefined;
+  } else if (isValidated({ draft, entity })) {
     const partial = Object.create(entity.type.prototype as object) as object;
     for (const [column, value] of changes) column.set(partial, value);
-    if ((await validateObject(draft, partial)).some(({ leaf }) => draft.sent.has(leaf))) return undefined;
+    if (!(await isValidPart(draft, partial))) return undefined;
   }
   // A row that already has these values must keep its version.
   return orGiveUp(call, draft, updateRows(entity, [key], changes, allOf(...guards, anyOf(...differences))));
@@ -92,6 +97,23 @@ export async function patchDirectly(
 /** Whether the statement that writes the row can also check its scope and give all that the answer shows. */
 function isSelfContained({ caller, service }: Call, { projection, scope }: ParsedQuery, { errors }: Draft): boolean {
   return errors.length === 0 && scope.isOnlyStamps && projection.isFlat && skipsTransaction(caller.operation, service);
+}
+
+/** Also whether the form holds just what was sent, with nothing from an initializer or an accessor. */
+function isValidForm(draft: Draft): boolean | Promise<boolean> {
+  const { input, sent, mode } = draft;
+  const form = construct(input.type);
+  for (const leaf of input.leaves)
+    if (sent.has(leaf) || (mode === 'patch' && form[leaf.property] !== undefined)) {
+      form[leaf.property] = sent.get(leaf);
+    }
+  if (input.leaves.some((leaf) => form[leaf.property] !== sent.get(leaf))) return false;
+  return mode === 'patch' ? isValidPart(draft, form) : validateObject(draft, form).then(({ length }) => length === 0);
+}
+
+/** Whether the fields that a patch has sent are valid, in an object that has no others. */
+async function isValidPart(draft: Draft, part: object): Promise<boolean> {
+  return !(await validateObject({ ...draft, onlyPresent: true }, part)).some(({ leaf }) => draft.sent.has(leaf));
 }
 
 function isFieldLocal({ validators, fields }: Pick<Input, 'validators' | 'fields'>): boolean {
@@ -115,6 +137,7 @@ function plainValues({ caller }: Call, { sent, mode, input }: Draft): Map<Column
     ) {
       return undefined;
     }
+    if (input.isForm && !isCopied(leaf)) return undefined;
     if (leaf.kind === 'relation' && input.validators.of(leaf.property).length > 0) return undefined;
     if (!relationsOver(column).every((relation) => isGuardedByForeignKey(caller, relation))) return undefined;
     values.set(column, value);
