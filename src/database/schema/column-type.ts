@@ -97,7 +97,10 @@ export function transformersOf(column: ColumnMetadata): ValueTransformer[] {
 /** The type of the values that the entity holds, which a transformer may make quite another. */
 export function propertyType(column: ColumnMetadata, stored: ValueType): ValueType {
   const transformers = transformersOf(column);
-  if (transformers.length === 0) return stored.kind === 'integer' ? integerOrFlag(column, stored) : stored;
+  if (transformers.length === 0) {
+    const type = stored.kind === 'integer' ? integerOrFlag(column, stored) : stored;
+    return column.isVirtualProperty ? asComputed(type) : type;
+  }
   if (!column.type) return unknownType;
   const to = (value: unknown): unknown => transformers.reduce((current, transformer) => transformer.to(current), value);
   const from = (value: unknown): unknown =>
@@ -134,6 +137,12 @@ export function propertyType(column: ColumnMetadata, stored: ValueType): ValueTy
     parse: (json) => checked(own.parse(json), stored.parse),
     parseOperand: (text) => checked(parseOperand(own, text), (json) => parseOperand(stored, String(json))),
   };
+}
+
+/** A driver goes by the type of a `@VirtualColumn`'s query, and so gives a count or a sum as text. */
+function asComputed(type: ValueType): ValueType {
+  if (!['integer', 'float', 'boolean'].includes(type.kind)) return type;
+  return { ...type, format: (value) => toJson(type, typeof value === 'string' ? Number(value) : value) };
 }
 
 /** No driver takes a boolean for an integer column. */
