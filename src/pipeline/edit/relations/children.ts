@@ -3,14 +3,16 @@ import { relatedRows, type Relation } from '../../../database/schema/relation.js
 import { noteLinked } from '../../../database/schema/snapshot.js';
 import { tryParse } from '../../../database/value/value-type.js';
 import { isPlainObject, type Properties } from '../../../foundation/class.js';
+import { joinPath } from '../../../foundation/dotted-path.js';
 import { scopeOn } from '../../../resource/access/permissions.js';
 import { WHOLE_TABLE } from '../../../resource/access/scope.js';
 import { guardedInput } from '../../../resource/model/guarded-input.js';
 import { columnsOf, type Input, type RelationInput } from '../../../resource/model/input.js';
 import { fieldNamed, type View } from '../../../resource/model/view.js';
 import { tooManyWrites } from '../../request/body/body.js';
-import { type Draft, fieldOf } from '../../request/body/draft.js';
+import { type Draft, fieldOf, isAtOrBelow } from '../../request/body/draft.js';
 import { type Body, readDrafts } from '../../request/body/read-drafts.js';
+import { withoutIdleDefaults } from '../../request/body/schema-defaults.js';
 import { type Changeset, type Edit, requireWrite } from '../edit.js';
 import { isChanged } from '../save.js';
 import { startEdit } from '../start-edit.js';
@@ -59,7 +61,13 @@ export async function editChildren(
   }
 
   const placed = await placeStrangers(changeset, relation, matches);
-  const bodies = placed.map((match) => bodyOf(changeset, field, match));
+  const bodies: Body[] = [];
+  for (const match of placed) {
+    const defaults = defaultsAround(match.parent);
+    const body = bodyOf(changeset, field, match, defaults);
+    const json = defaults && (await withoutIdleDefaults(changeset.caller, body.source, body.json, defaults));
+    bodies.push(json ? { ...body, json } : body);
+  }
   const edits: Edit[] = [];
   for (const [index, draft] of (await readDrafts(changeset.caller, bodies)).entries()) {
     const match = placed[index]!;
@@ -106,7 +114,13 @@ function shareEarlierStates(relation: Relation, previous: object, children: read
   if (states.length > 0) relation.set(previous, relation.isMany ? states : states[0]);
 }
 
-function bodyOf(changeset: Changeset, field: RelationInput, match: Match): Body {
+/** The places that the schemas of a row and of those above it have filled in. */
+function defaultsAround({ draft: { defaults }, parent }: Edit): ReadonlySet<string> | undefined {
+  const above = parent && defaultsAround(parent);
+  return above && defaults ? new Set([...above, ...defaults]) : (above ?? defaults);
+}
+
+function bodyOf(changeset: Changeset, field: RelationInput, match: Match, defaults?: ReadonlySet<string>): Body {
   const { caller } = changeset;
   const { catalog } = caller;
   const { parent, item, stored } = match;
@@ -121,7 +135,7 @@ function bodyOf(changeset: Changeset, field: RelationInput, match: Match): Body 
   const input = guardedInput(field.childInput?.() ?? catalog.inputOf(target, own?.form), views);
 
   const json = ownFields(changeset, field.relation, input, match);
-  const saysMore = Object.keys(json).length > 0;
+  const saysMore = Object.keys(json).some((name) => !defaults || !isAtOrBelow(defaults, joinPath(item.at, name)));
   const { bulk } = catalog.settings.limits;
   if ((!stored || saysMore) && ++changeset.rowCount > bulk) throw tooManyWrites(bulk);
   const mode = !stored ? 'create' : parent.draft.mode === 'replace' && saysMore ? 'replace' : 'patch';

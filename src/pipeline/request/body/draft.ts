@@ -38,7 +38,8 @@ export interface KeptPart {
 }
 
 /** The body of one row, with its values parsed. Relations stay as they were sent. */
-export interface Draft extends Omit<DraftSource, 'views' | 'handled'>, Pick<Received, 'kept' | 'unread' | 'keptParts'> {
+export interface Draft
+  extends Omit<DraftSource, 'views' | 'handled'>, Pick<Received, 'kept' | 'unread' | 'keptParts' | 'defaults'> {
   readonly sent: Map<Leaf, unknown>;
   /** The values as they were sent and transformed, where parsing has changed them, by their place in the body. */
   readonly given: ReadonlyMap<string, unknown>;
@@ -65,6 +66,8 @@ export interface Received {
   readonly json: Properties;
   /** What the form's schema has made of its own fields, which are then not in `json`. */
   readonly output?: Properties;
+  /** The places in `output` that the schema has filled in by itself. */
+  readonly defaults?: ReadonlySet<string>;
   /** The places in the body that were sent back as they were shown, and so keep what is stored. */
   readonly kept: ReadonlySet<string>;
   /** The places inside JSON values where something stays that the caller is not shown as it is stored. */
@@ -80,9 +83,9 @@ export function readDraft(caller: Caller, source: DraftSource, received: Receive
   const sent = new Map<Leaf, unknown>();
   reader.readObject(input, received.json, at, source.views, sent, mode === 'patch');
   if (received.output) reader.readObject(input, received.output, at, source.views, sent, mode === 'patch');
-  const { kept, unread, keptParts } = received;
+  const { kept, unread, keptParts, defaults } = received;
   const { given, expectations, errors, doubts } = reader;
-  return { input, mode, grouping, at, sent, given, kept, unread, keptParts, expectations, errors, doubts };
+  return { input, mode, grouping, at, sent, given, kept, unread, keptParts, defaults, expectations, errors, doubts };
 }
 
 export function isKept({ kept }: Pick<Draft, 'kept'>, label: string): boolean {

@@ -2,6 +2,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { isDeepStrictEqual } from 'node:util';
 import { Relation } from '../../../database/schema/relation.js';
+import { plainJson } from '../../../database/value/json-types.js';
 import type { Schema } from '../../../database/value/value-type.js';
 import { isPlainObject, type Properties } from '../../../foundation/class.js';
 import { isWithin, joinPath } from '../../../foundation/dotted-path.js';
@@ -13,6 +14,7 @@ import { type Leaf, leavesOf } from '../../../resource/model/input.js';
 import { HIDDEN } from '../../edit/validation/messages.js';
 import { type Access, type SchemaBody, SchemaState } from '../../edit/validation/schema-state.js';
 import { type DraftSource, isKept, type Received } from './draft.js';
+import { withoutIdleDefaults } from './schema-defaults.js';
 
 type Outcome = StandardSchemaV1.Result<unknown>;
 type Issue = StandardSchemaV1.Issue;
@@ -62,13 +64,17 @@ export async function applySchema(
   );
   if (source.mode === 'patch' && Object.keys(sent).length === 0) return { ...received, json: rest };
 
-  const { output, errors } = await new SchemaRun({ source, received, access, sent, stored }).run();
+  const run = new SchemaRun({ source, received, access, sent, stored });
+  const { output: whole, errors } = await run.run();
+  const { defaults } = run;
+  const output = whole && (await withoutIdleDefaults(caller, source, whole, defaults));
   // The fields of a body that has failed are not missing.
   const kept = output ? received.kept : new Set([...received.kept, ...names.map((name) => joinPath(at, name))]);
-  return { ...received, json: rest, output, kept, errors: [...received.errors, ...errors] };
+  return { ...received, json: rest, output, defaults, kept, errors: [...received.errors, ...errors] };
 }
 
 class SchemaRun {
+  readonly defaults = new Set<string>();
   private readonly state: SchemaState;
 
   constructor(private readonly body: SchemaBody) {
@@ -143,6 +149,7 @@ class SchemaRun {
           isPartial: mode === 'patch',
           relation: field?.kind === 'relation' ? field.relation : undefined,
         };
+        if (part.schema && !Object.hasOwn(this.body.sent, name)) this.defaults.add(part.label);
         return [name, this.trimmed(item, this.body.sent[name], part)];
       });
     return Object.fromEntries(entries);
@@ -151,13 +158,14 @@ class SchemaRun {
   /** A part of the output without what the request has not changed: in a patch, that is every default and stored value. */
   private trimmed(output: unknown, sent: unknown, { schema, label, isPartial, relation }: Part): unknown {
     if (isKept(this.body.received, label)) return sent;
-    if (Array.isArray(output) && Array.isArray(sent) && output.length === sent.length) {
+    if (Array.isArray(output) && Array.isArray(sent)) {
+      const origins = originsOf(output, sent, relation);
       // A list is replaced whole, but a child that has a key is patched as a row of its own.
       return output.map((item, index) =>
-        this.trimmed(item, sent[index], {
+        this.trimmed(item, origins[index], {
           schema: schema && itemsOf(schema),
           label: joinPath(label, index),
-          isPartial: isPartial && !!relation && hasKey(relation, sent[index]),
+          isPartial: isPartial && !!relation && keyOf(relation, origins[index]) !== undefined,
           relation,
         }),
       );
@@ -167,6 +175,11 @@ class SchemaRun {
     const stays = Object.entries(sent).filter(
       ([key, value]) => (isPartial && value === null) || isKept(this.body.received, joinPath(label, key)),
     );
+    // Where the schema does not list its keys, a new one may be a sent one under another name.
+    const keepsNames = Object.keys(sent).every((key) => Object.hasOwn(output, key));
+    for (const key of isPartial ? [] : Object.keys(output)) {
+      if (!Object.hasOwn(sent, key) && (properties?.has(key) ?? keepsNames)) this.defaults.add(joinPath(label, key));
+    }
     const entries = Object.entries(output)
       .filter(([key]) => !isPartial || Object.hasOwn(sent, key) || (properties && !properties.has(key)))
       .map(([key, item]) => {
@@ -219,10 +232,24 @@ function neededError(field: string): FieldError {
   return { field, message: 'has to be sent with this change, since the schema needs it' };
 }
 
-function hasKey({ target, isOwner, targetColumns }: Relation, item: unknown): boolean {
+/** The element that each one of the output was sent as, where that can be told. A transform may have moved or dropped some. */
+function originsOf(output: readonly unknown[], sent: readonly unknown[], relation: Relation | undefined): unknown[] {
+  if (!relation) return output.length === sent.length ? [...sent] : [];
+  const byKey = new Map(sent.map((item) => [keyOf(relation, item), item]));
+  byKey.delete(undefined);
+  const found = output.map((item) => byKey.get(keyOf(relation, item)));
+  const paired = new Set(found);
+  const others = sent.filter((item) => !paired.has(item));
+  const isInOrder = others.length === found.filter((item) => item === undefined).length;
+  return found.map((item) => item ?? (isInOrder ? others.shift() : undefined));
+}
+
+function keyOf({ target, isOwner, targetColumns }: Relation, item: unknown): string | undefined {
+  if (!isPlainObject(item)) return undefined;
   // A child need not repeat the part of its key that is its parent's.
   const keys = target.keys.filter((key) => isOwner || !targetColumns.includes(key));
-  return isPlainObject(item) && keys.every((key) => (item[key.shownName] ?? item[key.propertyName] ?? null) !== null);
+  const parts = keys.map((key) => item[key.shownName] ?? item[key.propertyName] ?? null);
+  return parts.includes(null) ? undefined : JSON.stringify(plainJson(parts));
 }
 
 export function pathOfIssue({ path = [] }: Issue): string[] {
