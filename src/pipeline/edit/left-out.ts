@@ -1,4 +1,4 @@
-import { type Column, keyIn } from '../../database/schema/column.js';
+import { Column, keyIn } from '../../database/schema/column.js';
 import { readDefaults } from '../../database/write/defaults.js';
 import { isWithin } from '../../foundation/dotted-path.js';
 import { skipsService } from '../../layers/shortcuts.js';
@@ -14,6 +14,11 @@ function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
   const { input, sent, errors } = draft;
   const settled = new Set(inverse?.isOwner ? inverse.sourceColumns : []);
   for (const leaf of sent.keys()) for (const column of columnsOf(leaf)) settled.add(column);
+  for (const { path, property } of input.isForm ? [] : [...sent.keys()].filter(isNoColumn)) {
+    // Its setter has filled the column behind it.
+    const behind = entity.property([...path.slice(0, -1), `_${property}`].join('.'));
+    if (behind instanceof Column) settled.add(behind);
+  }
   const isMentioned = (leaf: Leaf): boolean =>
     errors.some(({ field }) => isWithin(fieldOf(draft, leaf), field) || isWithin(field, fieldOf(draft, leaf)));
   return input.leaves.filter(
@@ -25,6 +30,10 @@ function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
       belongsTo(entity, leaf) &&
       !columnsOf(leaf).some((column) => settled.has(column)),
   );
+}
+
+function isNoColumn(leaf: Leaf): boolean {
+  return leaf.kind === 'value' && !leaf.column;
 }
 
 export function belongsTo(entity: Edit['entity'], leaf: Leaf): boolean {

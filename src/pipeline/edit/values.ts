@@ -5,6 +5,7 @@ import { keyIn } from '../../database/schema/column.js';
 import { EVERY_ROW } from '../../database/sql/condition.js';
 import { mergePatch, plainJson } from '../../database/value/json-types.js';
 import type { Properties } from '../../foundation/class.js';
+import { canRead, passing } from '../../resource/access/permissions.js';
 import { columnsOf, type Leaf } from '../../resource/model/input.js';
 import { fieldOf } from '../request/body/draft.js';
 import { columnsInUrls, unreachableKeys } from '../request/keys.js';
@@ -34,6 +35,11 @@ export async function screenValues(changeset: Changeset, edit: Edit): Promise<vo
       const { isPrimary, isUpdate, isInsert } = leaf.column?.metadata ?? { isUpdate: true, isInsert: true };
       const isFixed = previous ? isPrimary || !isUpdate : !isInsert;
       if (!isFixed && leaf.write.length === 0) continue;
+      if (!leaf.column && (await isShownByGetter(changeset, edit, leaf, value))) {
+        // The setter might make another value of it.
+        draft.sent.delete(leaf);
+        continue;
+      }
       const isSame = holds(leaf, value, row, draft.mode === 'patch');
       await requireWrite(changeset, edit, leaf, isSame);
       if (isFixed && !isSame) {
@@ -45,6 +51,20 @@ export async function screenValues(changeset: Changeset, edit: Edit): Promise<vo
       }
     }
   }
+}
+
+/** Whether a caller who may not write a property that is no column only sends back what it shows them. */
+async function isShownByGetter(
+  { caller }: Changeset,
+  { previous, view, row }: Edit,
+  leaf: ValueLeaf,
+  value: unknown,
+): Promise<boolean> {
+  const { path, assignment } = leaf;
+  if (!previous || (assignment && assignment.to.at(-1)!.name !== leaf.property)) return false;
+  const [shown] = await passing(caller, [leaf], () => !caller.allows(leaf.write) && canRead(caller, view, leaf));
+  const read = (holder: unknown, name: string): unknown => (holder as Properties | undefined)?.[name];
+  return !!shown && isDeepStrictEqual(plainJson(value), plainJson(path.reduce(read, row)));
 }
 
 function holds(leaf: ValueLeaf, value: unknown, row: object, isPatch: boolean): boolean {

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Column } from '../../database/schema/column.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import type { Relation } from '../../database/schema/relation.js';
-import type { Class } from '../../foundation/class.js';
+import { type Class, lineage } from '../../foundation/class.js';
 import { remember } from '../../foundation/maps.js';
 import { exclusionOf, groupsOf, membersOf } from '../../foundation/transformer-metadata.js';
 import { checkNames } from '../declare/check-options.js';
@@ -38,7 +38,8 @@ export class FieldRules {
   of(holder: Class, name: string, isUnselected = false): FieldAccess {
     if (!this.known.has(holder)) {
       this.known.set(holder, new Map());
-      this.marked.set(holder, new Set([...membersOf(holder).keys(), ...declaredRestFields(holder).keys()]));
+      const stated = [...declaredRestFields(holder).keys()].flatMap((one) => [one, otherNameOf(holder, one) ?? one]);
+      this.marked.set(holder, new Set([...membersOf(holder).keys(), ...stated]));
     }
     const byName = this.known.get(holder)!;
     // The keys of a JSON value come from clients, so all unmarked names share one entry.
@@ -140,6 +141,7 @@ export class FieldRules {
     const marksOf = (type: Class): unknown => [
       declaredRestFields(type).get(name) ?? exclusionOf(type, name),
       groupsOf(type, name),
+      declaredRestFields(type).get(otherNameOf(type, name) ?? ''),
     ];
     const has = (subtype: EntityModel): boolean =>
       subtype.namesUnder('').includes(name) ||
@@ -154,11 +156,29 @@ export class FieldRules {
   private resolve(holder: Class, name: string, isUnselected: boolean): FieldAccess {
     const groups = groupsOf(holder, name);
     const { read, write, ...rest } = this.withoutGroups(holder, name, isUnselected);
-    return {
+    const own = {
       ...rest,
       read: both(read, groupRule(groups, 'read')),
       write: both(write, groupRule(groups, 'write')),
       isRuled: rest.isStated || (groups.length > 0 && !!read && !!write),
+    };
+    const shared = this.fromOtherName(holder, name, rest.isStated);
+    return shared ? combine(own, shared) : own;
+  }
+
+  /** `_name` and the accessor `name` share a `@RestField`. Only its `false` gives way to one on the other name. */
+  private fromOtherName(holder: Class, name: string, isStated: boolean): FieldAccess | undefined {
+    const other = otherNameOf(holder, name);
+    const stated = other && declaredRestFields(holder).get(other);
+    if (!stated) return undefined;
+    const { read, write } = this.withoutGroups(holder, other, false);
+    // That a getter cannot be written says nothing about its column.
+    const isGetter = name.startsWith('_') && !accessorOf(holder, other)?.set;
+    return {
+      ...UNRULED,
+      read: read || ((isStated || stated.read !== false) && OPEN),
+      write: write || ((isStated || isGetter) && OPEN),
+      isRuled: true,
     };
   }
 
@@ -179,6 +199,18 @@ export class FieldRules {
       stated.write === undefined ? read || OPEN : stated.write !== false && compileRule(stated.write, report);
     return { read, write, opensToForms: false, isStated: true };
   }
+}
+
+function accessorOf(holder: Class, name: string): PropertyDescriptor | undefined {
+  return lineage(holder)
+    .map(({ prototype }) => Object.getOwnPropertyDescriptor(prototype, name))
+    .find((descriptor) => descriptor?.get ?? descriptor?.set);
+}
+
+/** `_name` for an accessor `name`, and the other way round. */
+function otherNameOf(holder: Class, name: string): string | undefined {
+  if (name.startsWith('_') && accessorOf(holder, name.slice(1))) return name.slice(1);
+  return accessorOf(holder, name) && `_${name}`;
 }
 
 function formWrite({ write, opensToForms }: FieldAccess): Permission {

@@ -173,8 +173,11 @@ export class Inputs {
     const own = rules.of(type, name);
     const property =
       end?.kind === 'column' ? end.column : end?.kind === 'relation' ? end.relation : relationIdAt(end)?.relation;
-    if (own.isStated || !property) return own.write;
-    return [...[...end!.joins, property].map((step) => rules.ofProperty(step)), ...accessAlong(rules, marksInto(end))]
+    if (own.isStated || !end || end.kind === 'embedded') return own.write;
+    const steps = [...end.joins, ...(property ? [property] : [])].map((step) => rules.ofProperty(step));
+    const member =
+      end.kind === 'unmapped' && !property ? [rules.ofMember(end.place.entity, classAt(end.place), end.name)] : [];
+    return [...steps, ...member, ...accessAlong(rules, marksInto(end))]
       .map((access) => rules.throughForm(access))
       .reduce(both, own.write);
   }
