@@ -6,6 +6,7 @@ import { fieldOf } from '../request/body/draft.js';
 import { NOT_THE_PARENT } from '../request/body/without-parent.js';
 import type { Changeset, Edit } from './edit.js';
 import { type FilledForm, mapForms } from './form-mapping.js';
+import { keepGuardedKeys } from './guarded-keys.js';
 import { planLeftOut } from './left-out.js';
 import { editChildren } from './relations/children.js';
 import { checkConvertedLinks } from './relations/converted-links.js';
@@ -71,6 +72,7 @@ async function applyEdits(changeset: Changeset, edits: readonly Edit[]): Promise
       if (leaf.kind === 'value' && leaf.links) await checkConvertedLinks(changeset, leaf, leaf.links, senders);
     }
   }
+  for (const edit of edits) if (edit.previous) await keepGuardedKeys(changeset, edit, edit.previous);
   await linkForeignKeys(changeset, edits);
   for (const edit of edits) checkKey(changeset, edit);
 }

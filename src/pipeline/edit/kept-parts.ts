@@ -10,7 +10,7 @@ export function restoreKeptParts({ draft, row }: Edit): void {
   }
 }
 
-function withPart(value: unknown, [step, ...rest]: KeptPart['path'], stored: unknown): unknown {
+export function withPart(value: unknown, [step, ...rest]: KeptPart['path'], stored: unknown): unknown {
   if (step === undefined) return filled(value, stored);
   if (Array.isArray(value)) return value.map((item, index) => (index === step ? withPart(item, rest, stored) : item));
   const isThere = isPlainObject(value) && (rest.length === 0 || Object.hasOwn(value, step));

@@ -7,6 +7,7 @@ import { canRead, passing } from '../../resource/access/permissions.js';
 import { columnsOf, isRequiredColumn, isSendable, type Leaf } from '../../resource/model/input.js';
 import { fieldOf, isKept } from '../request/body/draft.js';
 import type { Changeset, Edit } from './edit.js';
+import { ruleToClear } from './guarded-keys.js';
 import { unlinkIfVisible } from './relations/foreign-keys.js';
 
 /** The fields of the row's own class that its body does not mention, not even as the other half of a foreign key. */
@@ -52,6 +53,7 @@ export async function planLeftOut({ caller }: Changeset, edit: Edit): Promise<Le
   const { draft, scope, exempt, previous } = edit;
   if (draft.mode === 'patch') return [];
   const missing = leftOut(edit);
+  const { rules } = caller.catalog;
   const isFixed = (column: Column): boolean => scope.stamps.has(column) || (!!previous && column.isFixed);
   const isSetByScope = (column: Column): boolean =>
     (['create', 'update'] as const).some((name) => caller.narrowingOf(draft.input.entity, name)?.stamps.has(column));
@@ -60,6 +62,7 @@ export async function planLeftOut({ caller }: Changeset, edit: Edit): Promise<Le
     if (!caller.allows(leaf.write) || columnsOf(leaf).some(isFixed)) return true;
     if (!previous) return false;
     if (columnsOf(leaf).some(isSetByScope)) return true;
+    if (columnsOf(leaf).some((column) => !caller.allows(ruleToClear(rules, column, previous)))) return true;
     // Resetting it would pass its condition by.
     if (leaf.assignment?.options.when) return true;
     if (leaf.kind === 'relation' && (leaf.relation.isMany || leaf.relation.holdsChildren)) return true;
