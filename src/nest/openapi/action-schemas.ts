@@ -10,8 +10,9 @@ import type { Catalog } from '../../resource/model/catalog.js';
 import type { FormSchema, Input } from '../../resource/model/input.js';
 import type { Action, Operation } from '../../resource/model/resource.js';
 import type { Components } from './components.js';
-import { annotated, arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
+import type { ReadSchemas } from './read-schemas.js';
 import { jsonResponse, listSchema } from './responses.js';
+import { annotated, arrayOf, objectSchema } from './schema-parts.js';
 import { statedSchema } from './swagger-metadata.js';
 import type { WriteSchemas } from './write-schemas.js';
 

@@ -12,7 +12,7 @@ import {
 } from '../../resource/model/resource.js';
 import { expansionMode, type View } from '../../resource/model/view.js';
 import type { GeneratedRoute } from '../controller/route-table.js';
-import { arrayOf } from './read-schemas.js';
+import { arrayOf } from './schema-parts.js';
 import type { Parameter } from './swagger-metadata.js';
 
 const TEXT = { type: 'string' };

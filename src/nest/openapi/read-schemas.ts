@@ -2,46 +2,34 @@ import type { Column } from '../../database/schema/column.js';
 import { nullable } from '../../database/value/json-types.js';
 import type { Schema } from '../../database/value/value-type.js';
 import type { Class } from '../../foundation/class.js';
+import { declaredRestFields } from '../../resource/declare/declarations.js';
 import type { Catalog } from '../../resource/model/catalog.js';
+import { marksOf } from '../../resource/model/marks.js';
 import {
   expansionMode,
   keyFieldsOf,
   type RelationField,
+  type ValueField,
   type View,
   type ViewField,
 } from '../../resource/model/view.js';
 import type { Components } from './components.js';
+import { JsonSchemas } from './json-schemas.js';
+import { annotated, arrayOf, objectSchema, ruleNote } from './schema-parts.js';
 import { statedSchema } from './swagger-metadata.js';
 
-export function objectSchema(
-  properties: readonly (readonly [string, Schema])[],
-  required: readonly string[],
-  extra: Schema = {},
-): Schema {
-  return {
-    type: 'object',
-    properties: Object.fromEntries(properties),
-    ...(required.length > 0 && { required }),
-    ...extra,
-  };
-}
-
-export function arrayOf(items: Schema): Schema {
-  return { type: 'array', items };
-}
-
-/** OpenAPI 3.0 ignores whatever stands beside a `$ref`. */
-export function annotated(schema: Schema, notes: Schema): Schema {
-  if (Object.keys(notes).length === 0) return schema;
-  return schema.$ref ? { allOf: [schema], ...notes } : { ...schema, ...notes };
-}
+export { arrayOf, objectSchema };
 
 /** The schemas of responses. */
 export class ReadSchemas {
+  readonly json: JsonSchemas;
+
   constructor(
     private readonly catalog: Catalog,
     private readonly components: Components,
-  ) {}
+  ) {
+    this.json = new JsonSchemas(catalog.rules, components);
+  }
 
   /** `grants` are the relation paths that `include` options allow. Each set of them makes a schema of its own. */
   of(view: View, grants: readonly string[]): Schema {
@@ -80,19 +68,25 @@ export class ReadSchemas {
           ? this.objectSchema(field, grants)
           : this.relationSchema(field, grants);
     if (!own) return undefined;
-    const schema = field.schema ?? own;
+    const known = field.schema ?? own;
+    const schema = field.kind === 'value' && Object.keys(known).length === 0 ? this.jsonSchema(view, field) : known;
     const isOwned = field.kind === 'value' && field.joins.length === 0 && field.column?.isServerOwned;
-    const rule = field.read.length > 0 && {
-      description: `Shown to: ${field.read.map(({ description }) => description).join(' and ')}.`,
-    };
     const stated = annotated(schema, {
       ...(isOwned && { readOnly: true }),
       // Swagger UI would show an integer column's lowest value.
       ...(schema.type === 'integer' && { example: 1 }),
-      ...rule,
+      ...ruleNote(field.read, 'read'),
       ...statedSchema(view.type, field.property, schema),
     });
     return field.isNullable ? nullable(stated) : stated;
+  }
+
+  private jsonSchema({ type, isResult }: View, field: ValueField): Schema {
+    const { property, column, isVerbatim, joins } = field;
+    if (field.isAltered || field.type.heldClass || joins.some(({ isMany }) => isMany)) return {};
+    // With a `@RestField`, a result shows the value as it is stored.
+    const isCopy = column && isVerbatim && !(isResult && declaredRestFields(type).has(property));
+    return this.json.of([{ classes: [type], property }, ...(isCopy ? [marksOf(column)] : [])]);
   }
 
   private objectSchema(

@@ -5,7 +5,8 @@ import type { Protocol } from '../../pipeline/protocol/protocol.js';
 import type { Operation } from '../../resource/model/resource.js';
 import type { View } from '../../resource/model/view.js';
 import type { Components } from './components.js';
-import { arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
+import type { ReadSchemas } from './read-schemas.js';
+import { arrayOf, objectSchema } from './schema-parts.js';
 
 const [TEXT, INTEGER, BOOLEAN] = [{ type: 'string' }, { type: 'integer' }, { type: 'boolean' }];
 

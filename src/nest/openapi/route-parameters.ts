@@ -16,7 +16,7 @@ import {
   pathParameters,
   query,
 } from './query-parameters.js';
-import { arrayOf } from './read-schemas.js';
+import { arrayOf } from './schema-parts.js';
 import type { Parameter } from './swagger-metadata.js';
 
 const [TEXT, COUNT] = [{ type: 'string' }, { type: 'integer', minimum: 0 }];

@@ -5,8 +5,9 @@ import type { GeneratedRoute } from '../controller/route-table.js';
 import { isLink } from '../controller/routes.js';
 import type { ActionSchemas } from './action-schemas.js';
 import type { Components } from './components.js';
-import { arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
+import type { ReadSchemas } from './read-schemas.js';
 import { jsonResponse, listSchema } from './responses.js';
+import { arrayOf, objectSchema } from './schema-parts.js';
 
 interface Schemas {
   readonly components: Components;

@@ -3,6 +3,7 @@ import { exampleOf, keyExample } from '../../database/value/examples.js';
 import { nullable } from '../../database/value/json-types.js';
 import { type Schema, statedExample, toJson, tryParse } from '../../database/value/value-type.js';
 import type { Class, Properties } from '../../foundation/class.js';
+import { membersOf } from '../../foundation/transformer-metadata.js';
 import { initialValue } from '../../pipeline/edit/form-values.js';
 import type { WriteMode } from '../../pipeline/request/body/draft.js';
 import { keyNames } from '../../pipeline/request/keys.js';
@@ -18,13 +19,17 @@ import {
   isSendable,
   type Leaf,
   type RelationInput,
+  type ValueInput,
 } from '../../resource/model/input.js';
+import { marksOf } from '../../resource/model/marks.js';
 import { fieldsShowing } from '../../resource/model/shown-properties.js';
 import { withValidators } from '../../resource/model/validator-schema.js';
 import type { Grouping } from '../../resource/model/validators.js';
 import { discriminatorType, type View } from '../../resource/model/view.js';
 import type { Components } from './components.js';
-import { annotated, arrayOf, objectSchema, type ReadSchemas } from './read-schemas.js';
+import { validatesInside } from './json-schemas.js';
+import type { ReadSchemas } from './read-schemas.js';
+import { annotated, arrayOf, objectSchema, ruleNote } from './schema-parts.js';
 import { statedSchema } from './swagger-metadata.js';
 
 const PREFIXES = { create: 'Create', replace: 'Replace', patch: 'Patch' };
@@ -121,7 +126,7 @@ export class WriteSchemas {
     if (field.kind === 'group') return this.objectSchema(body, field.object);
     const base =
       field.kind === 'value'
-        ? field.type.schema
+        ? this.valueSchema(body, object, field)
         : field.kind === 'relation'
           ? this.relationSchema(field)
           : this.documentSchema(body, field);
@@ -129,9 +134,7 @@ export class WriteSchemas {
       ...(body.input.leaves.includes(field) &&
         fieldsShowing(body.view, field).length === 0 &&
         field.kind !== 'relation' && { writeOnly: true }),
-      ...(field.write.length > 0 && {
-        description: `May be changed by: ${field.write.map(({ description }) => description).join(' and ')}.`,
-      }),
+      ...ruleNote(field.write, 'write'),
       ...statedSchema(object.type, field.property, base),
     };
     const schema = annotated(
@@ -150,6 +153,16 @@ export class WriteSchemas {
         ? { example: toJson(field.type, initial), ...notes }
         : {};
     return { ...(isNullable ? nullable(schema) : schema), ...shown };
+  }
+
+  private valueSchema({ mode, grouping }: BodySchema, { type, validators }: InputObject, field: ValueInput): Schema {
+    const { property, column, assignment } = field;
+    const isAltered = membersOf(type).get(property)?.inward.length || assignment?.isConverted;
+    if (isAltered || field.type.heldClass || Object.keys(field.type.schema).length > 0) return field.type.schema;
+    return this.reads.json.of([{ classes: [type], property }, ...(column ? [marksOf(column)] : [])], {
+      isPatch: mode === 'patch',
+      grouping: validatesInside(validators.in(grouping), property) ? grouping : undefined,
+    });
   }
 
   private documentSchema(body: BodySchema, { object, isMany }: Extract<Leaf, { kind: 'document' }>): Schema {

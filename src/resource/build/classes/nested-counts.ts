@@ -71,7 +71,7 @@ function countAt(end: PathEnd): Count {
   return (end.inside.length > 0 ? undefined : statedCount(holder, propertyName)) ?? 'unknown';
 }
 
-function statedCount(type: Class, name: string): Count | undefined {
+export function statedCount(type: Class, name: string): Count | undefined {
   const prototype = type.prototype as object;
   const reflected = membersOf(type).get(name)?.type?.reflectedType ?? readMetadata('design:type', prototype, name);
   const documented = readMetadata<{ type?: unknown; isArray?: boolean }>('swagger/apiModelProperties', prototype, name);
