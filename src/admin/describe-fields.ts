@@ -213,7 +213,7 @@ export class FieldDescriber {
 /** The server itself knows a transform's value when it comes back. */
 function isConvertedOneWay({ name, path, assignment }: Leaf, view: View): boolean {
   const shown = view.isResult && path.length === 1 ? view.fields.get(name) : undefined;
-  const convertsBack = assignment?.isConverted || assignment?.translate || assignment?.options.convert;
+  const convertsBack = assignment?.isConverted || assignment?.translate;
   return shown?.kind === 'value' && !shown.isVerbatim && !shown.isTransformed && !convertsBack;
 }
 

@@ -193,9 +193,8 @@ function isShown(entity: EntityModel, type: Class, name: string): boolean {
   );
 }
 
-function unmappedField(context: BuildContext, place: Place, name: string, read: Rule): ValueField {
-  const type = declaredValueType(context.planner.shapes.of(classAt(place)).fields.get(name) ?? {});
-  const isScalar = type && type.kind !== 'array';
+/** A value that is read from a property or a method, and follows no column. */
+export function propertyField(name: string, read: Rule, type: ValueType): ValueField {
   return {
     kind: 'value',
     name,
@@ -203,10 +202,19 @@ function unmappedField(context: BuildContext, place: Place, name: string, read: 
     get: (source) => propertyValue(source, name),
     read,
     joins: [],
-    type: isScalar ? type : context.serializer.type,
+    type,
     isOptional: true,
     isNullable: true,
     isVerbatim: false,
+    loads: [],
+  };
+}
+
+function unmappedField(context: BuildContext, place: Place, name: string, read: Rule): ValueField {
+  const type = declaredValueType(context.planner.shapes.of(classAt(place)).fields.get(name) ?? {});
+  const isScalar = type && type.kind !== 'array';
+  return {
+    ...propertyField(name, read, isScalar ? type : context.serializer.type),
     // A getter may read whatever `find` would have loaded.
     loads: place.entity.defaultColumns,
     needs: place.entity.relations

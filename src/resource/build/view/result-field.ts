@@ -7,28 +7,14 @@ import { type Assignment, isScalarType, type TypeShape } from '../../../mapper/i
 import { both, type Rule } from '../../access/rule.js';
 import type { PathEnd } from '../../model/entity-path.js';
 import type { ValueField, ViewField } from '../../model/view.js';
-import { propertyValue } from '../../transform/serializer.js';
 import type { BuildContext } from '../build-context.js';
-import { canCompare } from './entity-view.js';
+import { canCompare, propertyField } from './entity-view.js';
 
 const TEXT_KINDS = ['text', 'uuid', 'time', 'date', 'decimal', 'bigint', 'enum'];
 
 /** A field of a result that no one column fills. */
 export function looseField(context: BuildContext, name: string, read: Rule, shape: TypeShape = {}): ValueField {
-  const type = valueTypeOf(context, shape);
-  return {
-    kind: 'value',
-    name,
-    property: name,
-    get: (source) => propertyValue(source, name),
-    read,
-    joins: [],
-    type,
-    isOptional: true,
-    isNullable: true,
-    isVerbatim: false,
-    loads: [],
-  };
+  return propertyField(name, read, valueTypeOf(context, shape));
 }
 
 function valueTypeOf({ serializer: { type: looseType } }: BuildContext, shape: TypeShape): ValueType {
