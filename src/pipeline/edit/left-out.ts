@@ -1,4 +1,4 @@
-import { type Column, keyIn } from '../../database/schema/column.js';
+import { Column, keyIn } from '../../database/schema/column.js';
 import { readDefaults } from '../../database/write/defaults.js';
 import { isWithin } from '../../foundation/dotted-path.js';
 import { skipsService } from '../../layers/shortcuts.js';
@@ -7,6 +7,7 @@ import { canRead, passing } from '../../resource/access/permissions.js';
 import { columnsOf, isRequiredColumn, isSendable, type Leaf } from '../../resource/model/input.js';
 import { fieldOf, isKept } from '../request/body/draft.js';
 import type { Changeset, Edit } from './edit.js';
+import { ruleToClear } from './guarded-keys.js';
 import { unlinkIfVisible } from './relations/foreign-keys.js';
 
 /** The fields of the row's own class that its body does not mention, not even as the other half of a foreign key. */
@@ -14,6 +15,11 @@ function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
   const { input, sent, errors } = draft;
   const settled = new Set(inverse?.isOwner ? inverse.sourceColumns : []);
   for (const leaf of sent.keys()) for (const column of columnsOf(leaf)) settled.add(column);
+  for (const { path, property } of input.isForm ? [] : [...sent.keys()].filter(isNoColumn)) {
+    // Its setter has filled the column behind it.
+    const behind = entity.property([...path.slice(0, -1), `_${property}`].join('.'));
+    if (behind instanceof Column) settled.add(behind);
+  }
   const isMentioned = (leaf: Leaf): boolean =>
     errors.some(({ field }) => isWithin(fieldOf(draft, leaf), field) || isWithin(field, fieldOf(draft, leaf)));
   return input.leaves.filter(
@@ -25,6 +31,10 @@ function leftOut({ draft, entity, inverse }: Edit): Leaf[] {
       belongsTo(entity, leaf) &&
       !columnsOf(leaf).some((column) => settled.has(column)),
   );
+}
+
+function isNoColumn(leaf: Leaf): boolean {
+  return leaf.kind === 'value' && !leaf.column;
 }
 
 export function belongsTo(entity: Edit['entity'], leaf: Leaf): boolean {
@@ -43,6 +53,7 @@ export async function planLeftOut({ caller }: Changeset, edit: Edit): Promise<Le
   const { draft, scope, exempt, previous } = edit;
   if (draft.mode === 'patch') return [];
   const missing = leftOut(edit);
+  const { rules } = caller.catalog;
   const isFixed = (column: Column): boolean => scope.stamps.has(column) || (!!previous && column.isFixed);
   const isSetByScope = (column: Column): boolean =>
     (['create', 'update'] as const).some((name) => caller.narrowingOf(draft.input.entity, name)?.stamps.has(column));
@@ -51,6 +62,7 @@ export async function planLeftOut({ caller }: Changeset, edit: Edit): Promise<Le
     if (!caller.allows(leaf.write) || columnsOf(leaf).some(isFixed)) return true;
     if (!previous) return false;
     if (columnsOf(leaf).some(isSetByScope)) return true;
+    if (columnsOf(leaf).some((column) => !caller.allows(ruleToClear(rules, column, previous)))) return true;
     // Resetting it would pass its condition by.
     if (leaf.assignment?.options.when) return true;
     if (leaf.kind === 'relation' && (leaf.relation.isMany || leaf.relation.holdsChildren)) return true;
