@@ -50,6 +50,8 @@ export interface Dialect {
   readonly hasOneConnection: boolean;
   /** Where the database's default would let a transaction see an outdated row after locking it. */
   readonly isolationLevel?: 'READ COMMITTED';
+  /** The query of a page whose last row, if the page is full, also has the result of `count` as `total`. */
+  withOnLastRow?(page: string, size: string, count: string): string;
   /** A failed statement fails its whole transaction. */
   readonly abortsOnError?: boolean;
   readonly hasArrays?: boolean;

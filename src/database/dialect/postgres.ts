@@ -98,6 +98,9 @@ export const postgres: Dialect = {
     stored.kind === 'enum' ? `${sql}::text${isNumericEnum(stored) ? '::numeric' : ''}` : sql,
   cursorValue: (sql, { stored }) => (stored.kind === 'binary' ? sql : `${sql}::text`),
   operand: (value, _column, bind) => bind(value),
+  // PostgreSQL keeps the order of the page, and runs the count only once it is needed.
+  withOnLastRow: (page, size, count) =>
+    `SELECT *, CASE WHEN row_number() OVER () = ${size} THEN (${count}) END AS total FROM (${page}) page`,
   timeBound: (value) => value,
   anyOf: (sql, values, _column, bind) => `${sql} = ANY(${bind(values)})`,
   anyRowOf(sql, rows, _columns, bind) {

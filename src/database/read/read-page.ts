@@ -34,9 +34,13 @@ export function readPage(query: Query, extra: Condition = EVERY_ROW): Promise<Pa
       }
       case 'page': {
         const { offset } = paging;
-        const content = await reader.read({ selection, where, order, limit: paging.size, offset });
+        const raws = await reader.select({ selection, where, order, limit: paging.size, offset, withTotal: true });
+        const content = await reader.complete(selection, raws);
         const showsTotal = content.length < paging.size && (content.length > 0 || offset === 0);
-        return { content, totalElements: showsTotal ? offset + content.length : await reader.count(entity, where) };
+        const total = showsTotal
+          ? offset + content.length
+          : (raws.at(-1)?.total ?? (await reader.count(entity, where)));
+        return { content, totalElements: Number(total) };
       }
       case 'cursor':
         return readAfter(reader, { selection, where, order, withPositions: true }, paging, query.scoped);

@@ -31,6 +31,8 @@ export interface RowQuery {
   /** Also reads each row's sort values. */
   readonly withPositions?: boolean;
   readonly range?: Range;
+  /** If there are `limit` rows, the last also has the `total` of all that meet `where`, where the database can tell at once. */
+  readonly withTotal?: boolean;
 }
 
 /** The parents whose related rows a query reads. */
@@ -92,10 +94,7 @@ export class Reader {
 
   async count(entity: EntityModel, where: Condition): Promise<number> {
     const statement = new Statement(entity.database.dialect);
-    const { records } = await statement.run(
-      this.runner,
-      `SELECT COUNT(*) AS total FROM ${entity.table} t0${statement.where(where, 't0')}`,
-    );
+    const { records } = await statement.run(this.runner, countSql(statement, entity, where));
     return Number(records[0]!.total);
   }
 
@@ -152,6 +151,9 @@ export class Reader {
     }
     if (limit !== undefined) sql += ` LIMIT ${statement.bind(limit)}`;
     if (offset) sql += ` OFFSET ${statement.bind(offset)}`;
+    if (query.withTotal && dialect.withOnLastRow && !lock) {
+      sql = dialect.withOnLastRow(sql, statement.bind(limit), countSql(statement, entity, query.where));
+    }
     return (await statement.run(this.runner, lock ? sql + dialect.lock : sql)).records;
   }
 
@@ -236,6 +238,10 @@ export class Reader {
       'Ask for a smaller page or fewer relations.',
     );
   }
+}
+
+function countSql(statement: Statement, { table }: EntityModel, where: Condition): string {
+  return `SELECT COUNT(*) AS total FROM ${table} t0${statement.where(where, 't0')}`;
 }
 
 function forListeners(selection: Selection): Selection {
