@@ -1,5 +1,7 @@
 import type { Schema } from '../../database/value/value-type.js';
+import { once } from '../../foundation/deferred.js';
 import { capitalized, kebabCase, uniqueName } from '../../foundation/names.js';
+import { initialValue } from '../../pipeline/edit/form-values.js';
 import { JSON_TYPE, MERGE_PATCH_TYPE } from '../../pipeline/request/body/body.js';
 import type { Rule } from '../../resource/access/rule.js';
 import { isOnController } from '../../resource/declare/declarations.js';
@@ -17,6 +19,7 @@ import { errorResponses, type ErrorStatus } from './responses.js';
 import { filterNote, parametersOf } from './route-parameters.js';
 import { successesOf } from './successes.js';
 import {
+  beforeExploring,
   describeHandler,
   type OperationDescription,
   schemaNamesUsedBy,
@@ -44,7 +47,7 @@ const SUMMARIES: Readonly<Record<RouteKind, string>> = {
   recover: 'Restore one deleted #',
 };
 
-/** Puts on each generated handler the metadata that `SwaggerModule.createDocument` reads. */
+/** Puts on each generated handler the metadata that `SwaggerModule.createDocument` reads. It is made on first read. */
 export function describeRoutes(
   routes: readonly GeneratedRoute[],
   controllers: readonly AppController[],
@@ -52,6 +55,14 @@ export function describeRoutes(
 ): void {
   if (routes.length === 0) return;
   const describer = new Describer(routes[0]!, schemaNamesUsedBy(controllers.map(({ type }) => type)));
+  const jobs: (() => OperationDescription)[] = [];
+  // All in one go, so that the names of schemas do not depend on which route is read first.
+  const describeAll = once(() => jobs.map((job) => describer.components.collect(job)));
+  const add = (handler: object, job: () => OperationDescription): void => {
+    const index = jobs.push(job) - 1;
+    describeHandler(handler, () => describeAll()[index]!);
+  };
+
   const prefixes = new Map<object, string>();
   const taken = new Set<string>();
   for (const generated of routes) {
@@ -60,18 +71,26 @@ export function describeRoutes(
       prefixes.set(resource, uniqueName(resource.name.replace(/Controller$/, ''), taken));
       if (!isOnController(resource.declaration)) tagUnlessTagged(home.type, resource.name);
     }
-    describeHandler(
-      handler,
-      ...describer.components.collect(() =>
-        describer.describe(generated, `${prefixes.get(resource)}_${nameOfRoute(route)}`),
-      ),
-    );
+    tryForm(generated);
+    add(handler, () => describer.describe(generated, `${prefixes.get(resource)}_${nameOfRoute(route)}`));
   }
   for (const [handler, { rule }] of [...keptRules.values()].flatMap((byHandler) => [...byHandler])) {
-    if (rule.length > 0) {
-      describeHandler(handler, ...describer.components.collect(() => describer.describeRule(handler, rule)));
-    }
+    if (rule.length > 0) add(handler, () => describer.describeRule(handler, rule));
   }
+  // What Swagger's plugin knows of a class becomes `@ApiProperty` once a route leads there, and must not reach our schemas.
+  for (const { type } of controllers) beforeExploring(type, describeAll);
+}
+
+/** A form whose constructor throws has to stop the start-up, rather than the first document. */
+function tryForm(generated: GeneratedRoute): void {
+  const { route, operation } = generated;
+  if (!route.takesBody || operation.action || modeOf(generated) === 'patch') return;
+  const input = inputOf(operation.resource.operations[route.operation]);
+  for (const { path } of input.isForm ? input.leaves : []) initialValue(input, path);
+}
+
+function modeOf({ route, protocol }: GeneratedRoute): BodySchema['mode'] {
+  return route.method === 'POST' ? 'create' : route.method === 'PUT' && !protocol?.mergesPut ? 'replace' : 'patch';
 }
 
 class Describer {
@@ -122,13 +141,13 @@ class Describer {
     };
   }
 
-  private requestBody({ route, operation, nesting, protocol }: GeneratedRoute): Schema | undefined {
+  private requestBody(generated: GeneratedRoute): Schema | undefined {
+    const { route, operation, nesting } = generated;
     if (!route.takesBody) return undefined;
     const { resource, action, narrowing } = operation;
     if (action) return this.actions.requestBody(operation, action.form!);
     const { catalog, operations, scope, params } = resource;
-    const mode =
-      route.method === 'POST' ? 'create' : route.method === 'PUT' && !protocol?.mergesPut ? 'replace' : 'patch';
+    const mode = modeOf(generated);
     const body: BodySchema = {
       input: inputOf(operations[route.operation]),
       grouping: { write: mode === 'create' ? mode : 'update', stated: operations[route.operation].validationGroups },

@@ -1,6 +1,7 @@
 // The metadata of @nestjs/swagger, whose keys it does not export. Writing it directly also spares an app without docs the import.
 import type { Schema } from '../../database/value/value-type.js';
 import { type Class, isClass, readMetadata } from '../../foundation/class.js';
+import { deferred } from '../../foundation/deferred.js';
 import { amendMetadata, handlersOf, originalMetadata } from '../module/nest-metadata.js';
 
 const OPERATION = 'swagger/apiOperation';
@@ -9,6 +10,7 @@ const PARAMETERS = 'swagger/apiParameters';
 const MODELS = 'swagger/apiExtraModels';
 const SCHEMA = 'swagger/apiSchema';
 const TAGS = 'swagger/apiUseTags';
+const EXCLUDED = 'swagger/apiExcludeController';
 const PROPERTY = 'swagger/apiModelProperties';
 
 export interface Parameter {
@@ -25,27 +27,40 @@ export interface OperationDescription {
   readonly responses: Responses;
 }
 
-/** What the user's own decorators say wins. */
-export function describeHandler(
-  handler: object,
-  { operation, parameters, responses }: OperationDescription,
-  models: readonly Class[],
-): void {
+/** A description, with the classes of the schemas that it leads to. */
+export type Described = readonly [OperationDescription, readonly Class[]];
+
+/** What the user's own decorators say wins. `describe` runs when the metadata is read. */
+export function describeHandler(handler: object, describe: () => Described): void {
   const given = originalMetadata<Parameter[]>(PARAMETERS, handler) ?? [];
-  const { requestBody, ...rest } = operation;
-  const hasOwnBody = given.some((parameter) => (parameter.in as string) === 'body');
-  amendMetadata<Schema>(OPERATION, handler, (own) => ({
-    ...(hasOwnBody || !requestBody ? rest : operation),
-    ...own,
-    summary: own?.summary || operation.summary,
-    description: [own?.description, operation.description].filter(Boolean).join('\n\n') || undefined,
-  }));
-  amendMetadata<Parameter[]>(PARAMETERS, handler, () => [
+  const amend = <T extends object>(key: string, empty: T, merge: (described: Described, own?: T) => T): void =>
+    amendMetadata<T>(key, handler, (own) => deferred(empty, () => merge(describe(), own)));
+  amend<Schema>(OPERATION, {}, ([{ operation }], own) => {
+    const { requestBody, ...rest } = operation;
+    const hasOwnBody = given.some((parameter) => (parameter.in as string) === 'body');
+    return {
+      ...(hasOwnBody || !requestBody ? rest : operation),
+      ...own,
+      summary: own?.summary || operation.summary,
+      description: [own?.description, operation.description].filter(Boolean).join('\n\n') || undefined,
+    };
+  });
+  amend<Parameter[]>(PARAMETERS, [], ([{ parameters }]) => [
     ...parameters.filter(({ name }) => !given.some((own) => own.name === name)),
     ...given,
   ]);
-  amendMetadata<Responses>(RESPONSES, handler, (own) => mergeResponses(responses, own));
-  amendMetadata<Class[]>(MODELS, handler, (own = []) => [...own, ...models]);
+  amend<Responses>(RESPONSES, {}, ([{ responses }], own) => mergeResponses(responses, own));
+  amend<Class[]>(MODELS, [], ([, models], own = []) => [...own, ...models]);
+}
+
+/** Calls `listener` before Swagger explores a controller, which starts with asking whether it is excluded. */
+export function beforeExploring(controller: Class, listener: () => void): void {
+  amendMetadata<boolean[]>(EXCLUDED, controller, (own = []) =>
+    deferred<boolean[]>([], () => {
+      listener();
+      return own;
+    }),
+  );
 }
 
 /** A response that the user only describes keeps its schema. */
