@@ -57,6 +57,7 @@ from_tarball() {
   check 'ESM: install from the tarball' new_app esm "$tarball" shop
   check 'ESM: tsc' within esm npx tsc
   check 'ESM: declarations' within esm node "$fixtures/check-declarations.js"
+  check 'the bundles of both formats' within esm node "$fixtures/check-bundles.js"
   check 'ESM: Nest 12 and TypeORM 1' within esm node --test-reporter=spec dist/shop.spec.js
   check 'ESM: SWC with its defaults' built_by_swc swc-defaults.spec.js
   cp "$fixtures/esm/define-fields.swcrc" "$work/esm/.swcrc"
