@@ -14,9 +14,10 @@ import type { AppController } from '../module/nest-container.js';
 import { successStatusOf } from '../module/nest-metadata.js';
 import { ActionSchemas } from './action-schemas.js';
 import { Components } from './components.js';
-import { arrayOf, objectSchema, ReadSchemas } from './read-schemas.js';
+import { ReadSchemas } from './read-schemas.js';
 import { errorResponses, type ErrorStatus } from './responses.js';
 import { filterNote, parametersOf } from './route-parameters.js';
+import { arrayOf, objectSchema } from './schema-parts.js';
 import { successesOf } from './successes.js';
 import {
   beforeExploring,

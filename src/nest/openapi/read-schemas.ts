@@ -18,8 +18,6 @@ import { JsonSchemas } from './json-schemas.js';
 import { annotated, arrayOf, objectSchema, ruleNote } from './schema-parts.js';
 import { statedSchema } from './swagger-metadata.js';
 
-export { arrayOf, objectSchema };
-
 /** The schemas of responses. */
 export class ReadSchemas {
   readonly json: JsonSchemas;
