@@ -13,14 +13,18 @@ const ofClient = new WeakMap<object, PreparedStatements | undefined>();
 
 /** Does nothing where the app could tell: if it subscribes to queries, or has wrapped the runner or its client. */
 export function useDirectQuery(dataSource: DataSource, runner: QueryRunner, prepares: boolean | undefined): void {
-  const isHeard = dataSource.subscribers.some((subscriber) => subscriber.beforeQuery ?? subscriber.afterQuery);
-  if (isHeard || !areOriginal(runner, 'connect', 'query')) return;
+  if (!isUnwatched(dataSource, runner)) return;
   const connection = driverConnectionOf(runner);
   const statements = remember(ofClient, connection, () => {
     const client = PgClient.of(connection);
     return client && new PreparedStatements(client, prepares);
   });
   if (statements?.client.isOnlyIntercepted) runner.query = directQuery as QueryRunner['query'];
+}
+
+export function isUnwatched({ subscribers }: DataSource, runner: QueryRunner): boolean {
+  const isHeard = subscribers.some((subscriber) => subscriber.beforeQuery ?? subscriber.afterQuery);
+  return !isHeard && areOriginal(runner, 'connect', 'query');
 }
 
 export function hasDirectQuery({ query }: QueryRunner): boolean {

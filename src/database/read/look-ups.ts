@@ -2,7 +2,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { remember } from '../../foundation/maps.js';
 import type { Database } from '../connection/database.js';
-import { isInterchangeable } from '../connection/interchangeable.js';
+import { hasDirectQuery } from '../connection/direct-query.js';
+import { hasInterchangeableConnections } from '../connection/interchangeable.js';
 import { DatabaseUnavailable } from '../dialect/dialects.js';
 import { postgres } from '../dialect/postgres.js';
 import { allOf, type Condition } from '../sql/condition.js';
@@ -20,7 +21,7 @@ interface LookUp {
 }
 
 interface Batch {
-  readonly keys: Set<unknown>;
+  readonly keys: Set<string>;
   /** By the text of their key. */
   readonly rows: Promise<Map<unknown, RawRow>>;
 }
@@ -45,7 +46,6 @@ function conjunctsOf(condition: Condition): readonly Condition[] {
 
 class LookUps {
   private running = 0;
-  private canShare = true;
   /** Those that are still gathering keys, by their selection and the rest of their condition. */
   private readonly batches = new Map<Selection, Map<string, Batch>>();
 
@@ -53,7 +53,7 @@ class LookUps {
 
   /** A lone look-up goes at once. Whatever a batch does not find is also read alone, so no key can fail another. */
   async read(wanted: LookUp, readAlone: () => Promise<object[]>): Promise<object[]> {
-    const batch = this.running > 0 && this.canShare ? this.join(wanted) : undefined;
+    const batch = this.running > 0 ? this.join(wanted) : undefined;
     this.running++;
     try {
       const raw = batch && (await batch.rows).get(String(wanted.key));
@@ -68,9 +68,10 @@ class LookUps {
     const { selection, key, rest } = wanted;
     const condition = new Statement(this.database.dialect).identify(rest);
     if (condition === undefined || typeof key === 'object') return undefined;
+    if (this.batches.size === 0 && !hasInterchangeableConnections(this.database.dataSource)) return undefined;
     const gathering = remember(this.batches, selection, () => new Map<string, Batch>());
     const batch = remember(gathering, condition, () => {
-      const keys = new Set<unknown>();
+      const keys = new Set<string>();
       return { keys, rows: this.gather(wanted, keys) };
     });
     // Two requests must not hold the same JSON value or date.
@@ -79,7 +80,7 @@ class LookUps {
     return batch;
   }
 
-  private async gather({ selection, rest }: LookUp, keys: ReadonlySet<unknown>): Promise<Map<unknown, RawRow>> {
+  private async gather({ selection, rest }: LookUp, keys: ReadonlySet<string>): Promise<Map<unknown, RawRow>> {
     await setImmediate();
     this.batches.clear();
     const { database } = this;
@@ -90,7 +91,8 @@ class LookUps {
     const order = totalOrder(entity, []);
     try {
       await database.connect('read', async (runner) => {
-        if (!(this.canShare &&= isInterchangeable(database.dataSource, runner))) return;
+        // The app may have wrapped this one client.
+        if (!hasDirectQuery(runner)) return;
         const reader = new Reader(runner, {});
         for (const raw of await reader.select({ selection, where, order, withPositions: true })) {
           rows.set(reader.positionOf(raw, order)[0], raw);

@@ -20,6 +20,17 @@ export type ValueKind =
   | 'json'
   | 'other';
 
+/** The class of a kind's values. Decimals, bigints and dates have none, since drivers hold them in different types. */
+export const VALUE_CLASSES: Partial<Record<ValueKind, Class>> = {
+  integer: Number,
+  float: Number,
+  boolean: Boolean,
+  timestamp: Date,
+  text: String,
+  uuid: String,
+  time: String,
+};
+
 /** How the values of a field travel between JSON and code. Neither direction is given null. */
 export interface ValueType {
   /** The class of a value object that travels in its stored form. */

@@ -103,10 +103,11 @@ function isSelfContained({ caller, service }: Call, { projection, scope }: Parse
 function isValidForm(draft: Draft): boolean | Promise<boolean> {
   const { input, sent, mode } = draft;
   const form = construct(input.type);
-  for (const leaf of input.leaves)
+  for (const leaf of input.leaves) {
     if (sent.has(leaf) || (mode === 'patch' && form[leaf.property] !== undefined)) {
       form[leaf.property] = sent.get(leaf);
     }
+  }
   if (input.leaves.some((leaf) => form[leaf.property] !== sent.get(leaf))) return false;
   return mode === 'patch' ? isValidPart(draft, form) : validateObject(draft, form).then(({ length }) => length === 0);
 }

@@ -1,17 +1,5 @@
-import type { ValueKind } from '../../database/value/value-type.js';
-import type { Class } from '../../foundation/class.js';
+import { VALUE_CLASSES } from '../../database/value/value-type.js';
 import type { Input, InputField, Leaf } from './input.js';
-
-/** The kinds of value that the mapper hands on unchanged, unless their property has another class than this. */
-const CLASSES: Partial<Record<ValueKind, Class>> = {
-  integer: Number,
-  float: Number,
-  boolean: Boolean,
-  timestamp: Date,
-  text: String,
-  uuid: String,
-  enum: String,
-};
 
 /** Whether mapping a form runs none of the app's code, and sets nothing but one property for each field that has a value. */
 export function isPlainForm({ definition, schema, hasHooks, closed, fields, mapped }: Input): boolean {
@@ -35,6 +23,8 @@ export function isPlainForm({ definition, schema, hasHooks, closed, fields, mapp
 /** Whether the value of a field of such a form reaches its column as it is. */
 export function isCopied(leaf: Leaf): boolean {
   if (leaf.kind !== 'value' || leaf.type !== leaf.column?.type) return false;
-  const [own, { type = own }] = [CLASSES[leaf.type.kind], leaf.assignment!];
-  return own !== undefined && type === own;
+  const { kind } = leaf.type;
+  const own = kind === 'enum' ? String : VALUE_CLASSES[kind];
+  // The mapper converts a value for a property of another class.
+  return own !== undefined && (leaf.assignment!.type ?? own) === own;
 }

@@ -142,6 +142,15 @@ describeServers(
       expect(answers.map(({ body }) => body.text)).toEqual(['0 for 0', '1 for 1', '2 for 2', '3 for 3']);
     });
 
+    it('do not fail for a connection that another is refused', async () => {
+      const app = await start();
+      const driver = app.dataSource.driver;
+      const obtain = driver.obtainMasterConnection.bind(driver);
+      driver.obtainMasterConnection = () => (tenant.getStore() === 1 ? Promise.reject(new Error('No')) : obtain());
+      const answers = await app.together(cards('a', 'A', 'b', 'NULL'));
+      expect(answers.map(({ status }) => status)).toEqual([200, 503, 200, 200]);
+    });
+
     it.each<[string, (dataSource: DataSource) => unknown]>([
       ['createQueryRunner', (dataSource) => wrap(dataSource, 'createQueryRunner')],
       ['obtainMasterConnection', ({ driver }) => wrap(driver, 'obtainMasterConnection')],

@@ -5,7 +5,7 @@ import { Column, keyIn, referenceTo } from '../../../database/schema/column.js';
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import type { Relation } from '../../../database/schema/relation.js';
 import { allOf, rowsOf } from '../../../database/sql/condition.js';
-import type { ValueKind } from '../../../database/value/value-type.js';
+import { VALUE_CLASSES } from '../../../database/value/value-type.js';
 import type { Class } from '../../../foundation/class.js';
 import { joinPath } from '../../../foundation/dotted-path.js';
 import type { FieldShape, KnownFields, Link, TypeConverter } from '../../../mapper/internals.js';
@@ -13,17 +13,6 @@ import { currentCaller } from '../../access/current-caller.js';
 import { admitTo } from '../../access/permissions.js';
 import { WHOLE_TABLE } from '../../access/scope.js';
 import { embeddedAt, type Place, rootOf } from '../../model/entity-path.js';
-
-// Decimals, bigints and dates are missing on purpose: drivers hold them in different types.
-const CLASSES: Partial<Record<ValueKind, Class>> = {
-  integer: Number,
-  float: Number,
-  boolean: Boolean,
-  timestamp: Date,
-  text: String,
-  uuid: String,
-  time: String,
-};
 
 /** Tells the mapper the fields of entities and embedded classes, from TypeORM's metadata. */
 export function entityFields(databases: Databases, converters: readonly TypeConverter[] = []): KnownFields {
@@ -60,7 +49,7 @@ function columnShape({ type }: Column, converters: readonly TypeConverter[]): Pa
     };
   }
   return {
-    type: CLASSES[type.kind],
+    type: VALUE_CLASSES[type.kind],
     collection: type.kind === 'array' ? 'array' : undefined,
     values: type.kind === 'enum' ? (type.schema.enum as unknown[]) : undefined,
     isDocument: type.kind === 'json',
