@@ -1,7 +1,6 @@
 // Every decision to go round a service or a transaction. What the model says is decided at start-up. Only what a running
 // app can still change is asked each time: a test may spy on a method, and a provider may add a subscriber.
 import type { EntityModel } from '../database/schema/entity-model.js';
-import { watchesTransactions } from '../database/schema/typeorm-internals.js';
 import { inDeletionOrder } from '../database/write/deletion-order.js';
 import { isPlainlyWritable, returnsFinalRow } from '../database/write/proved-features.js';
 import { isOwnRemoval, removeRows } from '../database/write/removal.js';
@@ -72,7 +71,7 @@ export function skipsTransaction(operation: Operation, service: CrudService<obje
     !entity.hasWriteListeners &&
     !entity.hasLoadListeners &&
     !entity.database.currentTransaction &&
-    !watchesTransactions(entity.database.dataSource)
+    entity.database.hasPlainTransactions
   );
 }
 

@@ -1,9 +1,10 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { remember } from '../../foundation/maps.js';
+import { areOriginal } from '../../foundation/original-methods.js';
 import type { Dialect } from '../dialect/dialect.js';
 import { DIALECTS } from '../dialect/dialects.js';
 import { postgres } from '../dialect/postgres.js';
-import { readIntegersExactly } from '../schema/typeorm-internals.js';
+import { discardConnection, readIntegersExactly, watchesTransactions } from '../schema/typeorm-internals.js';
 import { ConnectTimeout } from './connect-timeout.js';
 import { context } from './context.js';
 import { useDirectQuery } from './direct-query.js';
@@ -20,10 +21,12 @@ interface PoolOptions {
   readonly connectTimeout?: number;
   readonly timeout?: number;
   readonly isolationLevel?: string;
+  readonly url?: string;
   readonly extra?: {
     readonly max?: number;
     readonly connectionLimit?: number;
     readonly connectionTimeoutMillis?: number;
+    readonly query_timeout?: number;
   };
 }
 
@@ -39,6 +42,8 @@ export class Database {
   private readonly connecting: ConnectTimeout;
   private readonly writers: Semaphore;
   private readonly queued?: EntityManager;
+  /** It is only looked at, and never connects. */
+  private sampleRunner?: QueryRunner;
 
   private constructor(readonly dataSource: DataSource) {
     this.dialect = DIALECTS[dataSource.options.type]!;
@@ -71,6 +76,23 @@ export class Database {
     if (!transaction) return this.queued ?? this.dataSource.manager;
     transaction.isShared = true;
     return transaction.runner.manager;
+  }
+
+  /** Whether the app could not tell a lone statement from a transaction with only that statement. */
+  get hasPlainTransactions(): boolean {
+    const { dataSource } = this;
+    const { isolationLevel, extra, url } = this.options;
+    // A statement that pg has given up on goes on running, and would commit.
+    if (isolationLevel || extra?.query_timeout || url?.includes('query_timeout')) return false;
+    return (
+      !watchesTransactions(dataSource) &&
+      [dataSource, dataSource.driver].every((maker) => areOriginal(maker, 'createQueryRunner')) &&
+      areOriginal(
+        (this.sampleRunner ??= dataSource.driver.createQueryRunner('master')),
+        'startTransaction',
+        'commitTransaction',
+      )
+    );
   }
 
   /** Looks up what single-statement writes have to know about the real schema, which entities do not tell. */
@@ -157,6 +179,8 @@ export class Database {
     try {
       return await work(runner);
     } finally {
+      // The rollback has failed, so the next to take the connection would write into this transaction.
+      if (runner.isTransactionActive) discardConnection(runner);
       void runner.release();
     }
   }

@@ -2,7 +2,7 @@
 import { type DataSource, QueryFailedError, type QueryRunner } from 'typeorm';
 import { remember } from '../../foundation/maps.js';
 import { areOriginal } from '../../foundation/original-methods.js';
-import { driverConnectionOf } from '../schema/typeorm-internals.js';
+import { driverConnectionOf, isStartingTransaction } from '../schema/typeorm-internals.js';
 import { BEGIN, PgClient } from './pg-client.js';
 import { PreparedStatements } from './prepared-statements.js';
 
@@ -38,7 +38,7 @@ function directQuery(
   isStructured: true,
   own?: OwnStatement,
 ): Promise<unknown> {
-  if (this.isReleased || !(own ?? sql === BEGIN)) {
+  if (this.isReleased || !(own ?? (sql === BEGIN && isStartingTransaction(this)))) {
     const { query } = Object.getPrototypeOf(this) as QueryRunner;
     return Reflect.apply(query, this, [sql, values, isStructured]) as Promise<unknown>;
   }

@@ -1,6 +1,7 @@
 // An app may set up each connection for the request that takes it, as for a tenant or for row-level security.
 // This finds every place where it could, so that one request's connection serves another only if there is none.
 import type { EventEmitter } from 'node:events';
+import { types } from 'node:util';
 import type { DataSource } from 'typeorm';
 import { areOriginal } from '../../foundation/original-methods.js';
 import { isUnwatched } from './direct-query.js';
@@ -15,7 +16,9 @@ export function hasInterchangeableConnections(dataSource: DataSource): boolean {
   const { driver } = dataSource;
   const { master, slaves } = driver as unknown as { master?: Pool; slaves: Pool[] };
   return (
-    areOriginal(dataSource, 'createQueryRunner') &&
+    areFixed(dataSource, 'driver') &&
+    areFixed(driver, 'master', 'slaves', 'isReplicated') &&
+    areOriginal(dataSource, 'createQueryRunner', 'defaultReplicationModeForReads') &&
     areOriginal(driver, 'createQueryRunner', 'obtainMasterConnection', 'obtainSlaveConnection') &&
     isUnwatched(dataSource, driver.createQueryRunner('master')) &&
     [master, ...slaves].every((pool) => pool && isPlainPool(pool))
@@ -25,5 +28,12 @@ export function hasInterchangeableConnections(dataSource: DataSource): boolean {
 function isPlainPool(pool: Pool): boolean {
   const { onConnect, verify } = pool.options;
   const isHeard = pool.listenerCount('acquire') + pool.listenerCount('connect') > 0 || onConnect || verify;
-  return !isHeard && areOriginal(pool, 'connect') && areOriginal(pool.Client.prototype, 'query');
+  return !isHeard && areFixed(pool) && areOriginal(pool, 'connect') && areOriginal(pool.Client.prototype, 'query');
+}
+
+/** Whether these properties hold values, where a getter or a proxy could give each request its own. */
+function areFixed(object: object, ...names: string[]): boolean {
+  return (
+    !types.isProxy(object) && names.every((name) => 'value' in (Object.getOwnPropertyDescriptor(object, name) ?? {}))
+  );
 }

@@ -35,10 +35,7 @@ export class PreparedStatements {
 
   sendPrepared(text: string, values: readonly unknown[], isInTransaction: boolean): Promise<PgResult> {
     const begins = this.holdsBegin;
-    // A parameter keeps its type, so a time would lose its zone once its column has gained one.
-    if (this.isWanted === false || (isInTransaction && !begins) || values.some((value) => value instanceof Date)) {
-      return this.send(text, values);
-    }
+    if (this.isWanted === false || (isInTransaction && !begins)) return this.send(text, values);
     const result = this.run(text, values, begins);
     if (begins) this.open(result);
     return result;

@@ -114,6 +114,7 @@ export class Reader {
     const plan = queryPlan(parents ? query.selection : forListeners(query.selection), this.styleOf(query.selection));
     const statement = new Statement(dialect);
     statement.isOfOneRow = pins(query.where, entity.keys);
+    statement.resultColumns = query.selection.columns;
     let list = plan.selectList;
     let from = `${entity.table} t0`;
     for (const { join, from: owner, alias } of plan.joins) {

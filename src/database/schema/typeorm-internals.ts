@@ -185,7 +185,7 @@ export async function beginImmediately(runner: QueryRunner): Promise<void> {
     await runner.startTransaction();
   } catch (error) {
     // TypeORM would go on believing that it is in one.
-    if (!(runner as { transactionDepth?: number }).transactionDepth) Object.assign(runner, { isTransactionActive });
+    if (isStartingTransaction(runner)) Object.assign(runner, { isTransactionActive });
     throw error;
   } finally {
     Object.assign(runner, { query });
@@ -229,4 +229,15 @@ export function readIntegersExactly(runner: QueryRunner, isWanted: () => boolean
 /** The driver's own connection, once the runner has one. A runner on SQLite stands for the only one. */
 export function driverConnectionOf(runner: QueryRunner): object {
   return (runner as { databaseConnection?: object }).databaseConnection ?? runner;
+}
+
+/** Whether the runner is starting a transaction, rather than a savepoint inside one. */
+export function isStartingTransaction(runner: QueryRunner): boolean {
+  return runner.isTransactionActive && !(runner as { transactionDepth?: number }).transactionDepth;
+}
+
+/** Has the pool close a runner's connection to PostgreSQL. Only `pg` ever gives up on a rollback that has yet to run. */
+export function discardConnection(runner: QueryRunner): void {
+  const postgres = runner as { releasePostgresConnection?(error: Error): unknown };
+  postgres.releasePostgresConnection?.(new Error('The connection is still in a transaction.'));
 }

@@ -28,8 +28,12 @@ export class Statement {
   /** The column of each stored value, by the value's position. */
   private readonly columns: Column[] = [];
   private aliases = 0;
+  /** Those that it writes or compares. */
+  private readonly usedColumns: Column[] = [];
   /** It inserts one row or finds one by its key. */
   isOfOneRow = false;
+  /** The columns that it gives back. */
+  resultColumns?: ReadonlySet<Column>;
 
   constructor(readonly dialect: Dialect) {}
 
@@ -39,12 +43,12 @@ export class Statement {
   store(value: unknown, column: Column): string {
     if (typeof value === 'function') return (value as () => string)();
     this.columns[this.values.length + 1] = column;
+    this.usedColumns.push(column);
     return this.dialect.store(value, column, this.bind);
   }
 
   run(runner: QueryRunner, sql: string): Promise<Outcome> {
-    // A prepared statement may keep one plan, and one that suits a common value can be slow for a rare one.
-    const own: OwnStatement = this.isOfOneRow ? 'prepared' : 'unprepared';
+    const own: OwnStatement = this.canBePrepared ? 'prepared' : 'unprepared';
     const outcome = Reflect.apply(runner.query, runner, [sql, this.values, true, own]) as Promise<Outcome>;
     if (this.columns.length === 0) return outcome;
     return outcome.catch((error: Error) => {
@@ -90,6 +94,8 @@ export class Statement {
 
   condition(condition: Condition, alias: string): string {
     const { dialect, bind } = this;
+    if ('columns' in condition) this.usedColumns.push(...condition.columns);
+    else if ('column' in condition && condition.kind !== 'null') this.usedColumns.push(condition.column);
     switch (condition.kind) {
       case 'compare': {
         const { column, operator, value } = condition;
@@ -120,6 +126,16 @@ export class Statement {
       case 'sql':
         return `(${condition.write(columnSql(condition.column, alias), this)})`;
     }
+  }
+
+  /**
+   * A prepared statement may keep one plan, and one that suits a common value can be slow for a rare one. Its parameters
+   * also keep their types, and PostgreSQL notices a column's new type only in the result.
+   */
+  private get canBePrepared(): boolean {
+    const { resultColumns, dialect } = this;
+    const isReturned = (column: Column): boolean => !!resultColumns?.has(column) && dialect.select('', column) === '';
+    return this.isOfOneRow && this.usedColumns.every(isReturned);
   }
 
   private and(condition: Condition, alias: string): string {

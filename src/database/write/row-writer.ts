@@ -40,6 +40,7 @@ export async function insertRows(entity: EntityModel, rows: readonly object[]): 
   const { selectList, hydrate } = queryPlan(selection, 'returned');
   const stored: (object | undefined)[] = [];
   for (const { statement, sql, count } of insertStatements(entity, values)) {
+    if (returns) statement.resultColumns = selection.columns;
     const { records, raw } = await execute(entity, statement, returns ? `${sql} RETURNING ${selectList}` : sql);
     if (returns) for (let index = 0; index < count; index++) stored.push(records[index] && hydrate(records[index]!));
     else {
@@ -111,6 +112,7 @@ export async function updateRows(
   for (const chunk of chunksOf(keys)) {
     const statement = new Statement(database.dialect);
     statement.isOfOneRow = chunk.length === 1;
+    if (returns) statement.resultColumns = selection.columns;
     const assignments = [...changes].map(
       ([column, value]) => `${column.sql} = ${statement.store(column.toDatabase(value), column)}`,
     );

@@ -164,7 +164,8 @@ export class Planner {
     return applies ? { ...assignment, isConverted: true, takesKey: false } : assignment;
   }
 
-  private hasConverter(source: Class | undefined, target: Class | undefined): boolean {
+  /** Whether one of the mapper's `converters` may take a value of the first class to the second. */
+  hasConverter(source: Class | undefined, target: Class | undefined): boolean {
     const converters = this.options.converters ?? [];
     return converters.some(({ from, to }) => to === target && (!source || lineage(source).includes(from as Class)));
   }

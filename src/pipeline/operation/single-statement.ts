@@ -82,7 +82,6 @@ export async function patchDirectly(
       write: (sql, { dialect, bind }) => dialect.differs(sql, bind(column.toDatabase(value))),
     });
   }
-  if (!isFieldLocal(draft.input)) return undefined;
   if (draft.input.isForm) {
     if (!(await isValidForm(draft))) return undefined;
   } else if (isValidated({ draft, entity })) {
@@ -95,8 +94,9 @@ export async function patchDirectly(
 }
 
 /** Whether the statement that writes the row can also check its scope and give all that the answer shows. */
-function isSelfContained({ caller, service }: Call, { projection, scope }: ParsedQuery, { errors }: Draft): boolean {
-  return errors.length === 0 && scope.isOnlyStamps && projection.isFlat && skipsTransaction(caller.operation, service);
+function isSelfContained({ caller, service }: Call, { projection, scope }: ParsedQuery, draft: Draft): boolean {
+  const isFlat = draft.errors.length === 0 && scope.isOnlyStamps && projection.isFlat;
+  return isFlat && skipsTransaction(caller.operation, service) && isFieldLocal(draft.input);
 }
 
 /** Also whether the form holds just what was sent, with nothing from an initializer or an accessor. */
@@ -117,6 +117,7 @@ async function isValidPart(draft: Draft, part: object): Promise<boolean> {
   return !(await validateObject({ ...draft, onlyPresent: true }, part)).some(({ leaf }) => draft.sent.has(leaf));
 }
 
+/** An app's own rule has to run once, inside the transaction, and on the whole row. */
 function isFieldLocal({ validators, fields }: Pick<Input, 'validators' | 'fields'>): boolean {
   return (
     validators.areFieldLocal &&
@@ -138,7 +139,7 @@ function plainValues({ caller }: Call, { sent, mode, input }: Draft): Map<Column
     ) {
       return undefined;
     }
-    if (input.isForm && !isCopied(leaf)) return undefined;
+    if (input.isForm && !isCopied(leaf, caller.catalog.planner)) return undefined;
     if (leaf.kind === 'relation' && input.validators.of(leaf.property).length > 0) return undefined;
     if (!relationsOver(column).every((relation) => isGuardedByForeignKey(caller, relation))) return undefined;
     values.set(column, value);

@@ -1,4 +1,5 @@
 import { VALUE_CLASSES } from '../../database/value/value-type.js';
+import type { Planner } from '../../mapper/internals.js';
 import type { Input, InputField, Leaf } from './input.js';
 
 /** Whether mapping a form runs none of the app's code, and sets nothing but one property for each field that has a value. */
@@ -21,10 +22,10 @@ export function isPlainForm({ definition, schema, hasHooks, closed, fields, mapp
 }
 
 /** Whether the value of a field of such a form reaches its column as it is. */
-export function isCopied(leaf: Leaf): boolean {
+export function isCopied(leaf: Leaf, planner: Planner): boolean {
   if (leaf.kind !== 'value' || leaf.type !== leaf.column?.type) return false;
   const { kind } = leaf.type;
   const own = kind === 'enum' ? String : VALUE_CLASSES[kind];
   // The mapper converts a value for a property of another class.
-  return own !== undefined && (leaf.assignment!.type ?? own) === own;
+  return own !== undefined && (leaf.assignment!.type ?? own) === own && !planner.hasConverter(undefined, own);
 }

@@ -1,37 +1,49 @@
 // class-validator sorts its rules anew for each object, which takes longer than running them.
-import { getMetadataStorage, type ValidationArguments } from 'class-validator';
+import * as classValidator from 'class-validator';
 import type { Properties } from '../../foundation/class.js';
 import type { ValidatorRule } from './validators.js';
 
 /** Whether a property surely passes its rules. Only class-validator can say why it does not. */
 export type QuickCheck = (object: Properties) => boolean;
 
-const PLAIN_TYPES = ['customValidation', 'isDefined'];
+const EXPORTS = new Map(
+  Object.entries(classValidator)
+    .filter(([name]) => /^[A-Z][a-z]/.test(name))
+    .map(([name, value]) => [name.toLowerCase(), value]),
+);
 
-/** For the built-in rules of one property, which may run twice since they have no effects. */
+const isOptional = ({ type, name }: ValidatorRule): boolean =>
+  type === 'conditionalValidation' && name === 'isOptional';
+
+function constraintsOf({ constraintCls }: ValidatorRule): classValidator.ValidatorConstraintInterface[] {
+  const constraints = classValidator.getMetadataStorage().getTargetValidatorConstraints(constraintCls as () => void);
+  return constraints.map(({ instance }) => instance);
+}
+
+/** Whether a rule is class-validator's own, and so looks only at its value. An app's rule may have the name of one. */
+export function isPure(rule: ValidatorRule): boolean {
+  if (rule.validateIf || typeof rule.message === 'function') return false;
+  if (isOptional(rule)) return true;
+  const name = rule.name?.toLowerCase() ?? '';
+  const decorator = EXPORTS.get(name) ?? EXPORTS.get(name.replace(/^is/, ''));
+  try {
+    // All that tells them apart is that the decorator's source has the default message.
+    const message = decorator && constraintsOf(rule)[0]?.defaultMessage?.({ constraints: rule.constraints } as never);
+    const [, ending] = /(\$property .+)/.exec(message ?? '') ?? [];
+    return !!ending && String(decorator).includes(ending);
+  } catch {
+    return false;
+  }
+}
+
+/** For the pure rules of one property, which may run twice. */
 export function quickCheck(property: string, rules: readonly ValidatorRule[]): QuickCheck {
-  const isOptional = ({ type, name }: ValidatorRule): boolean =>
-    type === 'conditionalValidation' && name === 'isOptional';
-  const plain = rules.filter((rule) => !isOptional(rule));
-  if (plain.some(({ type, each }) => each || !PLAIN_TYPES.includes(type))) return () => false;
-  const mayBeMissing = plain.length < rules.length;
-  const tests = plain.flatMap(({ constraintCls, constraints }) =>
-    getMetadataStorage()
-      .getTargetValidatorConstraints(constraintCls as () => void)
-      .map((constraint) => ({ constraint, constraints })),
+  if (rules.some(({ each }) => each)) return () => false;
+  const mayBeMissing = rules.some(isOptional);
+  const tests = rules.flatMap((rule) =>
+    constraintsOf(rule).map((constraint) => ({ constraint, details: { constraints: rule.constraints } as never })),
   );
-  let isTrusted = true;
-  return (object) => {
-    const value = object[property];
-    if (mayBeMissing && (value === undefined || value === null)) return true;
-    const targetName = object.constructor.name;
-    return tests.every(({ constraint, constraints }) => {
-      const details = { targetName, property, object, value, constraints } as ValidationArguments;
-      const result = isTrusted && constraint.instance.validate(value, details);
-      if (typeof result === 'boolean') return result;
-      // An app's asynchronous rule has taken the name of a built-in one.
-      Promise.resolve(result).catch(() => undefined);
-      return (isTrusted = false);
-    });
-  };
+  return ({ [property]: value }) =>
+    (mayBeMissing && (value === undefined || value === null)) ||
+    tests.every(({ constraint, details }) => constraint.validate(value, details));
 }

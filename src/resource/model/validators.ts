@@ -2,7 +2,7 @@ import * as classValidator from 'class-validator';
 import type { Class, Properties } from '../../foundation/class.js';
 import { groupBy, remember } from '../../foundation/maps.js';
 import { withClassesInside } from '../transform/nested-classes.js';
-import { type QuickCheck, quickCheck } from './quick-check.js';
+import { isPure, type QuickCheck, quickCheck } from './quick-check.js';
 
 export interface ValidatorRule {
   readonly type: string;
@@ -40,10 +40,9 @@ export function isBuiltIn({ name }: ValidatorRule): boolean {
 /** The class-validator decorators of one class. */
 export class Validators {
   readonly rules: readonly ValidatorRule[];
-  /** No rule can look at another field than its own. */
-  readonly areFieldLocal: boolean;
   private readonly options: classValidator.ValidatorOptions;
   private readonly grouped = new Map<Grouping['stated'] | Grouping['write'], Validators>();
+  private arePure?: boolean;
   private quickChecks?: readonly (readonly [property: string, check: QuickCheck])[];
 
   private constructor(
@@ -56,14 +55,16 @@ export class Validators {
     this.rules = classValidator
       .getMetadataStorage()
       .getTargetValidationMetadatas(type, '', !!groups, !!groups, chosen.groups);
-    this.areFieldLocal = this.rules.every(
-      (rule) => isBuiltIn(rule) && !rule.validateIf && typeof rule.message !== 'function',
-    );
   }
 
   /** Those of all groups. */
   static of(type: Class): Validators {
     return remember(known, type, () => new Validators(type));
+  }
+
+  /** No rule has an effect, or can look at another field than its own. Asked late, since an app's container makes rules. */
+  get areFieldLocal(): boolean {
+    return (this.arePure ??= this.rules.every(isPure));
   }
 
   /** The groups that its rules name, and those of the classes inside it. */

@@ -90,6 +90,18 @@ describeServers(
       expect([await app.weights(), app.logs.error]).toEqual([[21, 12], []]);
     });
 
+    it("is not taken for one that follows the app's own START TRANSACTION", async () => {
+      const app = await start(async (create, repository) => {
+        await repository.query('INSERT INTO parcel (weight) SELECT 100 + count(*) FROM parcel');
+        await repository.query('START TRANSACTION');
+        return create();
+      });
+      await app.post(1).expect(201);
+      await app.sql('DISCARD ALL');
+      await app.post(2).expect(201);
+      expect(await app.weights()).toEqual([100, 1, 102, 2]);
+    });
+
     it("fails with TypeORM's error, and leaves nothing to commit", async () => {
       const caught: unknown[] = [];
       const app = await start((create) =>

@@ -12,8 +12,10 @@ class Ticket {
   @PrimaryGeneratedColumn() id!: number;
   @Column() @Index() status!: string;
   @Column({ default: 0 }) votes!: number;
-  // No RETURNING reads it, so PostgreSQL does not notice its new type.
+  @Column('timestamp', { nullable: true }) shownDue!: Date | null;
+  // No RETURNING reads these, so PostgreSQL does not notice their new types.
   @Column('timestamp', { nullable: true, select: false }) @RestField({ write: () => true }) due!: Date | null;
+  @Column('text', { nullable: true, select: false }) @RestField({ write: () => true }) pin!: string | null;
 }
 
 for (const name of NOTES) Column('text', { nullable: true })(Ticket.prototype, name);
@@ -99,15 +101,29 @@ describeServers(
       await http.get('/ticket/70000?fields=id').expect(200, { id: 70000 });
     });
 
-    it('keep the meaning of a time once its column has gained a zone', async () => {
+    it.each(['due', 'shownDue'])('keep the meaning of a time once its column %s has gained a zone', async (name) => {
       const { http, sql } = await start();
-      const create = () => http.post('/ticket').send({ status: 'new', due: '2030-01-01T12:00:00Z' }).expect(201);
+      const create = () =>
+        http
+          .post('/ticket')
+          .send({ status: 'new', [name]: '2030-01-01T12:00:00Z' })
+          .expect(201);
       await create();
-      await sql(`ALTER TABLE ticket ALTER due TYPE timestamptz; SET TIME ZONE 'Asia/Kathmandu'`);
+      await sql(`ALTER TABLE ticket ALTER "${name}" TYPE timestamptz; SET TIME ZONE 'Asia/Kathmandu'`);
       const { body } = await create();
-      expect(await sql(`SELECT due FROM ticket WHERE id = ${body.id}`)).toEqual([
+      expect(await sql(`SELECT "${name}" AS due FROM ticket WHERE id = ${body.id}`)).toEqual([
         { due: new Date('2030-01-01T12:00:00Z') },
       ]);
+    });
+
+    it('keep a value whole once a column that they do not give back has a wider type', async () => {
+      const { http, sql } = await start();
+      const create = (pin: string) => http.post('/ticket').send({ status: 'new', pin }).expect(201);
+      await sql('ALTER TABLE ticket ALTER pin TYPE integer USING pin::int');
+      await create('1234');
+      await sql('ALTER TABLE ticket ALTER pin TYPE text');
+      const { body } = await create('0042');
+      expect(await sql(`SELECT pin FROM ticket WHERE id = ${body.id}`)).toEqual([{ pin: '0042' }]);
     });
 
     it('are not run again after a failure that came while they ran', async () => {

@@ -85,6 +85,11 @@ function wrap(object, method) {
   onTestFinished(() => void (own ? Object.defineProperty(object, method, own) : delete object[method]));
 }
 
+function behindGetter(object, name) {
+  let value = object[name];
+  Object.defineProperty(object, name, { get: () => value, set: (next) => (value = next) });
+}
+
 describeServers(
   'look-ups that arrive together',
   () => {
@@ -153,6 +158,8 @@ describeServers(
 
     it.each<[string, (dataSource: DataSource) => unknown]>([
       ['createQueryRunner', (dataSource) => wrap(dataSource, 'createQueryRunner')],
+      ['the choice of a replica', (dataSource) => wrap(dataSource, 'defaultReplicationModeForReads')],
+      ['the choice of a pool', (dataSource) => behindGetter(dataSource.driver, 'master')],
       ['obtainMasterConnection', ({ driver }) => wrap(driver, 'obtainMasterConnection')],
       ["a runner's query", (dataSource) => wrap(Object.getPrototypeOf(dataSource.createQueryRunner()), 'query')],
       ["the pool's connect", (dataSource) => wrap(poolOf(dataSource), 'connect')],

@@ -44,11 +44,13 @@ it('passes only what class-validator passes, and all of that for plain rules', a
   await fc.assert(property, { seed: 18, numRuns: 500 });
 });
 
-it("leaves an asynchronous rule with a built-in one's name to class-validator", () => {
-  let calls = 0;
-  class Form {}
-  const validator = { validate: () => Promise.reject(new Error(`Call ${++calls}`)) };
-  registerDecorator({ name: 'isEmail', target: Form, propertyName: 'email', validator });
-  const passes = () => Validators.of(Form).surelyPass(new Form() as never);
-  expect([passes(), passes(), calls]).toEqual([false, false, 1]);
-});
+it.each([undefined, () => 'refused', () => '$property must differ', ({ object }) => object.name])(
+  "never runs an app's rule that has the name of a built-in one (%s)",
+  (defaultMessage) => {
+    class Form {}
+    const validator = { validate: () => expect.unreachable(), defaultMessage };
+    registerDecorator({ name: 'notEquals', target: Form, propertyName: 'to', validator });
+    const validators = Validators.of(Form);
+    expect([validators.areFieldLocal, validators.surelyPass(new Form() as never)]).toEqual([false, false]);
+  },
+);
