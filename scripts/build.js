@@ -27,7 +27,8 @@ function bundle(format) {
         output: {
           format,
           entryFileNames: '[name].js',
-          chunkFileNames: 'chunks/[name].js',
+          // A chunk is named after one of its modules, which would mislead in a stack trace.
+          chunkFileNames: ({ name }) => `chunks/${name === 'mapper' ? name : 'core'}.js`,
           keepNames: true,
           minifyInternalExports: false,
           esModule: true,
