@@ -28,7 +28,8 @@ function bundle(format) {
           format,
           entryFileNames: '[name].js',
           // A chunk is named after one of its modules, which would mislead in a stack trace.
-          chunkFileNames: ({ name }) => `chunks/${name === 'mapper' ? name : 'core'}.js`,
+          chunkFileNames: ({ moduleIds }) =>
+            `chunks/${moduleIds.some((id) => /[\\/]nest[\\/]module[\\/]/.test(id)) ? 'core' : '[name]'}.js`,
           keepNames: true,
           minifyInternalExports: false,
           esModule: true,
