@@ -208,7 +208,7 @@ function accessorOf(holder: Class, name: string): PropertyDescriptor | undefined
 }
 
 /** `_name` for an accessor `name`, and the other way round. */
-function otherNameOf(holder: Class, name: string): string | undefined {
+export function otherNameOf(holder: Class, name: string): string | undefined {
   if (name.startsWith('_') && accessorOf(holder, name.slice(1))) return name.slice(1);
   return accessorOf(holder, name) && `_${name}`;
 }

@@ -46,7 +46,9 @@ function guardedObject(object: InputObject, guards: Guards, isForm: boolean): In
   const guarded = (field: InputField): InputField => {
     if (isForm && declaredRestFields(object.type).has(field.property)) return field;
     if (field.kind === 'group') return { ...field, object: guardedObject(field.object, guards, isForm) };
-    const paths = [...pathsOf(field), ...pathsOf(field.otherColumns ?? [])];
+    // A form's field may set an accessor of another name, which has no column to be known by.
+    const target = field.path.length === 1 && field.assignment?.to.length === 1 ? [field.assignment.to[0]!.name] : [];
+    const paths = [...pathsOf(field), ...pathsOf(field.otherColumns ?? []), ...target];
     const rules = guards.flatMap(([guardedPath, rule]) =>
       paths.some((path) => isWithin(path, guardedPath)) ? rule : [],
     );

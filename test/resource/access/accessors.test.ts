@@ -86,51 +86,102 @@ class MemberResult {
 @RestResource({ entityType: Member, inputType: MemberForm, resultType: MemberResult })
 class FormedController {}
 
-onDatabases('a column behind an accessor', { entities: [Member], controllers: [FormedController] }, (app) => {
-  const open = { id: 1, _rank: 'low', rank: 'low', _plan: 'free', plan: 'free', name: 'Ann', city: 'rome' };
-  beforeEach(async () => {
-    await app.dataSource.manager.save(new Member());
-  });
+class GuardedResult {
+  @Mapping() @RestField({ write: ADMINS }) team!: string;
+  @Mapping('_desk') @RestField({ write: ADMINS }) desk!: string;
+}
 
-  it('has the read rule of either under both names', async () => {
-    expectAnswer(await app.http.get('/member/1').set(user), 200, open);
-    expectAnswer(await app.http.get('/formed/1').set(user), 200, { plan: 'free' });
-    for (const filter of ['_note=late', '_pin=1234']) await app.http.get(`/member?${filter}`).set(user).expect(400);
-    const all = { ...open, _note: 'late', note: 'late', _pay: 'high', pay: 'high' };
-    expectAnswer(await app.http.get('/member/1').set(admin), 200, all);
-  });
+@Entity()
+@RestResource({ resultType: GuardedResult })
+class Clerk {
+  @PrimaryGeneratedColumn() id!: number;
 
-  it.each([
-    ['/member/1', 'rank', '_rank'],
-    ['/member/1', '_rank', '_rank'],
-    ['/member/1', 'plan', '_plan'],
-    ['/member/1', '_plan', '_plan'],
-    ['/formed/1', 'plan', '_plan'],
-    ['/formed/1', 'level', '_rank'],
-  ])('has the write rule of either at %s under %s', async (path, name, column) => {
-    const body = { [name]: 'top' };
-    expectProblem(await app.http.patch(path).set(user).send(body), 403, 'forbidden');
-    await app.http.patch(path).set(admin).send(body).expect(200);
-    expect((await stored(app, Member))[0][column]).toBe('top');
-  });
+  @Column({ default: 'none' }) _team!: string;
+  get team(): string {
+    return this._team;
+  }
 
-  it('is closed under both names, unless the other has a @RestField too', async () => {
-    await app.http.patch('/formed/1').set(admin).send({ credit: 5 }).expect(400);
-    await app.http.patch('/member/1').set(user).send({ city: 'OSLO' }).expect(200);
-    expect((await stored(app, Member))[0]).toMatchObject({ _credit: 0, _city: 'oslo' });
-  });
+  @Column({ default: 'none' }) _desk!: string;
+  @RestField() get desk(): string {
+    return this._desk;
+  }
+  set desk(value: string) {
+    this._desk = value;
+  }
+}
 
-  it('is not reset by a PUT that has its accessor', async () => {
-    await app.http.put('/member/1').set(admin).send({ plan: 'top' }).expect(200);
-    expect((await stored(app, Member))[0]._plan).toBe('top');
-  });
+class SeatForm {
+  @Mapping('desk') seat?: string;
+}
 
-  it('can be sent back as it was shown', async () => {
-    const answer = await app.http
-      .patch('/member/1')
-      .set(user)
-      .send({ ...open, city: 'OSLO' });
-    expectAnswer(answer, 200, { ...open, city: 'oslo' });
-    await app.http.put('/formed/1').set(user).send({ plan: 'free' }).expect(200, { plan: 'free' });
-  });
-});
+@Controller('seated')
+@RestResource({ entityType: Clerk, inputType: SeatForm, resultType: GuardedResult })
+class SeatedController {}
+
+onDatabases(
+  'a column behind an accessor',
+  { entities: [Member, Clerk], controllers: [FormedController, SeatedController] },
+  (app) => {
+    const open = { id: 1, _rank: 'low', rank: 'low', _plan: 'free', plan: 'free', name: 'Ann', city: 'rome' };
+    beforeEach(async () => {
+      await app.dataSource.manager.save(new Member());
+    });
+
+    it('has the read rule of either under both names', async () => {
+      expectAnswer(await app.http.get('/member/1').set(user), 200, open);
+      expectAnswer(await app.http.get('/formed/1').set(user), 200, { plan: 'free' });
+      for (const filter of ['_note=late', '_pin=1234']) await app.http.get(`/member?${filter}`).set(user).expect(400);
+      const all = { ...open, _note: 'late', note: 'late', _pay: 'high', pay: 'high' };
+      expectAnswer(await app.http.get('/member/1').set(admin), 200, all);
+    });
+
+    it.each([
+      ['/member/1', 'rank', '_rank'],
+      ['/member/1', '_rank', '_rank'],
+      ['/member/1', 'plan', '_plan'],
+      ['/member/1', '_plan', '_plan'],
+      ['/formed/1', 'plan', '_plan'],
+      ['/formed/1', 'level', '_rank'],
+    ])('has the write rule of either at %s under %s', async (path, name, column) => {
+      const body = { [name]: 'top' };
+      expectProblem(await app.http.patch(path).set(user).send(body), 403, 'forbidden');
+      await app.http.patch(path).set(admin).send(body).expect(200);
+      expect((await stored(app, Member))[0][column]).toBe('top');
+    });
+
+    it.each([
+      ['/clerk/1', '_team', '_team'],
+      ['/clerk/1', 'desk', '_desk'],
+      ['/seated/1', 'seat', '_desk'],
+    ])(
+      "has the write rule of a result's field that shows the other name, at %s under %s",
+      async (path, name, column) => {
+        await app.dataSource.manager.save(new Clerk());
+        const body = { [name]: 'top' };
+        expectProblem(await app.http.patch(path).set(user).send(body), 403, 'forbidden');
+        await app.http.patch(path).set(admin).send(body).expect(200);
+        expect((await stored(app, Clerk))[0][column]).toBe('top');
+      },
+    );
+
+    it('is closed under both names, unless the other has a @RestField too', async () => {
+      await app.http.patch('/formed/1').set(admin).send({ credit: 5 }).expect(400);
+      await app.http.patch('/member/1').set(user).send({ city: 'OSLO' }).expect(200);
+      expect((await stored(app, Member))[0]).toMatchObject({ _credit: 0, _city: 'oslo' });
+    });
+
+    it('is not reset by a PUT that has its accessor', async () => {
+      await app.http.put('/member/1').set(admin).send({ plan: 'top' }).expect(200);
+      expect((await stored(app, Member))[0]._plan).toBe('top');
+    });
+
+    it('can be sent back as it was shown', async () => {
+      const answer = await app.http
+        .patch('/member/1')
+        .set(user)
+        .send({ ...open, city: 'OSLO' });
+      expectAnswer(answer, 200, { ...open, city: 'oslo' });
+      await app.http.put('/formed/1').set(user).send({ plan: 'free' }).expect(200, { plan: 'free' });
+    });
+  },
+);

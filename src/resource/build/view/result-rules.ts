@@ -1,12 +1,13 @@
 import type { EntityModel } from '../../../database/schema/entity-model.js';
 import type { Class } from '../../../foundation/class.js';
 import { joinPath } from '../../../foundation/dotted-path.js';
+import { otherNameOf } from '../../access/field-rules.js';
 import { both, OPEN, type Permission, type Rule } from '../../access/rule.js';
 import { warning } from '../../declare/warning.js';
 import type { PathEnd } from '../../model/entity-path.js';
 import type { Marks } from '../../model/marks.js';
 import type { BuildContext } from '../build-context.js';
-import { readsAlong } from './entity-view.js';
+import { classAt, readsAlong } from './entity-view.js';
 import { accessAlong } from './json-path.js';
 
 /** A result field shares the rules of what it shows, unless it has a `@RestField` of its own. */
@@ -48,6 +49,16 @@ export function addGuard(guards: Map<string, Rule>, end: PathEnd, rule: Rule): v
       : end.kind === 'relation'
         ? end.relation.name
         : joinPath(end.place.prefix, end.kind === 'unmapped' ? end.name : '');
-  const path = through ? showsKey && through.name : own;
-  if (path && rule.length > 0) guards.set(path, [...(guards.get(path) ?? []), ...rule]);
+  for (const path of through ? [showsKey && through.name] : [own, otherPathOf(end, own)]) {
+    if (path && rule.length > 0) guards.set(path, [...(guards.get(path) ?? []), ...rule]);
+  }
+}
+
+/** The path of `_name` for that of its accessor `name`, and the other way round. */
+function otherPathOf(end: PathEnd, path: string): string | undefined {
+  const other =
+    end.kind === 'column'
+      ? otherNameOf(end.column.holder, end.column.propertyName)
+      : end.kind === 'unmapped' && otherNameOf(classAt(end.place), end.name);
+  return other ? [...path.split('.').slice(0, -1), other].join('.') : undefined;
 }
