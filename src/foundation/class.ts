@@ -24,6 +24,13 @@ export function lineage(type: Class): Class[] {
   return isClass(parent) && parent !== Object ? [type, ...lineage(parent)] : [type];
 }
 
+/** The getter and setter that instances of a class have for a property. */
+export function accessorOf(type: Class, name: string): PropertyDescriptor | undefined {
+  return lineage(type)
+    .map(({ prototype }) => Object.getOwnPropertyDescriptor(prototype, name))
+    .find((descriptor) => descriptor?.get ?? descriptor?.set);
+}
+
 /** Asks the prototype, since `constructor` on the object itself may be data. */
 export function classOf(value: object): Class {
   const prototype = Object.getPrototypeOf(value) as { constructor?: unknown } | null;

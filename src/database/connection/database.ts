@@ -42,8 +42,7 @@ export class Database {
   private readonly connecting: ConnectTimeout;
   private readonly writers: Semaphore;
   private readonly queued?: EntityManager;
-  /** It is only looked at, and never connects. */
-  private sampleRunner?: QueryRunner;
+  private sample?: QueryRunner;
 
   private constructor(readonly dataSource: DataSource) {
     this.dialect = DIALECTS[dataSource.options.type]!;
@@ -78,6 +77,11 @@ export class Database {
     return transaction.runner.manager;
   }
 
+  /** Shows which methods a runner has. It is never asked to connect. */
+  get sampleRunner(): QueryRunner {
+    return (this.sample ??= this.dataSource.driver.createQueryRunner('master'));
+  }
+
   /** Whether the app could not tell a lone statement from a transaction with only that statement. */
   get hasPlainTransactions(): boolean {
     const { dataSource } = this;
@@ -87,11 +91,7 @@ export class Database {
     return (
       !watchesTransactions(dataSource) &&
       [dataSource, dataSource.driver].every((maker) => areOriginal(maker, 'createQueryRunner')) &&
-      areOriginal(
-        (this.sampleRunner ??= dataSource.driver.createQueryRunner('master')),
-        'startTransaction',
-        'commitTransaction',
-      )
+      areOriginal(this.sampleRunner, 'startTransaction', 'commitTransaction')
     );
   }
 

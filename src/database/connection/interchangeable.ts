@@ -2,8 +2,8 @@
 // This finds every place where it could, so that one request's connection serves another only if there is none.
 import type { EventEmitter } from 'node:events';
 import { types } from 'node:util';
-import type { DataSource } from 'typeorm';
 import { areOriginal } from '../../foundation/original-methods.js';
+import type { Database } from './database.js';
 import { isUnwatched } from './direct-query.js';
 
 interface Pool extends EventEmitter {
@@ -12,7 +12,8 @@ interface Pool extends EventEmitter {
 }
 
 /** Whether a connection to PostgreSQL would answer the same, whichever request had asked for it. */
-export function hasInterchangeableConnections(dataSource: DataSource): boolean {
+export function hasInterchangeableConnections(database: Database): boolean {
+  const { dataSource } = database;
   const { driver } = dataSource;
   const { master, slaves } = driver as unknown as { master?: Pool; slaves: Pool[] };
   return (
@@ -20,7 +21,7 @@ export function hasInterchangeableConnections(dataSource: DataSource): boolean {
     areFixed(driver, 'master', 'slaves', 'isReplicated') &&
     areOriginal(dataSource, 'createQueryRunner', 'defaultReplicationModeForReads') &&
     areOriginal(driver, 'createQueryRunner', 'obtainMasterConnection', 'obtainSlaveConnection') &&
-    isUnwatched(dataSource, driver.createQueryRunner('master')) &&
+    isUnwatched(dataSource, database.sampleRunner) &&
     [master, ...slaves].every((pool) => pool && isPlainPool(pool))
   );
 }

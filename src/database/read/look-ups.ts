@@ -6,7 +6,7 @@ import { hasDirectQuery } from '../connection/direct-query.js';
 import { hasInterchangeableConnections } from '../connection/interchangeable.js';
 import { DatabaseUnavailable } from '../dialect/dialects.js';
 import { postgres } from '../dialect/postgres.js';
-import { allOf, type Condition } from '../sql/condition.js';
+import { allOf, type Condition, conjunctsOf, isEquality } from '../sql/condition.js';
 import { totalOrder } from '../sql/order.js';
 import { type RawRow, Statement } from '../sql/statement.js';
 import { queryPlan } from './query-plan.js';
@@ -35,13 +35,9 @@ export function lookUp(query: RowQuery, readAlone: () => Promise<object[]>): Pro
   if (database.dialect !== postgres || keys.length !== 1 || metadata.tableType === 'view') return undefined;
   if (selection.joins.size > 0 || selection.hasLoadListeners || database.currentTransaction) return undefined;
   const [first, ...rest] = conjunctsOf(where);
-  if (first?.kind !== 'compare' || first.operator !== '=' || first.column !== keys[0]) return undefined;
+  if (!isEquality(first, keys[0]!)) return undefined;
   const lookUps = remember(ofDatabase, database, () => new LookUps(database));
   return lookUps.read({ selection, key: first.value, rest: allOf(...rest) }, readAlone);
-}
-
-function conjunctsOf(condition: Condition): readonly Condition[] {
-  return condition.kind === 'allOf' ? condition.conditions.flatMap(conjunctsOf) : [condition];
 }
 
 class LookUps {
@@ -68,7 +64,7 @@ class LookUps {
     const { selection, key, rest } = wanted;
     const condition = new Statement(this.database.dialect).identify(rest);
     if (condition === undefined || typeof key === 'object') return undefined;
-    if (this.batches.size === 0 && !hasInterchangeableConnections(this.database.dataSource)) return undefined;
+    if (this.batches.size === 0 && !hasInterchangeableConnections(this.database)) return undefined;
     const gathering = remember(this.batches, selection, () => new Map<string, Batch>());
     const batch = remember(gathering, condition, () => {
       const keys = new Set<string>();

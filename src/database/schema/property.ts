@@ -1,4 +1,4 @@
-import { type Class, isClass, lineage, type Properties } from '../../foundation/class.js';
+import { accessorOf, type Class, isClass, type Properties } from '../../foundation/class.js';
 import { shownName } from '../../foundation/transformer-metadata.js';
 import { type EmbeddedMetadata, isEmbeddedBelow } from './typeorm-internals.js';
 
@@ -35,9 +35,7 @@ export abstract class Property {
 
   /** The app's code sees each value that it is given, and may store another. */
   get hasSetter(): boolean {
-    return lineage(this.holder).some(
-      ({ prototype }) => Object.getOwnPropertyDescriptor(prototype, this.propertyName)?.set,
-    );
+    return !!accessorOf(this.holder, this.propertyName)?.set;
   }
 
   abstract get(row: object): unknown;

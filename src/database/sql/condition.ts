@@ -68,13 +68,22 @@ export function rowsWith(column: Column): Condition {
   );
 }
 
+/** The conditions that all have to hold for this one. */
+export function conjunctsOf(condition: Condition): readonly Condition[] {
+  return condition.kind === 'allOf' ? condition.conditions.flatMap(conjunctsOf) : [condition];
+}
+
+export function isEquality(
+  condition: Condition | undefined,
+  column: Column,
+): condition is Extract<Condition, { kind: 'compare' }> {
+  return condition?.kind === 'compare' && condition.operator === '=' && condition.column === column;
+}
+
 /** Whether a condition holds each of the columns to one value. */
 export function pins(condition: Condition, columns: readonly Column[]): boolean {
-  const holds = (part: Condition, column: Column): boolean =>
-    part.kind === 'allOf'
-      ? part.conditions.some((inner) => holds(inner, column))
-      : part.kind === 'compare' && part.operator === '=' && part.column === column;
-  return columns.length > 0 && columns.every((column) => holds(condition, column));
+  const parts = conjunctsOf(condition);
+  return columns.length > 0 && columns.every((column) => parts.some((part) => isEquality(part, column)));
 }
 
 export type Deleted = 'exclude' | 'include' | 'only';

@@ -1,4 +1,5 @@
 import type { Schema } from '../../database/value/value-type.js';
+import { construct } from '../../foundation/class.js';
 import { once } from '../../foundation/deferred.js';
 import { capitalized, kebabCase, uniqueName } from '../../foundation/names.js';
 import { initialValue } from '../../pipeline/edit/form-values.js';
@@ -87,7 +88,9 @@ function tryForm(generated: GeneratedRoute): void {
   const { route, operation } = generated;
   if (!route.takesBody || operation.action || modeOf(generated) === 'patch') return;
   const input = inputOf(operation.resource.operations[route.operation]);
-  for (const { path } of input.isForm ? input.leaves : []) initialValue(input, path);
+  if (!input.isForm || input.leaves.length === 0) return;
+  const form = construct(input.type);
+  for (const { path } of input.leaves) initialValue(input, path, form);
 }
 
 function modeOf({ route, protocol }: GeneratedRoute): BodySchema['mode'] {

@@ -79,7 +79,7 @@ export class JsonSchemas {
         const rules = validators?.of(name) ?? [];
         const inner = writing && {
           ...writing,
-          grouping: validatesInside(validators, name) ? writing.grouping : undefined,
+          grouping: validators?.validatesInside(name) ? writing.grouping : undefined,
         };
         const base = this.keyOf(type, name, shapes.get(name), inner);
         const notes = { ...ruleNote(rule, writing ? 'write' : 'read'), ...statedSchema(type, name, base) };
@@ -108,9 +108,4 @@ export class JsonSchemas {
     const reflected = readMetadata<Class>('design:type', type.prototype as object, name);
     return declaredValueType(shape ?? { type: reflected })?.schema ?? {};
   }
-}
-
-/** Whether a property has `@ValidateNested()`. */
-export function validatesInside(validators: Validators | undefined, name: string): boolean {
-  return !!validators?.of(name).some(({ type }) => type === 'nestedValidation');
 }

@@ -27,7 +27,6 @@ import { withValidators } from '../../resource/model/validator-schema.js';
 import type { Grouping } from '../../resource/model/validators.js';
 import { discriminatorType, type View } from '../../resource/model/view.js';
 import type { Components } from './components.js';
-import { validatesInside } from './json-schemas.js';
 import type { ReadSchemas } from './read-schemas.js';
 import { annotated, arrayOf, objectSchema, ruleNote } from './schema-parts.js';
 import { statedSchema } from './swagger-metadata.js';
@@ -161,7 +160,7 @@ export class WriteSchemas {
     if (isAltered || field.type.heldClass || Object.keys(field.type.schema).length > 0) return field.type.schema;
     return this.reads.json.of([{ classes: [type], property }, ...(column ? [marksOf(column)] : [])], {
       isPatch: mode === 'patch',
-      grouping: validatesInside(validators.in(grouping), property) ? grouping : undefined,
+      grouping: validators.in(grouping).validatesInside(property) ? grouping : undefined,
     });
   }
 

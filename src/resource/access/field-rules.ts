@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Column } from '../../database/schema/column.js';
 import type { EntityModel } from '../../database/schema/entity-model.js';
 import type { Relation } from '../../database/schema/relation.js';
-import { type Class, lineage } from '../../foundation/class.js';
+import { accessorOf, type Class } from '../../foundation/class.js';
 import { remember } from '../../foundation/maps.js';
 import { exclusionOf, groupsOf, membersOf } from '../../foundation/transformer-metadata.js';
 import { checkNames } from '../declare/check-options.js';
@@ -199,12 +199,6 @@ export class FieldRules {
       stated.write === undefined ? read || OPEN : stated.write !== false && compileRule(stated.write, report);
     return { read, write, opensToForms: false, isStated: true };
   }
-}
-
-function accessorOf(holder: Class, name: string): PropertyDescriptor | undefined {
-  return lineage(holder)
-    .map(({ prototype }) => Object.getOwnPropertyDescriptor(prototype, name))
-    .find((descriptor) => descriptor?.get ?? descriptor?.set);
 }
 
 /** `_name` for an accessor `name`, and the other way round. */

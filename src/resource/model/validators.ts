@@ -95,6 +95,11 @@ export class Validators {
     );
   }
 
+  /** Whether a field has `@ValidateNested()`. */
+  validatesInside(name: string): boolean {
+    return this.of(name).some(({ type }) => type === 'nestedValidation');
+  }
+
   /** Whether they refuse every value, as `@IsEmpty()` does for a field that must not change. */
   forbids(name: string): boolean {
     return this.of(name).some((rule) => rule.name === 'isEmpty' && !rule.validateIf);

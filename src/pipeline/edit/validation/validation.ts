@@ -132,8 +132,7 @@ function forValidators(
   }
 
   if (type.kind === 'json' || type.kind === 'array') {
-    const isNested = validators.of(property).some((rule) => rule.type === 'nestedValidation');
-    return isNested ? instantiate(membersOf(holder).get(property), value, values) : value;
+    return validators.validatesInside(property) ? instantiate(membersOf(holder).get(property), value, values) : value;
   }
   const travelsAsText = [type, column?.type].some((one) =>
     ['decimal', 'bigint', 'date', 'timestamp'].includes(one?.kind ?? ''),
