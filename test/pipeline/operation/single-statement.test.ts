@@ -95,14 +95,19 @@ const bodyOf = (kind: string) =>
 onDatabases(
   'a write in one statement',
   { entities: twins.flatMap(({ entities }) => entities), providers: twins.map(({ Service }) => Service) },
-  (app) => {
+  (app, database) => {
     it('serves a form that only copies its fields', async () => {
       const queries = await app.queriesOf(async () => {
         await app.http.post('/plain').send({ id: 1, name: 'Ab', note: null }).expect(201);
         const row = { id: 1, title: 'Cd', note: null, stock: 5, featured: false, version: 2 };
         await app.http.patch('/plain/1').send({ name: 'Cd' }).expect(200, row);
       });
-      expect(queries.map((sql) => sql.split(' ')[0])).toEqual(['INSERT', 'UPDATE']);
+      expect(queries.map((sql) => sql.split(' ')[0])).toEqual(
+        // MariaDB has RETURNING for an insert only.
+        database === 'mariadb'
+          ? ['INSERT', 'SET', 'START', 'SELECT', 'UPDATE', 'SELECT', 'COMMIT']
+          : ['INSERT', 'UPDATE'],
+      );
     });
 
     it.each(Object.keys(KINDS))('answers and stores what a transaction would: %s', async (kind) => {
@@ -129,5 +134,4 @@ onDatabases(
       await fc.assert(property, { seed: 18, numRuns: 25, endOnFailure: true });
     });
   },
-  ['sqlite', 'postgres'],
 );
